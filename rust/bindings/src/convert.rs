@@ -1,0 +1,96 @@
+//! Trees, errors and names as they cross between Python and the core.
+
+use mqtc_core::baselines::Baseline;
+use mqtc_core::control::Phase;
+use mqtc_core::search::{Method, Rule, Stop};
+use mqtc_core::tree::{ANCHOR, Tree};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(mqtc.errors, InputError);
+
+/// A tree as Python has it: the parent of every node but the last. Leaves come first, and every
+/// node before its parent.
+pub type Parents = Vec<usize>;
+
+pub fn input_error(cause: impl ToString) -> PyErr {
+    InputError::new_err(cause.to_string())
+}
+
+pub fn tree_from(parents: &[usize], leaves: usize) -> PyResult<Tree> {
+    let edges: Vec<_> = parents.iter().enumerate().map(|(node, &parent)| [node, parent]).collect();
+    let tree = Tree::from_edges(&edges).map_err(input_error)?;
+    if tree.leaves() != leaves {
+        return Err(input_error(format!("the tree has {} leaves, not {leaves}", tree.leaves())));
+    }
+    Ok(tree)
+}
+
+/// A tree in Python's numbering, with the top fork as its root.
+pub struct Numbered {
+    pub parents: Parents,
+    /// For each of Python's edges, the core's node below it.
+    edges: Vec<usize>,
+}
+
+impl Numbered {
+    pub fn new(tree: &Tree) -> Self {
+        let mut edges: Vec<usize> = (0..tree.leaves()).collect();
+        edges.extend(tree.forks_downward().iter().rev());
+        let mut number = vec![0; tree.nodes()];
+        for (new, &old) in edges.iter().enumerate() {
+            number[old] = new;
+        }
+        edges.swap_remove(ANCHOR);
+        let parent = |&node: &usize| if node == tree.top() { node } else { tree.parent(node) };
+        Self { parents: edges.iter().map(|node| number[parent(node)]).collect(), edges }
+    }
+
+    /// Values for the edge above each of the core's nodes, in Python's order.
+    pub fn arrange(&self, values: &[f64]) -> Vec<f64> {
+        self.edges.iter().map(|&node| values[node]).collect()
+    }
+}
+
+fn choice<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    let found = choices.iter().find(|(known, _)| *known == name).map(|&(_, value)| value);
+    found.ok_or_else(|| input_error(format!("unknown {what} {name:?}")))
+}
+
+pub fn method_named(name: &str) -> PyResult<Method> {
+    use Method::{Auto, Exact, HillClimb, Metropolis};
+    let methods =
+        [("auto", Auto), ("hillclimb", HillClimb), ("metropolis", Metropolis), ("exact", Exact)];
+    choice("method", name, &methods)
+}
+
+pub fn rule_named(name: &str) -> PyResult<Rule> {
+    use Rule::{Agreement, Auto, Never, Patience};
+    let rules = [("auto", Auto), ("agreement", Agreement), ("patience", Patience), ("never", Never)];
+    choice("stopping rule", name, &rules)
+}
+
+pub fn baseline_named(name: &str) -> PyResult<Baseline> {
+    use Baseline::{Bionj, Nj, Upgma};
+    choice("baseline", name, &[("nj", Nj), ("bionj", Bionj), ("upgma", Upgma)])
+}
+
+pub fn stop_name(stop: Stop) -> &'static str {
+    match stop {
+        Stop::Optimal => "optimal",
+        Stop::Agreement => "agreement",
+        Stop::Patience => "patience",
+        Stop::Target => "target",
+        Stop::TimeLimit => "time_limit",
+        Stop::Interrupted => "interrupted",
+    }
+}
+
+pub fn phase_name(phase: Phase) -> &'static str {
+    match phase {
+        Phase::Start => "start",
+        Phase::Bounds => "bounds",
+        Phase::Search => "search",
+        Phase::Exact => "exact",
+        Phase::Fit => "fit",
+    }
+}

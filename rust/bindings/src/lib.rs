@@ -1,0 +1,16 @@
+//! The private module `mqtc._core`. Each function converts, makes one call, and converts back.
+
+mod convert;
+mod ppmd;
+mod problem;
+mod watch;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::ppmd::{Flag, ppmd_size};
+    #[pymodule_export]
+    use crate::problem::{Problem, join};
+}

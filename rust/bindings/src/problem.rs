@@ -1,0 +1,274 @@
+//! A matrix or a list of quartets, and all that can be computed from it.
+
+use std::time::{Duration, Instant};
+
+use mqtc_core::control::Control;
+use mqtc_core::costs::Costs;
+use mqtc_core::matrix::{Distances, Square};
+use mqtc_core::quartets::{Quartet, Quartets};
+use mqtc_core::search::{self, Options, Outcome};
+use mqtc_core::tree::Tree;
+use mqtc_core::{baselines, lengths, support};
+use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+
+use crate::convert::{
+    Numbered, Parents, baseline_named, input_error, method_named, rule_named, stop_name, tree_from,
+};
+use crate::watch::Watch;
+
+enum Source {
+    Matrix(Py<PyArray2<f64>>),
+    Listed(Quartets),
+}
+
+/// A source, borrowed in a form that other threads can read.
+#[derive(Clone, Copy)]
+enum View<'a> {
+    Matrix(Square<'a>),
+    Listed(&'a Quartets),
+}
+
+/// Evaluates `$body` with `$costs` bound to the normalised costs, of either kind.
+macro_rules! with_costs {
+    ($view:expr, |$costs:ident| $body:expr) => {
+        match $view {
+            View::Matrix(square) => {
+                let $costs = &Distances::new(square);
+                $body
+            }
+            View::Listed($costs) => $body,
+        }
+    };
+}
+
+impl View<'_> {
+    fn fit(self, tree: &Tree) -> Fitted {
+        let numbered = Numbered::new(tree);
+        let (lengths, support) = match self {
+            Self::Matrix(square) => {
+                let (lengths, support) =
+                    rayon::join(|| lengths::fitted(tree, square), || support::of_edges(tree, square));
+                (Some(numbered.arrange(&lengths)), support)
+            }
+            Self::Listed(quartets) => (None, support::of_edges_listed(tree, quartets.list())),
+        };
+        Fitted { support: numbered.arrange(&support), lengths, parents: numbered.parents }
+    }
+}
+
+/// The keyword arguments of `mqtc.solve`, already checked.
+#[derive(FromPyObject)]
+struct Settings {
+    method: String,
+    stop: String,
+    seed: u64,
+    threads: Option<usize>,
+    time_limit: Option<f64>,
+    target: Option<f64>,
+    patience: Option<u64>,
+    runs: Option<usize>,
+}
+
+#[derive(IntoPyObject)]
+struct Fitted {
+    parents: Parents,
+    lengths: Option<Vec<f64>>,
+    support: Vec<f64>,
+}
+
+#[derive(IntoPyObject)]
+struct Solved {
+    tree: Fitted,
+    cost: f64,
+    score: f64,
+    score_error: f64,
+    stopped_by: &'static str,
+    trees_examined: u64,
+    history: Vec<(u64, f64, f64, f64)>,
+    mutations: Option<(Vec<u64>, Vec<u64>)>,
+}
+
+impl Solved {
+    fn new(outcome: Outcome, tree: Fitted) -> Self {
+        let steps = outcome.history.iter();
+        Self {
+            tree,
+            cost: outcome.cost,
+            score: outcome.score,
+            score_error: outcome.score_error,
+            stopped_by: stop_name(outcome.stop),
+            trees_examined: outcome.examined,
+            history: steps.map(|step| (step.examined, step.seconds, step.score, step.cost)).collect(),
+            mutations: outcome.mutations.map(|lengths| (lengths.accepted, lengths.rejected)),
+        }
+    }
+}
+
+fn square_of<'a>(values: &'a PyReadonlyArray2<f64>, least: usize) -> PyResult<Square<'a>> {
+    let &[rows, columns] = values.shape() else { unreachable!("the array has two dimensions") };
+    if rows != columns || rows < least {
+        return Err(input_error(format!("expected a square matrix of at least {least} rows")));
+    }
+    Ok(Square::new(values.as_slice()?, rows))
+}
+
+/// Costs on at least four leaves. Trees are lists of parents.
+#[pyclass(frozen, module = "mqtc._core")]
+pub struct Problem {
+    source: Source,
+    leaves: usize,
+}
+
+impl Problem {
+    fn with_view<T>(&self, py: Python, action: impl FnOnce(View) -> PyResult<T>) -> PyResult<T> {
+        match &self.source {
+            Source::Matrix(array) => action(View::Matrix(square_of(&array.bind(py).try_readonly()?, 4)?)),
+            Source::Listed(quartets) => action(View::Listed(quartets)),
+        }
+    }
+
+    fn run<T: Send>(
+        &self,
+        py: Python,
+        watch: Watch,
+        work: impl FnOnce(View, &Control) -> T + Send,
+    ) -> PyResult<T> {
+        self.with_view(py, |view| watch.run(py, |control| work(view, control)))
+    }
+
+    fn trees(&self, trees: &[Parents]) -> PyResult<Vec<Tree>> {
+        trees.iter().map(|parents| tree_from(parents, self.leaves)).collect()
+    }
+}
+
+#[pymethods]
+impl Problem {
+    #[staticmethod]
+    fn of_matrix(values: Bound<PyArray2<f64>>) -> PyResult<Self> {
+        let leaves = square_of(&values.try_readonly()?, 4)?.order();
+        Ok(Self { source: Source::Matrix(values.unbind()), leaves })
+    }
+
+    /// Row `i` of `quartets` holds leaves a, b, c, d, and that of `costs` those of ab|cd, ac|bd
+    /// and ad|bc.
+    #[staticmethod]
+    fn of_quartets(
+        py: Python,
+        leaves: usize,
+        quartets: PyReadonlyArray2<u32>,
+        costs: PyReadonlyArray2<f64>,
+    ) -> PyResult<Self> {
+        let rows = quartets.as_slice()?.as_chunks::<4>().0.iter().zip(costs.as_slice()?.as_chunks().0);
+        let list = rows.map(|(four, &costs)| Quartet::new(four.map(|leaf| leaf as usize), costs));
+        let quartets = py.detach(|| Quartets::new(leaves, list.collect())).map_err(input_error)?;
+        Ok(Self { source: Source::Listed(quartets), leaves })
+    }
+
+    /// Searches, `elapsed` seconds into the time limit. Ctrl-C still gives the best tree so far.
+    fn solve(
+        &self,
+        py: Python,
+        settings: Settings,
+        elapsed: f64,
+        start: Option<Parents>,
+        unplaced: Vec<usize>,
+        report: Option<Bound<PyAny>>,
+    ) -> PyResult<Solved> {
+        let entered = Instant::now();
+        let seconds = |value: f64| Duration::try_from_secs_f64(value.max(0.0)).ok();
+        let mut options = Options {
+            method: method_named(&settings.method)?,
+            rule: rule_named(&settings.stop)?,
+            seed: settings.seed,
+            patience: settings.patience,
+            runs: settings.runs,
+            target: settings.target,
+            start: start.map(|parents| tree_from(&parents, self.leaves)).transpose()?,
+            unplaced: unplaced.into_iter().filter(|&leaf| leaf < self.leaves).collect(),
+            started: seconds(elapsed).and_then(|time| entered.checked_sub(time)).unwrap_or(entered),
+            deadline: None,
+        };
+        let watch = Watch { threads: settings.threads, report };
+        let (solved, raised) = self.with_view(py, |view| {
+            watch.run_through(py, |control| {
+                let outcome = with_costs!(view, |costs| {
+                    // Fitting the tree at the end takes about as long as preparing the costs did.
+                    let preparing = entered.elapsed().as_secs_f64();
+                    let left = settings.time_limit.and_then(|limit| seconds(limit - elapsed - preparing));
+                    options.deadline = left.and_then(|time| entered.checked_add(time));
+                    search::solve(costs, &options, control)
+                });
+                control.enter(mqtc_core::control::Phase::Fit);
+                outcome.map(|outcome| {
+                    let tree = view.fit(&outcome.tree);
+                    Solved::new(outcome, tree)
+                })
+            })
+        })?;
+        let mut solved = solved.map_err(input_error)?;
+        match raised {
+            Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => return Err(error),
+            Some(_) => solved.stopped_by = stop_name(search::Stop::Interrupted),
+            None => {}
+        }
+        Ok(solved)
+    }
+
+    fn cost(&self, py: Python, tree: Parents) -> PyResult<f64> {
+        let tree = tree_from(&tree, self.leaves)?;
+        self.run(py, Watch::default(), |view, _| {
+            with_costs!(view, |costs| costs.units().raw(costs.evaluate(tree).cost))
+        })
+    }
+
+    /// The cost and S(T) of each tree, and the standard error of the first one's S(T).
+    fn scores(
+        &self,
+        py: Python,
+        trees: Vec<Parents>,
+        exact: Option<bool>,
+        threads: Option<usize>,
+        report: Option<Bound<PyAny>>,
+    ) -> PyResult<(Vec<(f64, f64)>, f64)> {
+        let trees = self.trees(&trees)?;
+        self.run(py, Watch { threads, report }, |view, control| {
+            with_costs!(view, |costs| {
+                let trees: Vec<_> = trees.into_iter().map(|tree| costs.evaluate(tree)).collect();
+                let Some(first) = trees.first() else { return (Vec::new(), 0.0) };
+                let bounds = search::bounds_for(costs, first, exact, control);
+                let rate = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
+                (trees.iter().map(|tree| rate(tree.cost)).collect(), bounds.error.unwrap_or(0.0))
+            })
+        })
+    }
+
+    /// The tree, renumbered, with its branch lengths and support.
+    fn fit(&self, py: Python, tree: Parents) -> PyResult<Fitted> {
+        let tree = tree_from(&tree, self.leaves)?;
+        self.run(py, Watch::default(), |view, _| view.fit(&tree))
+    }
+
+    fn leaf_fit(&self, py: Python, tree: Parents) -> PyResult<Option<Vec<f64>>> {
+        let tree = tree_from(&tree, self.leaves)?;
+        self.run(py, Watch::default(), |view, control| match view {
+            View::Matrix(square) => support::of_leaves(&tree, square, control.until(None)),
+            View::Listed(quartets) => Some(support::of_leaves_listed(&tree, quartets.list())),
+        })
+    }
+}
+
+/// The parents and branch lengths of a baseline's tree.
+#[pyfunction]
+pub fn join(
+    py: Python,
+    values: PyReadonlyArray2<f64>,
+    method: &str,
+    threads: Option<usize>,
+) -> PyResult<Option<(Parents, Vec<f64>)>> {
+    let (square, method) = (square_of(&values, 3)?, baseline_named(method)?);
+    let watch = Watch { threads, report: None };
+    let joined = watch.run(py, |control| baselines::join(square, method, control.until(None)))?;
+    Ok(joined.map(|joined| (joined.parents, joined.lengths)))
+}

@@ -1,0 +1,113 @@
+//! What the searches need from a problem, be it a distance matrix or a list of quartets.
+//!
+//! Costs here are in the problem's own normalised units; [`Units`] turns them into the user's.
+
+use crate::control::Halt;
+use crate::tree::{Move, Tree};
+
+/// A cost for every quartet topology.
+pub trait Costs: Sync + Sized {
+    /// The number of leaves, at least four.
+    fn leaves(&self) -> usize;
+
+    /// Costs of trees that differ by less than this are equal but for rounding.
+    fn tolerance(&self) -> f64;
+
+    /// The tree with its cost.
+    fn evaluate(&self, tree: Tree) -> Costed;
+
+    /// The tree, ready to be priced move by move.
+    fn priced(&self, tree: Tree) -> impl Priced;
+
+    /// Buffers for any number of descents.
+    fn descender(&self) -> impl Descender;
+
+    /// The problem whose leaf `g` stands for all the leaves with `group[leaf] == g`. Its trees
+    /// differ in cost as much as the whole trees that they stand for.
+    fn contract(&self, group: &[usize], groups: usize) -> Self;
+
+    /// About how many simple steps it takes to price every move of one tree.
+    fn sweep_work(&self) -> f64;
+}
+
+/// A tree and its cost.
+#[derive(Clone, Debug)]
+pub struct Costed {
+    /// The tree.
+    pub tree: Tree,
+    /// Its cost.
+    pub cost: f64,
+    /// Each node's share of the cost, which depends only on how the node parts the leaves.
+    pub shares: Vec<f64>,
+}
+
+impl Costed {
+    pub(crate) fn new(tree: Tree, shares: Vec<f64>) -> Self {
+        Self { tree, cost: shares.iter().sum(), shares }
+    }
+}
+
+/// A tree whose cost is kept up to date through moves that can be taken back.
+pub trait Priced: Clone + Send {
+    /// The tree as it stands.
+    fn tree(&self) -> &Tree;
+    /// Its cost.
+    fn cost(&self) -> f64;
+    /// Makes a move.
+    fn apply(&mut self, step: Move);
+    /// Makes the moves so far final.
+    fn keep(&mut self);
+    /// Takes back the moves since the last `keep`.
+    fn undo(&mut self);
+}
+
+/// Improves trees by subtree transfers.
+pub trait Descender: Send {
+    /// Moves subtrees to their best places until none gains, or the halt falls due.
+    fn descend(&mut self, tree: Tree, halt: Halt) -> Costed;
+
+    /// The same, moving these leaves only.
+    fn place(&mut self, tree: Tree, leaves: &[usize], halt: Halt) -> Costed;
+}
+
+/// The user's cost is `scale × cost + offset`.
+#[derive(Clone, Copy, Debug)]
+pub struct Units {
+    /// Zero when all trees cost the same.
+    pub scale: f64,
+    /// What every tree costs alike.
+    pub offset: f64,
+}
+
+impl Units {
+    /// A cost as the user gave it.
+    pub fn raw(self, cost: f64) -> f64 {
+        self.scale * cost + self.offset
+    }
+}
+
+/// The paper's m and M, which turn a cost into S(T).
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    /// m, the sum of every quartet's cheapest topology.
+    pub least: f64,
+    /// M, the sum of the dearest.
+    pub most: f64,
+    /// The standard error of S(T) if these were sampled.
+    pub error: Option<f64>,
+}
+
+impl Bounds {
+    /// S(T) for a cost. Within `tolerance` of m, it is exactly 1.
+    pub fn score(self, cost: f64, tolerance: f64) -> f64 {
+        if cost <= self.least + tolerance {
+            return 1.0;
+        }
+        ((self.most - cost) / (self.most - self.least)).clamp(0.0, 1.0)
+    }
+}
+
+/// C(n, k), in floating point.
+pub fn choose(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * n.saturating_sub(i) as f64 / (i + 1) as f64)
+}

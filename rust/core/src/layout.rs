@@ -1,0 +1,146 @@
+//! Two indexes of a fixed tree: its leaves in a row, and common ancestors in constant time.
+
+use std::ops::Range;
+
+use crate::tree::{ANCHOR, Tree};
+
+/// The leaves from left to right, the anchor first, so that every clade is one span of them.
+#[derive(Clone, Default)]
+pub struct Layout {
+    /// The leaves in order.
+    pub leaves: Vec<usize>,
+    /// The forks, each before those below it.
+    pub forks: Vec<usize>,
+    start: Vec<usize>,
+    count: Vec<usize>,
+}
+
+impl Layout {
+    /// Lays out a tree.
+    pub fn new(tree: &Tree) -> Self {
+        let mut layout = Self::default();
+        layout.update(tree);
+        layout
+    }
+
+    /// Lays out another tree in the same buffers.
+    pub fn update(&mut self, tree: &Tree) {
+        tree.forks_below(tree.top(), &mut self.forks);
+        self.count.clear();
+        self.count.resize(tree.nodes(), 1);
+        for &fork in self.forks.iter().rev() {
+            let [left, right] = tree.children(fork);
+            self.count[fork] = self.count[left] + self.count[right];
+        }
+        self.start.resize(tree.nodes(), 0);
+        self.start[ANCHOR] = 0;
+        self.start[tree.top()] = 1;
+        for &fork in &self.forks {
+            let [left, right] = tree.children(fork);
+            self.start[left] = self.start[fork];
+            self.start[right] = self.start[fork] + self.count[left];
+        }
+        self.leaves.resize(tree.leaves(), 0);
+        for leaf in 0..tree.leaves() {
+            self.leaves[self.start[leaf]] = leaf;
+        }
+    }
+
+    /// The place of a leaf in the row.
+    pub fn position(&self, leaf: usize) -> usize {
+        self.start[leaf]
+    }
+
+    /// The places of a clade's leaves.
+    pub fn span(&self, clade: usize) -> Range<usize> {
+        self.start[clade]..self.start[clade] + self.count[clade]
+    }
+
+    /// The leaves of a clade.
+    pub fn clade(&self, clade: usize) -> &[usize] {
+        &self.leaves[self.span(clade)]
+    }
+
+    /// The leaves that are not in a clade.
+    pub fn outside(&self, clade: usize) -> impl Iterator<Item = usize> {
+        let span = self.span(clade);
+        self.leaves[..span.start].iter().chain(&self.leaves[span.end..]).copied()
+    }
+}
+
+/// A node with its depth, ordered so that the deeper one is greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Junction(u64);
+
+impl Junction {
+    /// The node.
+    pub fn node(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    fn depth(self) -> u64 {
+        self.0 >> 32
+    }
+}
+
+/// How a tree resolves four leaves `[a, b, c, d]`.
+pub struct Embedding {
+    /// 0 for `ab|cd`, 1 for `ac|bd` and 2 for `ad|bc`.
+    pub topology: usize,
+    /// The two forks at the ends of the quartet's middle path.
+    pub ends: [usize; 2],
+}
+
+/// Lowest common ancestors of leaves, as range minima over the forks between neighbours.
+pub struct Ancestry {
+    /// The layout that the ranges refer to.
+    pub layout: Layout,
+    /// Level `k` holds the shallowest junction in each run of `2^k` gaps.
+    levels: Vec<Junction>,
+}
+
+impl Ancestry {
+    /// Indexes a tree in O(n log n).
+    pub fn new(tree: &Tree) -> Self {
+        let (layout, leaves) = (Layout::new(tree), tree.leaves());
+        let level_count = leaves.ilog2() as usize + 1;
+        let mut levels = vec![Junction(ANCHOR as u64); level_count * leaves];
+        let mut depth = vec![0; tree.nodes()];
+        for &fork in &layout.forks {
+            depth[fork] = depth[tree.parent(fork)] + 1;
+            let gap = layout.span(tree.children(fork)[0]).end - 1;
+            levels[gap] = Junction(depth[fork] << 32 | fork as u64);
+        }
+        for level in 1..level_count {
+            let (previous, half) = ((level - 1) * leaves, 1 << (level - 1));
+            for gap in previous..previous + leaves - half {
+                levels[gap + leaves] = levels[gap].min(levels[gap + half]);
+            }
+        }
+        Self { layout, levels }
+    }
+
+    /// The lowest common ancestor of two different leaves.
+    #[inline]
+    pub fn junction(&self, one: usize, other: usize) -> Junction {
+        let (one, other) = (self.layout.position(one), self.layout.position(other));
+        let level = one.abs_diff(other).ilog2() as usize;
+        let gaps = &self.levels[level * self.layout.leaves.len()..];
+        gaps[one.min(other)].min(gaps[one.max(other) - (1 << level)])
+    }
+
+    /// How the tree resolves four different leaves: the true pairs meet deepest.
+    #[inline]
+    pub fn embedding(&self, [a, b, c, d]: [usize; 4]) -> Embedding {
+        let (ab, cd) = (self.junction(a, b), self.junction(c, d));
+        let (ac, bd) = (self.junction(a, c), self.junction(b, d));
+        let (ad, bc) = (self.junction(a, d), self.junction(b, c));
+        let first = ab.depth() + cd.depth();
+        let topology = usize::from(ac.depth() + bd.depth() > first)
+            + 2 * usize::from(ad.depth() + bc.depth() > first);
+        // A triple's median is the end of the middle path next to the pair that it holds whole.
+        let with_a = [ab.max(ac).max(bc), ab.max(ac).max(bc), ab.max(ad).max(bd)][topology];
+        let without_a = bc.max(bd).max(cd);
+        Embedding { topology, ends: [with_a.node(), without_a.node()] }
+    }
+}

@@ -1,0 +1,59 @@
+//! The Minimum Quartet Tree Cost method of Cilibrasi and Vitányi.
+//!
+//! A problem is a [`matrix::Distances`] or a [`quartets::Quartets`], and [`search::solve`] finds
+//! its cheapest [`tree::Tree`]. Parallel work runs on the caller's rayon pool, and its results do
+//! not depend on the number of threads.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod baselines;
+pub mod control;
+pub mod costs;
+pub mod layout;
+pub mod lengths;
+pub mod matrix;
+pub mod mutation;
+pub mod ppmd;
+pub mod quartets;
+pub mod reference;
+pub mod search;
+pub mod support;
+pub mod tree;
+
+/// The generator behind every random choice. Its stream is fixed by its definition.
+pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Input that the core cannot work with.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The edges are not those of an unrooted binary tree.
+    #[error("the edges do not form an unrooted binary tree")]
+    NotBinary,
+    /// The quartet at this place in the list is malformed.
+    #[error("quartet {0} needs four different leaves and finite costs")]
+    BadQuartet(usize),
+    /// Sums of costs are not finite.
+    #[error("the costs are too large to add up; scale them down")]
+    Overflow,
+    /// The exact search was asked for more leaves than it takes.
+    #[error(
+        "method \"exact\" takes at most {most} objects for this kind of input, not {leaves}; \
+         use the default method \"auto\", which has no such limit"
+    )]
+    TooManyForExact {
+        /// The leaves of the problem.
+        leaves: usize,
+        /// The limit.
+        most: usize,
+    },
+    /// PPMd could not be set up.
+    #[error("PPMd failed: {0}")]
+    Compressor(String),
+}
+
+/// The least and the greatest of three finite costs.
+#[inline]
+pub(crate) fn extremes([a, b, c]: [f64; 3]) -> (f64, f64) {
+    (a.min(b).min(c), a.max(b).max(c))
+}

@@ -1,0 +1,196 @@
+//! The best new place of a clade, priced in O(1) per fork passed and for eight clades at once.
+//!
+//! Sliding a clade X past a fork changes only the quartets with one leaf in each of X and the
+//! fork's three sides A, B, C. Beside A they cost D(X,A)·b·c + D(B,C)·x·a, and likewise beside
+//! B and C. One pass up the tree sums D(X,S) for every clade S, together with the most that X
+//! can save by sliding down into S. A climb from X then compares the clades that it passes.
+
+use std::array::from_fn;
+
+use multiversion::multiversion;
+
+use super::lanes::{LANES, Lanes, Number};
+use super::tally::Tally;
+use crate::tree::{ANCHOR, Move};
+
+/// What sliding down past one fork costs, as far as it does not depend on the sliding clade.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slope {
+    children: [usize; 2],
+    sizes: [f64; 2],
+    size_product: f64,
+    /// D(A, B) for the two children.
+    between: f64,
+    per_link: [f64; 2],
+    per_size: [f64; 2],
+}
+
+impl Slope {
+    #[inline]
+    pub fn new(tally: &Tally, fork: usize) -> Self {
+        let children = tally.tree.children(fork);
+        let [a, b] = children.map(|child| tally.size[child]);
+        let [cut_a, cut_b] = children.map(|child| tally.cut[child]);
+        let outside = tally.objects - a - b;
+        let between = 0.5 * (cut_a + cut_b - tally.cut[fork]);
+        Self {
+            children,
+            sizes: [a, b],
+            size_product: a * b,
+            between,
+            per_link: [b * outside, a * outside],
+            per_size: [
+                a * (cut_b - between) - between * outside,
+                b * (cut_a - between) - between * outside,
+            ],
+        }
+    }
+
+    /// The change in cost when X slides from above the fork to above each child, given D(X, ·)
+    /// for the children. It is the cost beside A less that beside C, written out with
+    /// D(X,C) = cut(X) − D(X,A) − D(X,B) and D(B,C) = cut(B) − D(A,B) − D(X,B).
+    #[inline(always)]
+    fn slide<T: Number>(&self, size: T, cut: T, links: [T; 2]) -> [T; 2] {
+        let of = T::splat;
+        let crossing = of(self.sizes[1]) * links[0] + of(self.sizes[0]) * links[1];
+        let shared = of(self.size_product) * (links[0] + links[1] - cut)
+            + size * (of(self.between) * size - crossing);
+        [
+            shared + (of(self.per_link[0]) * links[0] + of(self.per_size[0]) * size),
+            shared + (of(self.per_link[1]) * links[1] + of(self.per_size[1]) * size),
+        ]
+    }
+}
+
+/// What eight moving clades X know of one clade S.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cell {
+    /// D(X, S).
+    pub link: Lanes,
+    /// The least change in cost on sliding from above S down into it; at most zero.
+    saving: Lanes,
+}
+
+/// Eight clades that are priced together.
+#[derive(Default)]
+pub(super) struct Movers {
+    pub size: Lanes,
+    pub cut: Lanes,
+}
+
+/// Fills the leaves' cells from the movers' summed rows.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(super) fn fill_leaves(rows: [&[f64]; LANES], cells: &mut [Cell]) {
+    let leaves = rows[0].len();
+    let rows = rows.map(|row| &row[..leaves]);
+    for (leaf, cell) in cells[..leaves].iter_mut().enumerate() {
+        cell.link = Lanes(from_fn(|lane| rows[lane][leaf]));
+    }
+}
+
+/// Fills the cells of these forks, last to first.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(super) fn fill_forks(forks: &[usize], slopes: &[Slope], movers: &Movers, cells: &mut [Cell]) {
+    let (size, cut) = (movers.size, movers.cut);
+    for &fork in forks.iter().rev() {
+        let slope = &slopes[fork];
+        let (left, right) = (cells[slope.children[0]], cells[slope.children[1]]);
+        let [to_left, to_right] = slope.slide(size, cut, [left.link, right.link]);
+        let saving = (to_left + left.saving).min(to_right + right.saving).min(Lanes::splat(0.0));
+        cells[fork] = Cell { link: left.link + right.link, saving };
+    }
+}
+
+/// One mover's view of the filled cells.
+pub(super) struct Placement<'a> {
+    pub tally: &'a Tally,
+    pub slopes: &'a [Slope],
+    pub cells: &'a [Cell],
+    pub lane: usize,
+    pub clade: usize,
+}
+
+impl Placement<'_> {
+    fn link(&self, node: usize) -> f64 {
+        self.cells[node].link.0[self.lane]
+    }
+
+    fn saving(&self, node: usize) -> f64 {
+        self.cells[node].saving.0[self.lane]
+    }
+
+    /// The best transfer of the clade, if it changes the cost by less than `limit` < 0.
+    pub fn best_transfer(&self, limit: f64) -> Option<Move> {
+        let Tally { tree, size, cut, objects } = self.tally;
+        let (x, cut_x) = (size[self.clade], cut[self.clade]);
+        let mut best = (limit, None);
+        let (mut node, mut climbed) = (self.clade, 0.0);
+        // X sits beside what is left of `node`, its side A. B is the sibling and C the outside.
+        while tree.parent(node) != ANCHOR {
+            let (fork, sibling) = (tree.parent(node), tree.sibling(node));
+            let (a, b, c) = (size[node] - x, size[sibling], objects - size[fork]);
+            let (to_a, to_b, to_c) = (self.link(node) + cut_x, self.link(sibling), -self.link(fork));
+            let between = self.slopes[fork].between;
+            let beside_a = to_a * b * c + (cut[sibling] - between) * x * a;
+            let beside_b = to_b * a * c + (cut[node] - between - to_c) * x * b;
+            let beside_c = to_c * a * b + (between - to_b) * x * c;
+            let at_sibling = climbed + beside_b - beside_a;
+            climbed += beside_c - beside_a;
+            if at_sibling + self.saving(sibling) < best.0 {
+                best = (at_sibling + self.saving(sibling), Some((sibling, Some(at_sibling))));
+            }
+            if climbed < best.0 {
+                best = (climbed, Some((fork, None)));
+            }
+            node = fork;
+        }
+        let onto = match best.1? {
+            (sibling, Some(change)) => self.slide_into(sibling, change, limit)?,
+            (fork, None) => fork,
+        };
+        let is_new = onto != tree.parent(self.clade) && onto != tree.sibling(self.clade);
+        is_new.then_some(Move::Transfer { clade: self.clade, onto })
+    }
+
+    /// Follows the savings down from `node`. They may be out of date, so this adds up afresh.
+    fn slide_into(&self, mut node: usize, mut change: f64, limit: f64) -> Option<usize> {
+        let (size, cut) = (self.tally.size[self.clade], self.tally.cut[self.clade]);
+        let mut best = (change, node);
+        while self.saving(node) < 0.0 {
+            let slope = &self.slopes[node];
+            let [left, right] = slope.children;
+            let slides = slope.slide(size, cut, [self.link(left), self.link(right)]);
+            let side = usize::from(slides[1] + self.saving(right) < slides[0] + self.saving(left));
+            (node, change) = (slope.children[side], change + slides[side]);
+            if change < best.0 {
+                best = (change, node);
+            }
+        }
+        (best.0 < limit).then_some(best.1)
+    }
+
+    /// The best move of the clade's outside into it, if it changes the cost by less than `limit`.
+    pub fn best_reroot(&self, limit: f64, pending: &mut Vec<(usize, f64)>) -> Option<Move> {
+        let Tally { tree, size, cut, objects } = self.tally;
+        if tree.is_leaf(self.clade) {
+            return None;
+        }
+        let (size, cut) = (objects - size[self.clade], cut[self.clade]);
+        let mut best = (limit, None);
+        let forks = tree.children(self.clade).into_iter().filter(|&child| !tree.is_leaf(child));
+        pending.extend(forks.map(|child| (child, 0.0)));
+        while let Some((fork, change)) = pending.pop() {
+            let slope = &self.slopes[fork];
+            let slides = slope.slide(size, cut, slope.children.map(|child| -self.link(child)));
+            for (child, slide) in slope.children.into_iter().zip(slides) {
+                if change + slide < best.0 {
+                    best = (change + slide, Some(child));
+                }
+                if !tree.is_leaf(child) {
+                    pending.push((child, change + slide));
+                }
+            }
+        }
+        best.1.map(|onto| Move::Reroot { clade: self.clade, onto })
+    }
+}

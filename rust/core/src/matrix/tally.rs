@@ -1,0 +1,236 @@
+//! A tree with the size and cut of every clade, kept up to date through moves.
+
+use super::Distances;
+use crate::costs::{Costed, Priced};
+use crate::layout::Layout;
+use crate::tree::{ANCHOR, Move, Tree};
+
+#[derive(Clone)]
+pub(super) struct Tally {
+    pub tree: Tree,
+    pub size: Vec<f64>,
+    pub cut: Vec<f64>,
+    pub objects: f64,
+}
+
+/// A fork that a move has touched, with the size and cut that it had before.
+#[derive(Clone, Copy)]
+pub(super) struct Touched {
+    pub fork: usize,
+    /// False for the last fork of a path, whose clade was only rearranged.
+    pub has_other_leaves: bool,
+    size: f64,
+    cut: f64,
+}
+
+impl Tally {
+    pub fn new(distances: &Distances, tree: Tree) -> Self {
+        let layout = Layout::new(&tree);
+        let mut cut = Vec::with_capacity(tree.nodes());
+        distances.square().cuts(&tree, &layout, &distances.cuts, &mut cut);
+        let mut size = distances.sizes.clone();
+        size.resize(tree.nodes(), 0.0);
+        for &fork in layout.forks.iter().rev() {
+            let [left, right] = tree.children(fork);
+            size[fork] = size[left] + size[right];
+        }
+        Self { tree, size, cut, objects: distances.objects }
+    }
+
+    /// A fork's share of the tree's cost.
+    pub fn share(&self, fork: usize) -> f64 {
+        let [left, right] = self.tree.children(fork);
+        let (a, b, c) = (self.size[left], self.size[right], self.objects - self.size[fork]);
+        -0.5 * ((self.cut[left] * b + self.cut[right] * a) * c + self.cut[fork] * a * b)
+    }
+
+    fn shares(&self) -> Vec<f64> {
+        let mut shares = vec![0.0; self.tree.leaves()];
+        shares.extend(self.tree.forks().map(|fork| self.share(fork)));
+        shares
+    }
+
+    pub fn into_costed(self) -> Costed {
+        let shares = self.shares();
+        Costed::new(self.tree, shares)
+    }
+
+    /// The lowest node with both of these in its clade. Sizes grow on the way up.
+    fn common_ancestor(&self, mut one: usize, mut other: usize) -> usize {
+        while one != other {
+            let lower = if self.size[one] < self.size[other] { &mut one } else { &mut other };
+            *lower = self.tree.parent(*lower);
+        }
+        one
+    }
+
+    /// The smallest clade that holds all that a move rearranges.
+    fn reach(&self, step: Move) -> usize {
+        match step {
+            Move::Transfer { clade, onto } => self.common_ancestor(self.tree.parent(clade), onto),
+            Move::Reroot { clade, .. } => clade,
+        }
+    }
+
+    /// Makes a move, given `link(S)` = D(X, S) for the move's clade X and the clades S as they
+    /// were. Appends the forks on its path to `touched`, children before parents, and returns
+    /// the inverse move.
+    pub fn apply(
+        &mut self,
+        step: Move,
+        link: impl Fn(usize) -> f64,
+        touched: &mut Vec<Touched>,
+    ) -> Move {
+        let reach = self.reach(step);
+        let (moved_size, moved_cut) = (self.size[step.clade()], self.cut[step.clade()]);
+        let Self { tree, size, cut, .. } = self;
+        let mut set = |fork: usize, from: usize, change: (f64, f64, f64)| {
+            let (sign, size_change, cut_change) = change;
+            let has_other_leaves = size_change != 0.0;
+            touched.push(Touched { fork, has_other_leaves, size: size[fork], cut: cut[fork] });
+            (size[fork], cut[fork]) = (sign * size[from] + size_change, cut[from] + cut_change);
+        };
+        // Since rows sum to zero, cut(S) = −D(S, S); expand that for S ± X and for X − S.
+        let with = |node: usize| (1.0, moved_size, moved_cut - 2.0 * link(node));
+        let without = |node: usize| (1.0, -moved_size, moved_cut + 2.0 * link(node));
+        let same = (1.0, 0.0, 0.0);
+        match step {
+            Move::Transfer { clade, onto } => {
+                let fork = tree.parent(clade);
+                let above = |node: usize| {
+                    let steps = std::iter::successors(Some(node), |&v| Some(tree.parent(v)));
+                    steps.take_while(move |&v| v != reach).skip(1)
+                };
+                above(fork).for_each(|node| set(node, node, without(node)));
+                if onto == reach {
+                    set(onto, onto, without(onto));
+                    set(fork, onto, (1.0, moved_size, -without(onto).2));
+                } else {
+                    set(fork, onto, with(onto));
+                    above(onto).for_each(|node| set(node, node, with(node)));
+                }
+                let last = if reach == fork || reach == onto { tree.parent(reach) } else { reach };
+                if last != ANCHOR {
+                    set(last, last, same);
+                }
+            }
+            Move::Reroot { clade, onto } => {
+                // Each fork on the path comes to hold the clade less its old child on the path.
+                let mut path = vec![onto];
+                while path[path.len() - 1] != clade {
+                    path.push(tree.parent(path[path.len() - 1]));
+                }
+                for pair in path.windows(2).rev().skip(1) {
+                    set(pair[1], pair[0], (-1.0, moved_size, without(pair[0]).2));
+                }
+                set(clade, clade, same);
+            }
+        }
+        tree.apply(step)
+    }
+}
+
+/// A tally that finds the sums for each move by itself, in O(n) per leaf of the smaller side.
+#[derive(Clone)]
+pub(super) struct PricedTally<'a> {
+    distances: &'a Distances,
+    tally: Tally,
+    shares: Vec<f64>,
+    cost: f64,
+    kept_cost: f64,
+    inverses: Vec<Move>,
+    touched: Vec<Touched>,
+    /// Scratch: D(X, S) for the moving clade X, and two lists of nodes.
+    links: Vec<f64>,
+    forks: Vec<usize>,
+    pending: Vec<usize>,
+}
+
+impl<'a> PricedTally<'a> {
+    pub fn new(distances: &'a Distances, tree: Tree) -> Self {
+        let tally = Tally::new(distances, tree);
+        let shares = tally.shares();
+        let cost = shares.iter().sum();
+        Self {
+            distances,
+            links: vec![0.0; shares.len()],
+            tally,
+            shares,
+            cost,
+            kept_cost: cost,
+            inverses: Vec::new(),
+            touched: Vec::new(),
+            forks: Vec::new(),
+            pending: Vec::new(),
+        }
+    }
+
+    fn sum_links(&mut self, step: Move) {
+        let (tree, clade) = (&self.tally.tree, step.clade());
+        // The rows of the other side add up to minus those of the clade.
+        let use_outside = 2.0 * self.tally.size[clade] > self.tally.objects;
+        let sign = if use_outside { -1.0 } else { 1.0 };
+        if use_outside {
+            self.pending.extend([ANCHOR, tree.top()]);
+        } else {
+            self.pending.push(clade);
+        }
+        let row_sum = &mut self.links[..tree.leaves()];
+        row_sum.fill(0.0);
+        while let Some(node) = self.pending.pop() {
+            if use_outside && node == clade {
+                continue;
+            }
+            if tree.is_leaf(node) {
+                let row = self.distances.square().row(node);
+                row_sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += sign * value);
+            } else {
+                self.pending.extend(tree.children(node));
+            }
+        }
+        tree.forks_below(self.tally.reach(step), &mut self.forks);
+        for &fork in self.forks.iter().rev() {
+            let [left, right] = tree.children(fork);
+            self.links[fork] = self.links[left] + self.links[right];
+        }
+    }
+}
+
+impl Priced for PricedTally<'_> {
+    fn tree(&self) -> &Tree {
+        &self.tally.tree
+    }
+
+    fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    fn apply(&mut self, step: Move) {
+        self.sum_links(step);
+        let first = self.touched.len();
+        self.inverses.push(self.tally.apply(step, |node| self.links[node], &mut self.touched));
+        for touched in &self.touched[first..] {
+            let share = self.tally.share(touched.fork);
+            self.cost += share - std::mem::replace(&mut self.shares[touched.fork], share);
+        }
+    }
+
+    fn keep(&mut self) {
+        self.inverses.clear();
+        self.touched.clear();
+        self.kept_cost = self.cost;
+    }
+
+    fn undo(&mut self) {
+        while let Some(inverse) = self.inverses.pop() {
+            self.tally.tree.apply(inverse);
+        }
+        for &Touched { fork, size, cut, .. } in self.touched.iter().rev() {
+            (self.tally.size[fork], self.tally.cut[fork]) = (size, cut);
+        }
+        for touched in self.touched.drain(..) {
+            self.shares[touched.fork] = self.tally.share(touched.fork);
+        }
+        self.cost = self.kept_cost;
+    }
+}

@@ -1,0 +1,82 @@
+//! The best tree that can be assembled from the forks of many trees.
+//!
+//! A fork's share of the cost depends only on how it parts the leaves, so wherever two trees
+//! have a clade in common, the inside of one fits the outside of the other. A clade is named by
+//! the sum of random keys of its leaves.
+
+use rand::{RngExt, SeedableRng};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Random;
+use crate::costs::Costed;
+use crate::tree::Tree;
+
+/// One way of parting a clade that some tree had. Clades are numbered, the leaves first.
+struct Fork {
+    clade: u32,
+    parts: [u32; 2],
+    share: f64,
+}
+
+/// The distinct forks of the trees added so far.
+pub struct Pool {
+    leaf_keys: Vec<u64>,
+    clades: FxHashMap<u64, u32>,
+    seen: FxHashSet<[u32; 2]>,
+    /// The forks, grouped by the number of leaves in their clade.
+    by_size: Vec<Vec<Fork>>,
+}
+
+impl Pool {
+    /// An empty pool for trees with this many leaves.
+    pub fn new(leaves: usize) -> Self {
+        let mut random = Random::seed_from_u64(0);
+        Self {
+            leaf_keys: (0..leaves).map(|_| random.random()).collect(),
+            clades: FxHashMap::default(),
+            seen: FxHashSet::default(),
+            by_size: (0..leaves).map(|_| Vec::new()).collect(),
+        }
+    }
+
+    /// The number of distinct forks.
+    pub fn forks(&self) -> usize {
+        self.seen.len()
+    }
+
+    /// Adds the forks of a tree.
+    pub fn add(&mut self, Costed { tree, shares, .. }: &Costed) {
+        let leaves = tree.leaves();
+        // The key, number and size of each node's clade.
+        let mut names: Vec<_> = (0..leaves).map(|leaf| (self.leaf_keys[leaf], leaf as u32, 1)).collect();
+        names.resize(tree.nodes(), (0, 0, 0));
+        for &fork in tree.forks_downward().iter().rev() {
+            let [left, right] = tree.children(fork).map(|child| names[child]);
+            let (key, size) = (left.0.wrapping_add(right.0), left.2 + right.2);
+            let unused = (leaves + self.clades.len()) as u32;
+            let clade = *self.clades.entry(key).or_insert(unused);
+            names[fork] = (key, clade, size);
+            let parts = [left.1.min(right.1), left.1.max(right.1)];
+            if self.seen.insert(parts) {
+                self.by_size[size].push(Fork { clade, parts, share: shares[fork] });
+            }
+        }
+    }
+
+    /// The cheapest tree made of the pool's forks, if it costs less than `limit`.
+    pub fn fuse(&self, limit: f64) -> Option<Tree> {
+        let leaves = self.leaf_keys.len();
+        let mut best = vec![(0.0, [0; 2]); leaves];
+        best.resize(leaves + self.clades.len(), (f64::INFINITY, [0; 2]));
+        for &Fork { clade, parts, share } in self.by_size.iter().flatten() {
+            let cost = best[parts[0] as usize].0 + best[parts[1] as usize].0 + share;
+            if cost < best[clade as usize].0 {
+                best[clade as usize] = (cost, parts);
+            }
+        }
+        let whole = self.by_size[leaves - 1].first()?.clade as usize;
+        (best[whole].0 < limit).then_some(())?;
+        let leaf = |clade: usize| (clade < leaves).then_some(clade);
+        Tree::unfold(leaves, whole, leaf, |clade| best[clade].1.map(|part| part as usize))
+    }
+}

@@ -1,0 +1,291 @@
+//! One run from costs to the best tree: a first tree, m and M, the chosen search, and S(T).
+
+mod auto;
+pub mod exact;
+mod fusion;
+mod paper;
+mod problem;
+mod record;
+mod sector;
+mod walk;
+
+use std::time::{Duration, Instant};
+
+use rand::SeedableRng;
+
+pub use self::fusion::Pool;
+pub use self::paper::MutationLengths;
+pub use self::problem::{MOST_LEAVES_SUMMED, Problem, SAMPLED_ERROR};
+use self::record::Record;
+pub use self::record::Step;
+use crate::control::{Control, Phase};
+use crate::costs::{Bounds, Costed, Descender};
+use crate::tree::Tree;
+use crate::{Error, Random};
+
+/// The standard error that is good enough to show while the search runs.
+const ROUGH_ERROR: f64 = 10.0 * SAMPLED_ERROR;
+
+/// How to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Walks over local optima, fresh starts and fusion; the exact search where that is instant.
+    Auto,
+    /// The paper's first algorithm.
+    HillClimb,
+    /// The paper's improved algorithm.
+    Metropolis,
+    /// The subset recurrence.
+    Exact,
+}
+
+/// When a search that proves nothing ends by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// As suits the method and the difficulty of the problem.
+    Auto,
+    /// When independent runs agree.
+    Agreement,
+    /// After a number of trees without gain.
+    Patience,
+    /// Not at all.
+    Never,
+}
+
+/// Why a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The tree is proved best.
+    Optimal,
+    /// Independent runs agreed.
+    Agreement,
+    /// No gain came for long.
+    Patience,
+    /// S(T) reached the target.
+    Target,
+    /// Time ran out.
+    TimeLimit,
+    /// The caller asked.
+    Interrupted,
+}
+
+/// The settings of a search.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// How to search.
+    pub method: Method,
+    /// When to end.
+    pub rule: Rule,
+    /// Decides every random choice.
+    pub seed: u64,
+    /// Trees without gain before giving up, in place of the rule's own number.
+    pub patience: Option<u64>,
+    /// Runs that must agree, in place of the rule's own number.
+    pub runs: Option<usize>,
+    /// An S(T) that is good enough.
+    pub target: Option<f64>,
+    /// A tree that the result is never worse than.
+    pub start: Option<Tree>,
+    /// Leaves of `start` that are to be moved to their best places first.
+    pub unplaced: Vec<usize>,
+    /// What the times in the history count from.
+    pub started: Instant,
+    /// When to have finished.
+    pub deadline: Option<Instant>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            rule: Rule::Auto,
+            seed: 0,
+            patience: None,
+            runs: None,
+            target: None,
+            start: None,
+            unplaced: Vec::new(),
+            started: Instant::now(),
+            deadline: None,
+        }
+    }
+}
+
+impl Options {
+    /// The paper's simple rule waits this many trees.
+    const PATIENCE: u64 = 100_000;
+
+    /// How many runs have to agree; the paper's numbers unless chosen.
+    fn runs_to_agree(&self, leaves: usize) -> usize {
+        self.runs.unwrap_or(match leaves {
+            ..=5 => 6,
+            6..=9 => 5,
+            10..=15 => 4,
+            16..=17 => 3,
+            _ => 2,
+        })
+    }
+
+    /// This share of the time that is left.
+    fn share_of_time(&self, share: f64) -> Option<Duration> {
+        self.deadline.map(|end| end.saturating_duration_since(Instant::now()).mul_f64(share))
+    }
+}
+
+/// What a search found. Costs are in the user's units.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The best tree.
+    pub tree: Tree,
+    /// Its cost.
+    pub cost: f64,
+    /// Its S(T).
+    pub score: f64,
+    /// The standard error of S(T); zero when m and M are exact.
+    pub score_error: f64,
+    /// Why the search ended.
+    pub stop: Stop,
+    /// Local optima for the default search, and mutated trees for the paper's.
+    pub examined: u64,
+    /// Each improvement.
+    pub history: Vec<Step>,
+    /// The paper's statistics, for its two searches.
+    pub mutations: Option<MutationLengths>,
+}
+
+/// Finds the cheapest tree that the options allow time for.
+pub fn solve(problem: &impl Problem, options: &Options, control: &Control) -> Result<Outcome, Error> {
+    check_size(problem, options.method)?;
+    let mut random = Random::seed_from_u64(options.seed);
+    let first = first_tree(problem, options, control, &mut random);
+    let mut record = Record::new(first, problem.tolerance(), options, control);
+
+    control.enter(Phase::Bounds);
+    set_bounds(problem, &mut record, options, control);
+
+    control.enter(Phase::Search);
+    let mut mutations = None;
+    let stop = match options.method {
+        Method::HillClimb | Method::Metropolis => {
+            let lengths = mutations.insert(MutationLengths::default());
+            paper::search(problem, &mut record, options, &mut random, lengths)
+        }
+        Method::Auto | Method::Exact => {
+            search_or_prove(problem, &mut record, options, control, &mut random)
+        }
+    };
+    Ok(conclude(problem, record, stop, mutations, options, control))
+}
+
+fn check_size<P: Problem>(problem: &P, method: Method) -> Result<(), Error> {
+    let (leaves, most) = (problem.leaves(), P::MOST_LEAVES);
+    if method == Method::Exact && leaves > most {
+        return Err(Error::TooManyForExact { leaves, most });
+    }
+    Ok(())
+}
+
+/// A tree to answer with, should the search be stopped while m and M are summed.
+fn first_tree(problem: &impl Problem, options: &Options, control: &Control, random: &mut Random) -> Costed {
+    let halt = control.until(options.share_of_time(0.9).map(|time| Instant::now() + time));
+    let mut tree = options.start.clone().unwrap_or_else(|| Tree::random(problem.leaves(), random));
+    let mut descender = problem.descender();
+    if !options.unplaced.is_empty() {
+        tree = descender.place(tree, &options.unplaced, halt).tree;
+    }
+    match options.method {
+        Method::HillClimb | Method::Metropolis => problem.evaluate(tree),
+        Method::Auto | Method::Exact => descender.descend(tree, halt),
+    }
+}
+
+/// Sums m and M if there is time, and samples them otherwise.
+fn set_bounds(problem: &impl Problem, record: &mut Record, options: &Options, control: &Control) {
+    let until_share = |share| control.until(options.share_of_time(share).map(|t| Instant::now() + t));
+    let can_sum = problem.can_sum(options.share_of_time(1.0 / 3.0).map(|time| time + GRACE));
+    let deadline = options.share_of_time(0.6).map(|time| Instant::now() + time + GRACE);
+    if let Some(bounds) = can_sum.then(|| problem.summed_bounds(control.until(deadline))).flatten() {
+        return record.set_bounds(bounds);
+    }
+    // A target needs the full precision now. Otherwise it is better spent on the last tree.
+    let error = if options.target.is_some() { SAMPLED_ERROR } else { ROUGH_ERROR };
+    let began = Instant::now();
+    let bounds = problem.sampled_bounds(&record.best, error, until_share(0.15));
+    let more_samples = (bounds.error.unwrap_or(0.0) / SAMPLED_ERROR).powi(2);
+    if let (Some(deadline), Some(most)) = (&mut record.deadline, options.share_of_time(0.15)) {
+        *deadline -= began.elapsed().mul_f64(more_samples).min(most);
+    }
+    record.set_bounds(bounds);
+}
+
+/// The least sample takes about this long, so a sum that does too is never given up for it.
+const GRACE: Duration = Duration::from_millis(5);
+
+fn search_or_prove<P: Problem>(
+    problem: &P,
+    record: &mut Record,
+    options: &Options,
+    control: &Control,
+    random: &mut Random,
+) -> Stop {
+    // A rule that the user names is followed, even where a proof would be quicker.
+    let is_open = matches!(options.rule, Rule::Auto | Rule::Never);
+    let is_instant = problem.leaves() <= P::INSTANT_LEAVES;
+    if options.method == Method::Auto && !(is_instant && is_open) {
+        return auto::search(problem, record, options, random);
+    }
+    if !is_instant {
+        // The proof has no tree until it ends, so have a good one in case it is stopped.
+        auto::search(problem, record, &Options::default(), random);
+    }
+    if let Some(stop) = record.verdict() {
+        return stop;
+    }
+    control.enter(Phase::Exact);
+    let Some(tree) = exact::optimum(problem, record.halt()) else {
+        return record.verdict().unwrap_or(Stop::TimeLimit);
+    };
+    record.count(1);
+    record.offer(&problem.evaluate(tree));
+    Stop::Optimal
+}
+
+fn conclude(
+    problem: &impl Problem,
+    record: Record,
+    stop: Stop,
+    mutations: Option<MutationLengths>,
+    options: &Options,
+    control: &Control,
+) -> Outcome {
+    let Record { best, examined, mut history, bounds, tolerance, .. } = record;
+    let bounds = match bounds {
+        Some(bounds) if bounds.error.is_none() || options.target.is_some() => bounds,
+        _ => {
+            control.enter(Phase::Bounds);
+            problem.sampled_bounds(&best, SAMPLED_ERROR, control.until(options.deadline))
+        }
+    };
+    let units = problem.units();
+    for step in &mut history {
+        (step.score, step.cost) = (bounds.score(step.cost, tolerance), units.raw(step.cost));
+    }
+    Outcome {
+        cost: units.raw(best.cost),
+        score: bounds.score(best.cost, tolerance),
+        score_error: bounds.error.unwrap_or(0.0),
+        tree: best.tree,
+        stop,
+        examined,
+        history,
+        mutations,
+    }
+}
+
+/// m and M for scoring one tree: summed if `exact` says so or the problem is small enough.
+pub fn bounds_for(problem: &impl Problem, tree: &Costed, exact: Option<bool>, control: &Control) -> Bounds {
+    control.enter(Phase::Bounds);
+    let (halt, is_summed) = (control.until(None), exact.unwrap_or_else(|| problem.can_sum(None)));
+    let summed = is_summed.then(|| problem.summed_bounds(halt)).flatten();
+    summed.unwrap_or_else(|| problem.sampled_bounds(tree, SAMPLED_ERROR, halt))
+}

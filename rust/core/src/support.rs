@@ -1,0 +1,131 @@
+//! How well the quartets agree with each edge and each leaf of a tree.
+
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use crate::control::Halt;
+use crate::costs::choose;
+use crate::layout::{Ancestry, Layout};
+use crate::matrix::Square;
+use crate::matrix::estimate::distinct_leaves;
+use crate::quartets::Quartet;
+use crate::reference::all_quartets;
+use crate::tree::{ANCHOR, Tree};
+use crate::{Random, extremes};
+
+/// An edge with more quartets than this is judged on a sample of this many.
+pub const QUARTETS_PER_EDGE: usize = 1000;
+/// A leaf in more quartets than this is judged on a sample of about this many.
+pub const QUARTETS_PER_LEAF: usize = 40_000;
+
+/// Whether the cost at `topology` is the least, or ties with it but for rounding.
+fn is_cheapest(costs: [f64; 3], topology: usize) -> bool {
+    let least = extremes(costs).0;
+    costs[topology] - least <= 1e-12 * least.abs()
+}
+
+/// For the edge above each node: of the quartets with one leaf in each of the four subtrees
+/// around it, the share whose cheapest topology is the tree's. NaN for the edges of leaves.
+pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
+    let layout = Layout::new(tree);
+    let n = tree.leaves();
+    // The outside of a clade is one span too, if the row of leaves is read round and round.
+    let circle = layout.leaves.repeat(2);
+    let support = |node: usize| {
+        if tree.is_leaf(node) || tree.parent(node) == ANCHOR {
+            return f64::NAN;
+        }
+        let ([left, right], parent) = (tree.children(node), layout.span(tree.parent(node)));
+        let [a, b, c] = [left, right, tree.sibling(node)].map(|clade| layout.clade(clade));
+        let sides = [a, b, c, &circle[parent.end..parent.start + n]];
+        let agrees = |quartet| usize::from(is_cheapest(matrix.quartet(quartet), 0));
+        let count = sides.iter().fold(1usize, |count, side| count.saturating_mul(side.len()));
+        let mut agreeing = 0;
+        if count <= QUARTETS_PER_EDGE {
+            for (&u, &v) in a.iter().flat_map(|u| b.iter().map(move |v| (u, v))) {
+                for &w in c {
+                    agreeing += sides[3].iter().map(|&x| agrees([u, v, w, x])).sum::<usize>();
+                }
+            }
+        } else {
+            let mut random = Random::seed_from_u64(layout.span(left).end as u64);
+            let mut draw = || sides.map(|side| side[random.random_range(0..side.len())]);
+            agreeing = (0..QUARTETS_PER_EDGE).map(|_| agrees(draw())).sum();
+        }
+        agreeing as f64 / count.min(QUARTETS_PER_EDGE) as f64
+    };
+    (0..tree.nodes()).into_par_iter().with_min_len(32).map(support).collect()
+}
+
+/// The same over listed quartets alone. NaN also for an edge that none of them bears on.
+pub fn of_edges_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
+    let ancestry = Ancestry::new(tree);
+    let mut counts = vec![[0.0; 2]; tree.nodes()];
+    for quartet in list {
+        let embedding = ancestry.embedding(quartet.leaves());
+        let [one, other] = embedding.ends;
+        for (node, parent) in [(one, other), (other, one)] {
+            if tree.parent(node) == parent {
+                counts[node][0] += f64::from(is_cheapest(quartet.costs, embedding.topology));
+                counts[node][1] += 1.0;
+            }
+        }
+    }
+    counts.into_iter().map(|[agreeing, all]| agreeing / all).collect()
+}
+
+/// For each leaf, what its quartets cost above their cheapest topologies, and at most could.
+struct LeafSums(Vec<[f64; 2]>);
+
+impl LeafSums {
+    fn add(&mut self, ancestry: &Ancestry, leaves: [usize; 4], costs: [f64; 3]) {
+        let (least, most) = extremes(costs);
+        let topology = ancestry.embedding(leaves).topology;
+        let excess = if is_cheapest(costs, topology) { 0.0 } else { costs[topology] - least };
+        for leaf in leaves {
+            self.0[leaf] = [self.0[leaf][0] + excess, self.0[leaf][1] + most - least];
+        }
+    }
+
+    fn scores(self) -> Vec<f64> {
+        let score = |[excess, gap]: [f64; 2]| if gap > 0.0 { 1.0 - excess / gap } else { 1.0 };
+        self.0.into_iter().map(score).collect()
+    }
+}
+
+/// S(T) over the quartets that hold each leaf, unless the halt falls due first.
+pub fn of_leaves(tree: &Tree, matrix: Square, halt: Halt) -> Option<Vec<f64>> {
+    const PARTS: usize = 16;
+    let (n, ancestry) = (tree.leaves(), Ancestry::new(tree));
+    let empty = || LeafSums(vec![[0.0; 2]; n]);
+    let mut sums = empty();
+    if choose(n - 1, 3) <= QUARTETS_PER_LEAF as f64 {
+        all_quartets(n).for_each(|quartet| sums.add(&ancestry, quartet, matrix.quartet(quartet)));
+        return Some(sums.scores());
+    }
+    let sample = |part: usize| {
+        let (mut sums, mut random) = (empty(), Random::seed_from_u64(part as u64));
+        for _ in 0..n {
+            for _ in 0..QUARTETS_PER_LEAF / 4 / PARTS {
+                let quartet = distinct_leaves(n, &mut random);
+                sums.add(&ancestry, quartet, matrix.quartet(quartet));
+            }
+            (!halt.is_due()).then_some(())?;
+        }
+        Some(sums)
+    };
+    for part in (0..PARTS).into_par_iter().map(sample).collect::<Option<Vec<_>>>()? {
+        for (sum, more) in sums.0.iter_mut().zip(part.0) {
+            *sum = [sum[0] + more[0], sum[1] + more[1]];
+        }
+    }
+    Some(sums.scores())
+}
+
+/// The same over listed quartets.
+pub fn of_leaves_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
+    let ancestry = Ancestry::new(tree);
+    let mut sums = LeafSums(vec![[0.0; 2]; tree.leaves()]);
+    list.iter().for_each(|quartet| sums.add(&ancestry, quartet.leaves(), quartet.costs));
+    sums.scores()
+}

@@ -1,0 +1,306 @@
+//! The unrooted binary tree, and the two moves that every mutation is made of.
+//!
+//! Leaves are the nodes `0..n` and forks (inner nodes) are `n..2n - 2`. The tree is stored
+//! hanging from leaf 0, the *anchor*, so that every other node names both the edge above it and
+//! the *clade* of leaves below it:
+//!
+//! ```text
+//!       0            node      0  1  2  3    4      5
+//!       |            parent    -  4  5  5    0      4
+//!       4            children  4  -  -  -  [1,5]  [2,3]
+//!      / \
+//!     1   5
+//!        / \
+//!       2   3
+//! ```
+//!
+//! No walk recurses, since a tree can be as deep as it has leaves.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use crate::{Error, Random};
+
+/// The leaf that every tree hangs from.
+pub const ANCHOR: usize = 0;
+/// The parent of the anchor, and the children of a leaf.
+pub const NONE: usize = usize::MAX;
+
+/// An unrooted binary tree with at least three leaves.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    parent: Vec<usize>,
+    children: Vec<[usize; 2]>,
+}
+
+/// Cutting an edge and joining one of its sides to an edge on the other side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// Moves the clade to the edge above `onto`, which lies outside it.
+    Transfer {
+        /// The side that moves.
+        clade: usize,
+        /// Where it is joined again.
+        onto: usize,
+    },
+    /// Moves all that is outside the clade to the edge above `onto`, which lies inside it.
+    Reroot {
+        /// The side that stays.
+        clade: usize,
+        /// Where the outside is joined again.
+        onto: usize,
+    },
+}
+
+impl Move {
+    /// The node below the edge that is cut.
+    pub fn clade(self) -> usize {
+        let (Self::Transfer { clade, .. } | Self::Reroot { clade, .. }) = self;
+        clade
+    }
+}
+
+impl Tree {
+    /// Builds a tree downward from a name for the clade of all leaves but the anchor. A name is
+    /// either a `leaf`, or `parts` into two more. Gives `None` if that makes no whole tree.
+    pub fn unfold<Name: Copy>(
+        leaves: usize,
+        whole: Name,
+        leaf: impl Fn(Name) -> Option<usize>,
+        parts: impl Fn(Name) -> [Name; 2],
+    ) -> Option<Self> {
+        let mut tree = Self::unlinked(leaves);
+        tree.set_top(leaves);
+        let mut names = vec![whole];
+        for fork in tree.forks() {
+            let children = parts(*names.get(fork - leaves)?).map(|name| {
+                leaf(name).unwrap_or_else(|| {
+                    names.push(name);
+                    leaves + names.len() - 1
+                })
+            });
+            if children.iter().any(|&child| child >= tree.nodes()) {
+                return None;
+            }
+            tree.link(fork, children);
+        }
+        tree.is_valid().then_some(tree)
+    }
+
+    /// Builds a tree from its `2n - 3` edges, in any order and direction.
+    pub fn from_edges(edges: &[[usize; 2]]) -> Result<Self, Error> {
+        let (nodes, leaves) = (edges.len() + 1, (edges.len() + 3) / 2);
+        if leaves < 3 || nodes != 2 * leaves - 2 || edges.iter().flatten().any(|&v| v >= nodes) {
+            return Err(Error::NotBinary);
+        }
+        let mut neighbours = vec![Vec::new(); nodes];
+        for &[u, v] in edges {
+            neighbours[u].push(v);
+            neighbours[v].push(u);
+        }
+        if (0..nodes).any(|v| neighbours[v].len() != if v < leaves { 1 } else { 3 }) {
+            return Err(Error::NotBinary);
+        }
+        let mut tree = Self::unlinked(leaves);
+        tree.set_top(neighbours[ANCHOR][0]);
+        let mut pending = vec![tree.top()];
+        while let Some(node) = pending.pop() {
+            neighbours[node].retain(|&other| other != tree.parent[node]);
+            if let [left, right] = neighbours[node][..] {
+                if tree.parent[left] != NONE || tree.parent[right] != NONE {
+                    return Err(Error::NotBinary);
+                }
+                tree.link(node, [left, right]);
+                pending.extend([left, right]);
+            }
+        }
+        tree.is_valid().then_some(tree).ok_or(Error::NotBinary)
+    }
+
+    /// A tree drawn uniformly from all those with this many leaves.
+    pub fn random(leaves: usize, random: &mut Random) -> Self {
+        let mut order: Vec<usize> = (1..leaves).collect();
+        order.shuffle(random);
+        let mut tree = Self::unlinked(leaves);
+        tree.set_top(order[0]);
+        for placed in 1..order.len() {
+            let edge = random.random_range(0..2 * placed - 1);
+            let onto = if edge < placed { order[edge] } else { leaves + edge - placed };
+            tree.attach(order[placed], leaves + placed - 1, onto);
+        }
+        tree
+    }
+
+    fn unlinked(leaves: usize) -> Self {
+        let nodes = 2 * leaves - 2;
+        Self { parent: vec![NONE; nodes], children: vec![[NONE; 2]; nodes] }
+    }
+
+    /// The number of leaves.
+    pub fn leaves(&self) -> usize {
+        self.parent.len() / 2 + 1
+    }
+
+    /// The number of leaves and forks.
+    pub fn nodes(&self) -> usize {
+        self.parent.len()
+    }
+
+    /// The forks, in no meaningful order.
+    pub fn forks(&self) -> std::ops::Range<usize> {
+        self.leaves()..self.nodes()
+    }
+
+    /// Whether the node is a leaf.
+    pub fn is_leaf(&self, node: usize) -> bool {
+        node < self.leaves()
+    }
+
+    /// The fork next to the anchor.
+    pub fn top(&self) -> usize {
+        self.children[ANCHOR][0]
+    }
+
+    /// The next node towards the anchor.
+    pub fn parent(&self, node: usize) -> usize {
+        self.parent[node]
+    }
+
+    /// The two nodes below a fork.
+    pub fn children(&self, fork: usize) -> [usize; 2] {
+        self.children[fork]
+    }
+
+    /// The other child of the node's parent; [`NONE`] for the top.
+    pub fn sibling(&self, node: usize) -> usize {
+        let [left, right] = self.children[self.parent[node]];
+        left ^ right ^ node
+    }
+
+    /// The child of `ancestor` whose clade holds `node`, if `node` is below it at all.
+    pub fn child_towards(&self, ancestor: usize, mut node: usize) -> Option<usize> {
+        while node != ANCHOR {
+            if self.parent[node] == ancestor {
+                return Some(node);
+            }
+            node = self.parent[node];
+        }
+        None
+    }
+
+    /// Fills `order` with the forks of a clade, each before those below it.
+    pub fn forks_below(&self, clade: usize, order: &mut Vec<usize>) {
+        let leaves = self.leaves();
+        order.resize(leaves, NONE);
+        order[0] = clade;
+        let (mut next, mut end) = (0, usize::from(clade >= leaves));
+        while next < end {
+            for child in self.children[order[next]] {
+                // Writing first and counting after spares a branch that cannot be predicted.
+                order[end] = child;
+                end += usize::from(child >= leaves);
+            }
+            next += 1;
+        }
+        order.truncate(end);
+    }
+
+    /// All forks, each before those below it.
+    pub fn forks_downward(&self) -> Vec<usize> {
+        let mut order = Vec::new();
+        self.forks_below(self.top(), &mut order);
+        order
+    }
+
+    /// Makes a move and returns the move that undoes it, node numbers included.
+    pub fn apply(&mut self, step: Move) -> Move {
+        match step {
+            Move::Transfer { clade, onto } => {
+                let (fork, sibling) = (self.parent[clade], self.sibling(clade));
+                self.replace(fork, sibling);
+                self.attach(clade, fork, onto);
+                Move::Transfer { clade, onto: sibling }
+            }
+            Move::Reroot { clade, onto } => Move::Reroot { clade, onto: self.reroot(clade, onto) },
+        }
+    }
+
+    /// Turns round the path from `clade` down to `onto`; returns the child that was off the path.
+    fn reroot(&mut self, clade: usize, onto: usize) -> usize {
+        let first = self.parent[onto];
+        if first == clade {
+            return self.sibling(onto);
+        }
+        let (mut below, mut node, mut above) = (onto, first, self.parent[first]);
+        loop {
+            let [left, right] = self.children[node];
+            let kept = left ^ right ^ below;
+            if above == clade {
+                let [left, right] = self.children[clade];
+                let aside = left ^ right ^ node;
+                self.link(node, [kept, aside]);
+                self.link(clade, [onto, first]);
+                return aside;
+            }
+            let next = self.parent[above];
+            self.link(node, [kept, above]);
+            (below, node, above) = (node, above, next);
+        }
+    }
+
+    fn attach(&mut self, clade: usize, fork: usize, onto: usize) {
+        self.replace(onto, fork);
+        self.link(fork, [onto, clade]);
+    }
+
+    fn replace(&mut self, old: usize, new: usize) {
+        let parent = self.parent[old];
+        let slot = usize::from(self.children[parent][1] == old);
+        self.children[parent][slot] = new;
+        self.parent[new] = parent;
+    }
+
+    fn set_top(&mut self, node: usize) {
+        self.children[ANCHOR][0] = node;
+        self.parent[node] = ANCHOR;
+    }
+
+    /// Gives a fork its children. The caller sees to it that a whole tree results.
+    pub(crate) fn link(&mut self, fork: usize, children: [usize; 2]) {
+        self.children[fork] = children;
+        for child in children {
+            self.parent[child] = fork;
+        }
+    }
+
+    /// Checks the invariants: degrees, two-way links, and that every node is reached once.
+    pub fn is_valid(&self) -> bool {
+        let mut reached = vec![false; self.nodes()];
+        reached[ANCHOR] = true;
+        let mut pending = vec![(self.top(), ANCHOR)];
+        while let Some((node, parent)) = pending.pop() {
+            if node >= self.nodes() || reached[node] || self.parent[node] != parent {
+                return false;
+            }
+            reached[node] = true;
+            if !self.is_leaf(node) {
+                pending.extend(self.children[node].map(|child| (child, node)));
+            }
+        }
+        reached.iter().all(|&seen| seen)
+    }
+
+    /// A description that two trees share exactly when they have the same splits: for each fork,
+    /// the lowest leaves of its two children and the size of its clade.
+    pub fn shape(&self) -> Vec<[usize; 3]> {
+        let mut lowest_and_size: Vec<_> = (0..self.nodes()).map(|node| (node, 1)).collect();
+        let mut shape = Vec::with_capacity(self.leaves());
+        for &fork in self.forks_downward().iter().rev() {
+            let [(left, a), (right, b)] = self.children[fork].map(|child| lowest_and_size[child]);
+            lowest_and_size[fork] = (left.min(right), a + b);
+            shape.push([left.min(right), left.max(right), a + b]);
+        }
+        shape.sort_unstable();
+        shape
+    }
+}

@@ -1,0 +1,146 @@
+use mqtc_core::control::Control;
+use mqtc_core::costs::{Costs, Descender, Priced, Units};
+use mqtc_core::matrix::{Distances, bounds, estimate};
+use mqtc_core::mutation::Mutation;
+use mqtc_core::quartets::{Quartet, Quartets};
+use mqtc_core::reference::{self, cost_by_forks, cost_by_quartets};
+use mqtc_core::tree::Tree;
+use proptest::prelude::*;
+use rand::RngExt;
+
+use crate::inputs::{Case, Texture, assert_close, cases, config, cost_of_list, neighbours};
+
+/// A wrong cached size or cut shows in the price of this move or a later one.
+fn check_prices(costs: &impl Costs, units: Units, case: &mut Case, truth: impl Fn(&Tree) -> f64) {
+    let mut priced = costs.priced(case.tree());
+    for _ in 0..60 {
+        let before = priced.tree().shape();
+        for step in Mutation::random(priced.tree(), &mut case.random).moves() {
+            priced.apply(step);
+            assert!(priced.tree().is_valid());
+            assert_close(units.raw(priced.cost()), truth(priced.tree()));
+        }
+        if case.random.random() {
+            priced.keep();
+        } else {
+            priced.undo();
+            assert_eq!(priced.tree().shape(), before);
+        }
+        assert_close(units.raw(priced.cost()), truth(priced.tree()));
+    }
+}
+
+fn check_descent(costs: &impl Costs, start: Tree) {
+    let control = Control::default();
+    let optimum = costs.descender().descend(start.clone(), control.until(None));
+    assert!(optimum.tree.is_valid());
+    assert_close(optimum.cost, costs.evaluate(optimum.tree.clone()).cost);
+    assert!(optimum.cost <= costs.evaluate(start).cost + 1e-6);
+    for neighbour in neighbours(&optimum.tree) {
+        assert!(costs.evaluate(neighbour).cost >= optimum.cost - 1e-6);
+    }
+}
+
+/// Joins the last two leaves, and checks that costs differ as in the whole problem.
+fn check_contraction(costs: &impl Costs, case: &mut Case) {
+    let n = case.leaves;
+    let group: Vec<usize> = (0..n).map(|leaf| leaf.min(n - 2)).collect();
+    let small = costs.contract(&group, n - 1);
+    let mut excess = || {
+        let tree = Tree::random(n - 1, &mut case.random);
+        let whole = |node: usize| if node < n - 2 { node } else { node + 2 };
+        let mut edges: Vec<_> = (1..tree.nodes()).map(|v| [whole(v), whole(tree.parent(v))]).collect();
+        edges.extend([[n - 2, n], [n - 1, n]]);
+        costs.evaluate(Tree::from_edges(&edges).unwrap()).cost - small.evaluate(tree).cost
+    };
+    assert_close(excess(), excess());
+    check_descent(&small, Tree::random(n - 1, &mut case.random));
+}
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn scorers_agree_with_the_sum_over_quartets(mut case in cases(4..=14)) {
+        let tree = case.tree();
+        let expected = cost_by_quartets(&tree, |quartet| case.square().quartet(quartet));
+        assert_close(cost_by_forks(&tree, case.square()), expected);
+        let distances = Distances::new(case.square());
+        assert_close(distances.units().raw(distances.evaluate(tree).cost), expected);
+    }
+
+    #[test]
+    fn moves_on_a_matrix_are_priced_as_the_paper_scores_them(mut case in cases(4..=24)) {
+        let given = case.clone();
+        let distances = Distances::new(given.square());
+        check_prices(&distances, distances.units(), &mut case, |tree| cost_by_forks(tree, given.square()));
+    }
+
+    #[test]
+    fn moves_on_a_list_are_priced_as_the_sum_over_it(mut case in cases(4..=9)) {
+        let list = case.list();
+        let quartets = Quartets::new(case.leaves, list.clone()).unwrap();
+        check_prices(&quartets, quartets.units(), &mut case, |tree| cost_of_list(tree, &list));
+    }
+
+    #[test]
+    fn no_transfer_improves_a_descent_on_a_matrix(mut case in cases(4..=30)) {
+        check_descent(&Distances::new(case.square()), case.tree());
+    }
+
+    #[test]
+    fn no_transfer_improves_a_descent_on_a_list(mut case in cases(4..=11)) {
+        check_descent(&Quartets::new(case.leaves, case.list()).unwrap(), case.tree());
+    }
+
+    #[test]
+    fn contraction_keeps_differences_in_cost(mut case in cases(5..=12)) {
+        check_contraction(&Distances::new(case.square()), &mut case);
+        check_contraction(&Quartets::new(case.leaves, case.list()).unwrap(), &mut case);
+    }
+
+    #[test]
+    fn bounds_agree_with_the_sum_over_quartets(case in cases(4..=80)) {
+        check_bounds(&case);
+    }
+}
+
+fn check_bounds(case: &Case) {
+    let (distances, control) = (Distances::new(case.square()), Control::default());
+    let found = bounds::exact(distances.square(), control.until(None)).unwrap();
+    let (least, most) = reference::bounds(case.square());
+    assert_close(distances.units().raw(found.least), least);
+    assert_close(distances.units().raw(found.most), most);
+}
+
+#[test]
+fn bounds_agree_where_rows_of_bits_take_two_blocks() {
+    check_bounds(&Case::new(270, Texture::Uniform, 0));
+}
+
+#[test]
+fn a_sampled_score_is_within_its_error() {
+    let control = Control::default();
+    for seed in 0..5 {
+        let mut case = Case::new(90, Texture::Uniform, seed);
+        let (distances, halt) = (Distances::new(case.square()), control.until(None));
+        let tree = distances.descender().descend(case.tree(), halt);
+        let exact = bounds::exact(distances.square(), halt).unwrap().score(tree.cost, 0.0);
+        let sampled = estimate::sampled(distances.square(), &tree, 1e-3, halt);
+        let error = sampled.error.unwrap();
+        assert!(error <= 1e-3 && (sampled.score(tree.cost, 0.0) - exact).abs() < 3.5 * error);
+    }
+}
+
+#[test]
+fn a_quartet_keeps_its_costs_whatever_the_order_of_its_leaves() {
+    // 7 pairs with 2, 9 and 5 in turn; sorted, these are 27|59, 25|79 and 29|57.
+    assert_eq!(Quartet::new([7, 2, 9, 5], [1.0, 2.0, 3.0]).costs, [2.0, 1.0, 3.0]);
+}
+
+#[test]
+fn malformed_quartets_are_refused() {
+    for (leaves, cost) in [([0, 1, 2, 2], 0.0), ([0, 1, 2, 5], 0.0), ([0, 1, 2, 3], f64::NAN)] {
+        assert!(Quartets::new(5, vec![Quartet::new(leaves, [cost; 3])]).is_err());
+    }
+}

@@ -1,0 +1,6 @@
+//! Every fast path of the core, held to its plain definition on generated input.
+
+mod costs;
+mod inputs;
+mod search;
+mod trees;
