@@ -65,7 +65,8 @@ pub fn method_named(name: &str) -> PyResult<Method> {
 
 pub fn rule_named(name: &str) -> PyResult<Rule> {
     use Rule::{Agreement, Auto, Never, Patience};
-    let rules = [("auto", Auto), ("agreement", Agreement), ("patience", Patience), ("never", Never)];
+    let rules =
+        [("auto", Auto), ("agreement", Agreement), ("patience", Patience), ("never", Never)];
     choice("stopping rule", name, &rules)
 }
 

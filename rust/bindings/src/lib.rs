@@ -3,12 +3,19 @@
 mod convert;
 mod ppmd;
 mod problem;
+mod results;
+mod rounds;
+mod settings;
+mod threads;
 mod watch;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
     #[pymodule_export]
     use crate::ppmd::{Flag, ppmd_size};
     #[pymodule_export]

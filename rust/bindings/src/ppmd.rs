@@ -37,6 +37,7 @@ pub fn ppmd_size(
     memory: u32,
     stop: &Flag,
 ) -> PyResult<Option<u64>> {
-    let size = || mqtc_core::ppmd::compressed_size(&[first, second], order, memory, || stop.is_set());
+    let size =
+        || mqtc_core::ppmd::compressed_size(&[first, second], order, memory, || stop.is_set());
     py.detach(size).map_err(input_error)
 }

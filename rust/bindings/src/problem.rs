@@ -1,21 +1,23 @@
 //! A matrix or a list of quartets, and all that can be computed from it.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use mqtc_core::control::Control;
+use mqtc_core::control::{Control, Phase};
 use mqtc_core::costs::Costs;
 use mqtc_core::matrix::{Distances, Square};
 use mqtc_core::quartets::{Quartet, Quartets};
-use mqtc_core::search::{self, Options, Outcome};
+use mqtc_core::search;
+use mqtc_core::search::remote::{self, Remote};
 use mqtc_core::tree::Tree;
 use mqtc_core::{baselines, lengths, support};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-use crate::convert::{
-    Numbered, Parents, baseline_named, input_error, method_named, rule_named, stop_name, tree_from,
-};
+use crate::convert::{Numbered, Parents, baseline_named, input_error, stop_name, tree_from};
+use crate::results::{Fitted, Solved};
+use crate::rounds::Rounds;
+use crate::settings::Settings;
 use crate::watch::Watch;
 
 enum Source {
@@ -48,61 +50,15 @@ impl View<'_> {
         let numbered = Numbered::new(tree);
         let (lengths, support) = match self {
             Self::Matrix(square) => {
-                let (lengths, support) =
-                    rayon::join(|| lengths::fitted(tree, square), || support::of_edges(tree, square));
+                let (lengths, support) = rayon::join(
+                    || lengths::fitted(tree, square),
+                    || support::of_edges(tree, square),
+                );
                 (Some(numbered.arrange(&lengths)), support)
             }
             Self::Listed(quartets) => (None, support::of_edges_listed(tree, quartets.list())),
         };
         Fitted { support: numbered.arrange(&support), lengths, parents: numbered.parents }
-    }
-}
-
-/// The keyword arguments of `mqtc.solve`, already checked.
-#[derive(FromPyObject)]
-struct Settings {
-    method: String,
-    stop: String,
-    seed: u64,
-    threads: Option<usize>,
-    time_limit: Option<f64>,
-    target: Option<f64>,
-    patience: Option<u64>,
-    runs: Option<usize>,
-}
-
-#[derive(IntoPyObject)]
-struct Fitted {
-    parents: Parents,
-    lengths: Option<Vec<f64>>,
-    support: Vec<f64>,
-}
-
-#[derive(IntoPyObject)]
-struct Solved {
-    tree: Fitted,
-    cost: f64,
-    score: f64,
-    score_error: f64,
-    stopped_by: &'static str,
-    trees_examined: u64,
-    history: Vec<(u64, f64, f64, f64)>,
-    mutations: Option<(Vec<u64>, Vec<u64>)>,
-}
-
-impl Solved {
-    fn new(outcome: Outcome, tree: Fitted) -> Self {
-        let steps = outcome.history.iter();
-        Self {
-            tree,
-            cost: outcome.cost,
-            score: outcome.score,
-            score_error: outcome.score_error,
-            stopped_by: stop_name(outcome.stop),
-            trees_examined: outcome.examined,
-            history: steps.map(|step| (step.examined, step.seconds, step.score, step.cost)).collect(),
-            mutations: outcome.mutations.map(|lengths| (lengths.accepted, lengths.rejected)),
-        }
     }
 }
 
@@ -124,7 +80,9 @@ pub struct Problem {
 impl Problem {
     fn with_view<T>(&self, py: Python, action: impl FnOnce(View) -> PyResult<T>) -> PyResult<T> {
         match &self.source {
-            Source::Matrix(array) => action(View::Matrix(square_of(&array.bind(py).try_readonly()?, 4)?)),
+            Source::Matrix(array) => {
+                action(View::Matrix(square_of(&array.bind(py).try_readonly()?, 4)?))
+            }
             Source::Listed(quartets) => action(View::Listed(quartets)),
         }
     }
@@ -160,60 +118,75 @@ impl Problem {
         quartets: PyReadonlyArray2<u32>,
         costs: PyReadonlyArray2<f64>,
     ) -> PyResult<Self> {
-        let rows = quartets.as_slice()?.as_chunks::<4>().0.iter().zip(costs.as_slice()?.as_chunks().0);
+        let rows =
+            quartets.as_slice()?.as_chunks::<4>().0.iter().zip(costs.as_slice()?.as_chunks().0);
         let list = rows.map(|(four, &costs)| Quartet::new(four.map(|leaf| leaf as usize), costs));
         let quartets = py.detach(|| Quartets::new(leaves, list.collect())).map_err(input_error)?;
         Ok(Self { source: Source::Listed(quartets), leaves })
     }
 
     /// Searches, `elapsed` seconds into the time limit. Ctrl-C still gives the best tree so far.
+    /// `start` is a tree with the leaves that are yet to be placed in it.
     fn solve(
         &self,
         py: Python,
         settings: Settings,
         elapsed: f64,
-        start: Option<Parents>,
-        unplaced: Vec<usize>,
+        start: Option<(Parents, Vec<usize>)>,
         report: Option<Bound<PyAny>>,
+        poll: Option<Py<PyAny>>,
     ) -> PyResult<Solved> {
         let entered = Instant::now();
-        let seconds = |value: f64| Duration::try_from_secs_f64(value.max(0.0)).ok();
-        let mut options = Options {
-            method: method_named(&settings.method)?,
-            rule: rule_named(&settings.stop)?,
-            seed: settings.seed,
-            patience: settings.patience,
-            runs: settings.runs,
-            target: settings.target,
-            start: start.map(|parents| tree_from(&parents, self.leaves)).transpose()?,
-            unplaced: unplaced.into_iter().filter(|&leaf| leaf < self.leaves).collect(),
-            started: seconds(elapsed).and_then(|time| entered.checked_sub(time)).unwrap_or(entered),
-            deadline: None,
+        let mut options = settings.options(elapsed)?;
+        if let Some((parents, unplaced)) = start {
+            options.start = Some(tree_from(&parents, self.leaves)?);
+            options.unplaced = unplaced.into_iter().filter(|&leaf| leaf < self.leaves).collect();
+        }
+        let mut search = |view: View, control: &Control| {
+            let rounds = poll.as_ref().map(|poll| Rounds::new(poll, control));
+            let outcome = with_costs!(view, |costs| {
+                // Fitting the tree at the end takes about as long as preparing the costs did.
+                let preparing = entered.elapsed();
+                options.deadline =
+                    options.deadline.map(|end| end.checked_sub(preparing).unwrap_or(end));
+                search::solve_with(
+                    costs,
+                    &options,
+                    rounds.as_ref().map(|r| r as &dyn Remote),
+                    control,
+                )
+            });
+            rounds.map_or(Ok(()), Rounds::finish)?;
+            control.enter(Phase::Fit);
+            let outcome = outcome.map_err(input_error)?;
+            let tree = view.fit(&outcome.tree);
+            PyResult::Ok(Solved::new(outcome, tree))
         };
         let watch = Watch { threads: settings.threads, report };
-        let (solved, raised) = self.with_view(py, |view| {
-            watch.run_through(py, |control| {
-                let outcome = with_costs!(view, |costs| {
-                    // Fitting the tree at the end takes about as long as preparing the costs did.
-                    let preparing = entered.elapsed().as_secs_f64();
-                    let left = settings.time_limit.and_then(|limit| seconds(limit - elapsed - preparing));
-                    options.deadline = left.and_then(|time| entered.checked_add(time));
-                    search::solve(costs, &options, control)
-                });
-                control.enter(mqtc_core::control::Phase::Fit);
-                outcome.map(|outcome| {
-                    let tree = view.fit(&outcome.tree);
-                    Solved::new(outcome, tree)
-                })
-            })
-        })?;
-        let mut solved = solved.map_err(input_error)?;
+        let (solved, raised) =
+            self.with_view(py, |view| watch.run_through(py, |control| search(view, control)))?;
+        let mut solved = solved?;
         match raised {
             Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => return Err(error),
             Some(_) => solved.stopped_by = stop_name(search::Stop::Interrupted),
             None => {}
         }
         Ok(solved)
+    }
+
+    /// One of the short runs of a distributed search: its best tree, and the trees examined.
+    fn short_run(
+        &self,
+        py: Python,
+        settings: Settings,
+        start: Option<Parents>,
+    ) -> PyResult<(Parents, u64)> {
+        let mut options = settings.options(0.0)?;
+        options.start = start.map(|parents| tree_from(&parents, self.leaves)).transpose()?;
+        self.run(py, Watch { threads: settings.threads, report: None }, |view, control| {
+            let (tree, examined) = with_costs!(view, |costs| remote::run(costs, &options, control));
+            (Numbered::new(&tree).parents, examined)
+        })
     }
 
     fn cost(&self, py: Python, tree: Parents) -> PyResult<f64> {

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use mqtc_core::control::Control;
 use mqtc_core::tree::Tree;
-use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
 use crate::convert::{Numbered, phase_name};
+use crate::threads::Threads;
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -30,21 +30,21 @@ impl Watch<'_> {
         py: Python,
         work: impl FnOnce(&Control) -> T + Send,
     ) -> PyResult<(T, Option<PyErr>)> {
-        // A pool of its own, unlike the global one, also works in a forked process.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
-        let pool = pool.map_err(|cause| PyOSError::new_err(format!("cannot start threads: {cause}")))?;
+        let threads = Threads::borrow(self.threads)?;
         let control = &Control::default();
         let (sender, receiver) = mpsc::channel();
         let receiver = Mutex::new(receiver);
         let (mut raised, mut shown) = (None, None);
-        let result = pool.in_place_scope(|scope| {
+        let result = threads.pool.in_place_scope(|scope| {
             scope.spawn(move |_| drop(sender.send(work(control))));
             loop {
-                let wait = || receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(POLL);
+                let wait =
+                    || receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(POLL);
                 match py.detach(wait) {
                     Err(RecvTimeoutError::Timeout) if raised.is_some() => {}
                     Err(RecvTimeoutError::Timeout) => {
-                        raised = py.check_signals().and_then(|()| self.tell(control, &mut shown)).err();
+                        raised =
+                            py.check_signals().and_then(|()| self.tell(control, &mut shown)).err();
                         if raised.is_some() {
                             control.interrupt();
                         }
@@ -53,6 +53,7 @@ impl Watch<'_> {
                 }
             }
         });
+        threads.give_back();
         Ok((result.expect("the scope has passed on any panic of the work"), raised))
     }
 
@@ -68,7 +69,13 @@ impl Watch<'_> {
         let is_new = |tree: &&Arc<Tree>| shown.as_ref().is_none_or(|old| !Arc::ptr_eq(old, tree));
         let parents = status.tree.as_ref().filter(is_new).map(|tree| Numbered::new(tree).parents);
         *shown = status.tree;
-        report.call1((phase_name(status.phase), status.fraction, status.examined, status.score, parents))?;
+        report.call1((
+            phase_name(status.phase),
+            status.fraction,
+            status.examined,
+            status.score,
+            parents,
+        ))?;
         Ok(())
     }
 }

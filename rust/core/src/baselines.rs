@@ -30,7 +30,8 @@ pub struct Joined {
 impl Joined {
     /// The topology, if it is unrooted.
     pub fn tree(&self) -> Option<Tree> {
-        let edges: Vec<_> = self.parents.iter().enumerate().map(|(v, &parent)| [v, parent]).collect();
+        let edges: Vec<_> =
+            self.parents.iter().enumerate().map(|(v, &parent)| [v, parent]).collect();
         Tree::from_edges(&edges).ok()
     }
 }
@@ -104,7 +105,8 @@ pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
     if !is_rooted {
         let between = |u: usize, v: usize| clusters.distances.get(u % 3, v % 3);
         for (u, &node) in clusters.nodes.iter().enumerate() {
-            joined.lengths[node] = 0.5 * (between(u, u + 1) + between(u, u + 2) - between(u + 1, u + 2));
+            joined.lengths[node] =
+                0.5 * (between(u, u + 1) + between(u, u + 2) - between(u + 1, u + 2));
         }
     }
     Some(joined)
@@ -116,7 +118,8 @@ impl Clusters {
         let share = if method == Baseline::Upgma { 0.0 } else { 1.0 / (count - 2) as f64 };
         let remoteness: Vec<f64> = self.row_sums.iter().map(|sum| sum * share).collect();
         let rows = (1..count).into_par_iter().with_min_len(256);
-        let least = rows.map(|u| (least_difference(self.distances.row(u), &remoteness) - remoteness[u], u));
+        let least =
+            rows.map(|u| (least_difference(self.distances.row(u), &remoteness) - remoteness[u], u));
         let u = least.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, u)| u);
         let criterion = |v: &usize| self.distances.get(u, *v) - remoteness[*v];
         [(0..u).min_by(|a, b| criterion(a).total_cmp(&criterion(b))).unwrap_or(0), u]
@@ -136,8 +139,10 @@ impl Clusters {
             lengths = [0.5 * (between + lean), 0.5 * (between - lean)];
             weight = match &self.variances {
                 Some(variances) if variances.get(u, v) != 0.0 => {
-                    let excess: f64 = others().map(|k| variances.get(v, k) - variances.get(u, k)).sum();
-                    (0.5 + excess / (2.0 * (count - 2) as f64 * variances.get(u, v))).clamp(0.0, 1.0)
+                    let excess: f64 =
+                        others().map(|k| variances.get(v, k) - variances.get(u, k)).sum();
+                    (0.5 + excess / (2.0 * (count - 2) as f64 * variances.get(u, v)))
+                        .clamp(0.0, 1.0)
                 }
                 _ => 0.5,
             };

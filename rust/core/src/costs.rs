@@ -22,10 +22,6 @@ pub trait Costs: Sync + Sized {
     /// Buffers for any number of descents.
     fn descender(&self) -> impl Descender;
 
-    /// The problem whose leaf `g` stands for all the leaves with `group[leaf] == g`. Its trees
-    /// differ in cost as much as the whole trees that they stand for.
-    fn contract(&self, group: &[usize], groups: usize) -> Self;
-
     /// About how many simple steps it takes to price every move of one tree.
     fn sweep_work(&self) -> f64;
 }

@@ -13,8 +13,7 @@ use crate::tree::{ANCHOR, Tree};
 pub fn fitted(tree: &Tree, matrix: Square) -> Vec<f64> {
     let layout = Layout::new(tree);
     let row_sums: Vec<f64> = (0..tree.leaves()).map(|leaf| matrix.row(leaf).iter().sum()).collect();
-    let mut cuts = Vec::new();
-    matrix.cuts(tree, &layout, &row_sums, &mut cuts);
+    let cuts = matrix.cuts(tree, &layout, row_sums);
     let n = tree.leaves() as f64;
     let below = |node: usize| Side { size: layout.span(node).len() as f64, cut: cuts[node] };
     let above = |node: usize| Side { size: n - below(node).size, cut: cuts[node] };

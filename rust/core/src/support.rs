@@ -19,9 +19,10 @@ pub const QUARTETS_PER_EDGE: usize = 1000;
 pub const QUARTETS_PER_LEAF: usize = 40_000;
 
 /// Whether the cost at `topology` is the least, or ties with it but for rounding.
+#[inline]
 fn is_cheapest(costs: [f64; 3], topology: usize) -> bool {
-    let least = extremes(costs).0;
-    costs[topology] - least <= 1e-12 * least.abs()
+    let own = costs[topology] - 1e-12 * costs[topology].abs();
+    (own <= costs[0]) & (own <= costs[1]) & (own <= costs[2])
 }
 
 /// For the edge above each node: of the quartets with one leaf in each of the four subtrees
@@ -31,6 +32,9 @@ pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
     let n = tree.leaves();
     // The outside of a clade is one span too, if the row of leaves is read round and round.
     let circle = layout.leaves.repeat(2);
+    // Every edge uses the same random points, as drawing them costs more than judging a quartet.
+    let mut random = Random::seed_from_u64(0);
+    let sample: Vec<[u32; 4]> = (0..QUARTETS_PER_EDGE).map(|_| random.random()).collect();
     let support = |node: usize| {
         if tree.is_leaf(node) || tree.parent(node) == ANCHOR {
             return f64::NAN;
@@ -48,9 +52,11 @@ pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
                 }
             }
         } else {
-            let mut random = Random::seed_from_u64(layout.span(left).end as u64);
-            let mut draw = || sides.map(|side| side[random.random_range(0..side.len())]);
-            agreeing = (0..QUARTETS_PER_EDGE).map(|_| agrees(draw())).sum();
+            let pick = |side: &[usize], point: u32| {
+                side[((u64::from(point) * side.len() as u64) >> 32) as usize]
+            };
+            let draw = |points: &[u32; 4]| std::array::from_fn(|i| pick(sides[i], points[i]));
+            agreeing = sample.iter().map(|points| agrees(draw(points))).sum();
         }
         agreeing as f64 / count.min(QUARTETS_PER_EDGE) as f64
     };

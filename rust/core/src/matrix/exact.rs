@@ -56,8 +56,9 @@ impl Splitter for MatrixSplitter {
 
     fn best_split(&self, set: usize, _best: &[f64]) -> (f64, usize) {
         let size = set.count_ones();
-        let top_terms: [f64; 32] =
-            std::array::from_fn(|a| -0.5 * self.cuts[set] * (a as f64) * (f64::from(size) - a as f64));
+        let top_terms: [f64; 32] = std::array::from_fn(|a| {
+            -0.5 * self.cuts[set] * (a as f64) * (f64::from(size) - a as f64)
+        });
         // The highest member stays in the second part, so that each split is met once.
         let highest = 1 << set.ilog2();
         let mut outer = set ^ highest;
@@ -76,7 +77,8 @@ impl Splitter for MatrixSplitter {
             let top_terms = &top_terms[high.count_ones() as usize..][..8];
             for &(low, members) in lows {
                 let part = high | low;
-                let cost = folded[part & mask] + folded[(set ^ part) & mask] + top_terms[members & 7];
+                let cost =
+                    folded[part & mask] + folded[(set ^ part) & mask] + top_terms[members & 7];
                 if cost < best.0 {
                     std::hint::cold_path();
                     best = (cost, part);

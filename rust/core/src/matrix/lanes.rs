@@ -1,57 +1,86 @@
-//! Eight numbers that the compiler keeps in vector registers.
+//! Eight numbers, worked on in as many vector registers as the processor needs for them.
 //!
 //! Only plain IEEE operations are used, never a fused multiply-add, so that every processor
 //! computes the same bits and one seed gives one tree.
 
-use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
+
+use bytemuck::{Pod, Zeroable};
+use pulp::Simd;
 
 pub(super) const LANES: usize = 8;
 
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
 pub(super) struct Lanes(pub [f64; LANES]);
 
-/// Arithmetic that reads the same for one number and for eight.
+impl Lanes {
+    /// How many registers the lanes fill.
+    #[inline(always)]
+    pub fn parts<S: Simd>(_: S) -> usize {
+        LANES / S::F64_LANES
+    }
+
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S, part: usize) -> Register<S> {
+        Register(simd, bytemuck::cast_slice(std::slice::from_ref(self))[part])
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, part: usize, register: Register<S>) {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))[part] = register.1;
+    }
+}
+
+/// One register's worth of lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Register<S: Simd>(S, S::f64s);
+
+/// Arithmetic that reads the same for one number and for a register of them.
 pub(super) trait Number:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
-    fn splat(value: f64) -> Self;
+    /// A constant of the same kind as `self`.
+    fn splat(self, value: f64) -> Self;
 }
 
 impl Number for f64 {
     #[inline(always)]
-    fn splat(value: f64) -> Self {
+    fn splat(self, value: f64) -> Self {
         value
     }
 }
 
-impl Number for Lanes {
+impl<S: Simd> Number for Register<S> {
     #[inline(always)]
-    fn splat(value: f64) -> Self {
-        Self([value; LANES])
+    fn splat(self, value: f64) -> Self {
+        Self(self.0, self.0.splat_f64s(value))
     }
 }
 
-impl Lanes {
-    /// Unlike `f64::min`, this ignores NaN and so is one instruction.
+impl<S: Simd> Register<S> {
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        Self(from_fn(|i| if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
+        Self(self.0, self.0.min_f64s(self.1, other.1))
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self(self.0, self.0.max_f64s(self.1, other.1))
     }
 }
 
 macro_rules! lanewise {
-    ($($trait:ident $method:ident),*) => {$(
-        impl $trait for Lanes {
+    ($($trait:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $trait for Register<S> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(from_fn(|i| self.0[i].$method(other.0[i])))
+                Self(self.0, self.0.$instruction(self.1, other.1))
             }
         }
     )*};
 }
 
-lanewise!(Add add, Sub sub, Mul mul);
+lanewise!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s);

@@ -56,11 +56,10 @@ impl<'a> Square<'a> {
         [at(a, b) + at(c, d), at(a, c) + at(b, d), at(a, d) + at(b, c)]
     }
 
-    /// Fills `cuts` with the cut of every clade, given those of the leaves. Each pair of leaves
+    /// The cut of every clade, given those of the leaves. Each pair of leaves
     /// meets at one fork, so this takes O(n²).
-    pub(crate) fn cuts(self, tree: &Tree, layout: &Layout, of_leaves: &[f64], cuts: &mut Vec<f64>) {
-        cuts.clear();
-        cuts.extend_from_slice(of_leaves);
+    pub(crate) fn cuts(self, tree: &Tree, layout: &Layout, of_leaves: Vec<f64>) -> Vec<f64> {
+        let mut cuts = of_leaves;
         cuts.resize(tree.nodes(), 0.0);
         for &fork in layout.forks.iter().rev() {
             let [left, right] = tree.children(fork);
@@ -71,6 +70,7 @@ impl<'a> Square<'a> {
             let between: f64 = few.iter().map(|&leaf| sum_at(self.row(leaf), many)).sum();
             cuts[fork] = cuts[left] + cuts[right] - 2.0 * between;
         }
+        cuts
     }
 }
 
@@ -87,16 +87,9 @@ fn sum_at(row: &[f64], columns: &[usize]) -> f64 {
 }
 
 /// A matrix whose rows sum to zero and whose entries are about 1 in size.
-///
-/// After [`Costs::contract`] a leaf stands for several objects. Its entries are then sums over
-/// them, and the diagonal holds D(X, X).
 pub struct Distances {
     values: Vec<f64>,
-    /// How many objects each leaf stands for.
-    sizes: Vec<f64>,
-    /// The cut of each leaf.
-    cuts: Vec<f64>,
-    objects: f64,
+    leaves: usize,
     units: Units,
 }
 
@@ -135,12 +128,12 @@ impl Distances {
             }
         }
         let units = Units { scale, offset };
-        Self { values, sizes: vec![1.0; n], cuts: vec![0.0; n], objects: n as f64, units }
+        Self { values, leaves: n, units }
     }
 
     /// The centred values.
     pub fn square(&self) -> Square<'_> {
-        Square::new(&self.values, self.sizes.len())
+        Square::new(&self.values, self.leaves)
     }
 
     /// How costs convert to those of the matrix as given.
@@ -167,11 +160,11 @@ fn rewrite(row: &mut [f64], entry: impl Fn(usize, f64) -> f64) -> (f64, f64) {
 
 impl Costs for Distances {
     fn leaves(&self) -> usize {
-        self.sizes.len()
+        self.leaves
     }
 
     fn tolerance(&self) -> f64 {
-        1e-13 * self.objects.powi(4)
+        1e-13 * (self.leaves as f64).powi(4)
     }
 
     fn evaluate(&self, tree: Tree) -> Costed {
@@ -184,40 +177,6 @@ impl Costs for Distances {
 
     fn descender(&self) -> impl Descender {
         descent::Descent::new(self)
-    }
-
-    fn contract(&self, group: &[usize], groups: usize) -> Self {
-        let mut members = vec![Vec::new(); groups];
-        for (leaf, &group) in group.iter().enumerate() {
-            members[group].push(leaf);
-        }
-        // The largest group is never read: its sums are what makes each row zero.
-        let largest = (0..groups).max_by_key(|&g| members[g].len()).unwrap_or(0);
-        let others = || (0..groups).filter(|&g| g != largest);
-        let mut values = vec![0.0; groups * groups];
-        for g in others() {
-            for &leaf in &members[g] {
-                let row = self.square().row(leaf);
-                for h in others().skip_while(|&h| h < g) {
-                    values[g * groups + h] += sum_at(row, &members[h]);
-                }
-            }
-            for h in g + 1..groups {
-                values[h * groups + g] = values[g * groups + h];
-            }
-        }
-        for g in others().chain([largest]) {
-            let missing = -others().map(|h| values[g * groups + h]).sum::<f64>();
-            values[g * groups + largest] = missing;
-            values[largest * groups + g] = missing;
-        }
-        let size = |leaves: &Vec<usize>| leaves.iter().map(|&leaf| self.sizes[leaf]).sum();
-        Self {
-            sizes: members.iter().map(size).collect(),
-            cuts: (0..groups).map(|g| -values[g * groups + g]).collect(),
-            values,
-            ..*self
-        }
     }
 
     fn sweep_work(&self) -> f64 {

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use pulp::Simd;
 
 use super::lanes::{LANES, Lanes, Number};
 use super::tally::Tally;
@@ -51,7 +51,7 @@ impl Slope {
     /// D(X,C) = cut(X) − D(X,A) − D(X,B) and D(B,C) = cut(B) − D(A,B) − D(X,B).
     #[inline(always)]
     fn slide<T: Number>(&self, size: T, cut: T, links: [T; 2]) -> [T; 2] {
-        let of = T::splat;
+        let of = |value| size.splat(value);
         let crossing = of(self.sizes[1]) * links[0] + of(self.sizes[0]) * links[1];
         let shared = of(self.size_product) * (links[0] + links[1] - cut)
             + size * (of(self.between) * size - crossing);
@@ -79,7 +79,6 @@ pub(super) struct Movers {
 }
 
 /// Fills the leaves' cells from the movers' summed rows.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn fill_leaves(rows: [&[f64]; LANES], cells: &mut [Cell]) {
     let leaves = rows[0].len();
     let rows = rows.map(|row| &row[..leaves]);
@@ -89,15 +88,29 @@ pub(super) fn fill_leaves(rows: [&[f64]; LANES], cells: &mut [Cell]) {
 }
 
 /// Fills the cells of these forks, last to first.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub(super) fn fill_forks(forks: &[usize], slopes: &[Slope], movers: &Movers, cells: &mut [Cell]) {
-    let (size, cut) = (movers.size, movers.cut);
+#[pulp::with_simd(fill_forks = pulp::Arch::new())]
+#[inline(always)]
+pub(super) fn fill_forks_with<'a, S: Simd>(
+    simd: S,
+    forks: &'a [usize],
+    slopes: &'a [Slope],
+    movers: &'a Movers,
+    cells: &'a mut [Cell],
+) {
     for &fork in forks.iter().rev() {
         let slope = &slopes[fork];
-        let (left, right) = (cells[slope.children[0]], cells[slope.children[1]]);
-        let [to_left, to_right] = slope.slide(size, cut, [left.link, right.link]);
-        let saving = (to_left + left.saving).min(to_right + right.saving).min(Lanes::splat(0.0));
-        cells[fork] = Cell { link: left.link + right.link, saving };
+        let (left, right) = (&cells[slope.children[0]], &cells[slope.children[1]]);
+        let mut cell = Cell::default();
+        for part in 0..Lanes::parts(simd) {
+            let (size, cut) = (movers.size.get(simd, part), movers.cut.get(simd, part));
+            let links = [left.link.get(simd, part), right.link.get(simd, part)];
+            let [to_left, to_right] = slope.slide(size, cut, links);
+            let by_left = to_left + left.saving.get(simd, part);
+            let by_right = to_right + right.saving.get(simd, part);
+            cell.link.set(part, links[0] + links[1]);
+            cell.saving.set(part, by_left.min(by_right).min(size.splat(0.0)));
+        }
+        cells[fork] = cell;
     }
 }
 
@@ -129,7 +142,8 @@ impl Placement<'_> {
         while tree.parent(node) != ANCHOR {
             let (fork, sibling) = (tree.parent(node), tree.sibling(node));
             let (a, b, c) = (size[node] - x, size[sibling], objects - size[fork]);
-            let (to_a, to_b, to_c) = (self.link(node) + cut_x, self.link(sibling), -self.link(fork));
+            let (to_a, to_b, to_c) =
+                (self.link(node) + cut_x, self.link(sibling), -self.link(fork));
             let between = self.slopes[fork].between;
             let beside_a = to_a * b * c + (cut[sibling] - between) * x * a;
             let beside_b = to_b * a * c + (cut[node] - between - to_c) * x * b;

@@ -26,15 +26,13 @@ pub(super) struct Touched {
 impl Tally {
     pub fn new(distances: &Distances, tree: Tree) -> Self {
         let layout = Layout::new(&tree);
-        let mut cut = Vec::with_capacity(tree.nodes());
-        distances.square().cuts(&tree, &layout, &distances.cuts, &mut cut);
-        let mut size = distances.sizes.clone();
-        size.resize(tree.nodes(), 0.0);
+        let cut = distances.square().cuts(&tree, &layout, vec![0.0; tree.leaves()]);
+        let mut size = vec![1.0; tree.nodes()];
         for &fork in layout.forks.iter().rev() {
             let [left, right] = tree.children(fork);
             size[fork] = size[left] + size[right];
         }
-        Self { tree, size, cut, objects: distances.objects }
+        Self { objects: tree.leaves() as f64, tree, size, cut }
     }
 
     /// A fork's share of the tree's cost.

@@ -29,11 +29,16 @@ impl Subsets for Quartets {
     fn splitter(&self) -> impl Splitter {
         let mut topologies = Vec::new();
         for quartet in &self.list {
-            let [a, b, c, d] = quartet.leaves().map(|leaf| leaf.checked_sub(1).unwrap_or(ANCHOR_BIT));
+            let [a, b, c, d] =
+                quartet.leaves().map(|leaf| leaf.checked_sub(1).unwrap_or(ANCHOR_BIT));
             let pairings = [[[a, b], [c, d]], [[a, c], [b, d]], [[a, d], [b, c]]];
             for (pairs, cost) in pairings.into_iter().zip(quartet.costs) {
                 if cost != 0.0 {
-                    topologies.push(Topology { pairs, sets: pairs.map(|[p, q]| 1 << p | 1 << q), cost });
+                    topologies.push(Topology {
+                        pairs,
+                        sets: pairs.map(|[p, q]| 1 << p | 1 << q),
+                        cost,
+                    });
                 }
             }
         }
@@ -46,7 +51,8 @@ impl Splitter for QuartetSplitter {
 
     fn best_split(&self, set: usize, best: &[f64]) -> (f64, usize) {
         // Parts of the set are numbered by the set's own members, without gaps.
-        let own: [usize; 32] = std::array::from_fn(|bit| 1 << (set & ((1 << bit) - 1)).count_ones());
+        let own: [usize; 32] =
+            std::array::from_fn(|bit| 1 << (set & ((1 << bit) - 1)).count_ones());
         let mut fork_costs = vec![0.0; 1 << set.count_ones()];
         for &Topology { pairs, sets, cost } in &self.topologies {
             let held = set & (sets[0] | sets[1]);

@@ -61,7 +61,7 @@ impl Quartets {
         if let Some(index) = list.iter().position(|quartet| !is_valid(quartet)) {
             return Err(Error::BadQuartet(index));
         }
-        let mut quartets = Self::merged(leaves, list, 0.0);
+        let mut quartets = Self::merged(leaves, list);
         let Units { scale, offset } = &mut quartets.units;
         for quartet in &quartets.list {
             let (least, most) = extremes(quartet.costs);
@@ -78,7 +78,7 @@ impl Quartets {
         Ok(quartets)
     }
 
-    fn merged(leaves: usize, mut list: Vec<Quartet>, tolerance: f64) -> Self {
+    fn merged(leaves: usize, mut list: Vec<Quartet>) -> Self {
         list.sort_by_key(|quartet| quartet.leaves);
         list.dedup_by(|repeat, first| {
             let is_repeat = repeat.leaves == first.leaves;
@@ -93,7 +93,7 @@ impl Quartets {
                 holding[leaf].push(index as u32);
             }
         }
-        Self { list, holding, tolerance, units: Units { scale: 0.0, offset: 0.0 } }
+        Self { list, holding, tolerance: 0.0, units: Units { scale: 0.0, offset: 0.0 } }
     }
 
     /// The scaled quartets.
@@ -140,14 +140,6 @@ impl Costs for Quartets {
 
     fn descender(&self) -> impl Descender {
         placement::Placer::new(self)
-    }
-
-    fn contract(&self, group: &[usize], groups: usize) -> Self {
-        // With two leaves in one group, a quartet is resolved alike in every tree.
-        let regrouped = self.list.iter().map(|quartet| {
-            Quartet::new(quartet.leaves().map(|leaf| group[leaf]), quartet.costs)
-        });
-        Self::merged(groups, regrouped.filter(Quartet::is_proper).collect(), self.tolerance)
     }
 
     fn sweep_work(&self) -> f64 {

@@ -1,91 +1,75 @@
-use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
+//! The default search, and when it ends.
 
-use super::fusion::Pool;
+use rand::SeedableRng;
+
+use super::explorer::Explorer;
 use super::record::Record;
-use super::sector::Sector;
-use super::walk::Walk;
-use super::{Options, Problem, Rule, Stop};
+use super::{Options, Rule, Stop};
 use crate::Random;
-use crate::control::Halt;
-use crate::costs::{Costed, Costs, Descender};
-use crate::mutation::FatTail;
+use crate::costs::{Costed, Costs};
 use crate::tree::Tree;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    K.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect())
-        .iter().find(|e| e.0 == name).map_or(default, |e| e.1)
+/// A problem counts as easy, and solved, once this many fresh starts end at the best cost.
+const ARRIVALS: usize = 8;
+
+/// How many local optima a problem gets. Their cost grows as the square of its size, and their
+/// number falls as the size does.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Optima without gain before giving up.
+    pub patience: u64,
+    /// Optima in all, since small gains never cease on the largest problems.
+    pub most: u64,
 }
 
-fn polish<C: Costs>(costs: &C, start: &Costed, random: &mut Random, halt: Halt) -> Costed {
-    let n = costs.leaves();
-    let mut tree = start.clone();
-    let mut budget = costs.sweep_work() * knob("SBUD", 1.0);
-    let (lo, hi) = (knob("SLO", 20.0), (n as f64 * knob("SHI", 0.5)).max(knob("SLO", 20.0)));
-    while budget > 0.0 && !halt.is_due() {
-        let size = (lo * (hi / lo).powf(random.random::<f64>())) as usize;
-        let sector = Sector::random(&tree.tree, size.min(n), random);
-        let Some((small, part)) = sector.cut_out(costs, &tree.tree) else { break };
-        let mut descender = small.descender();
-        let mut best = small.evaluate(part);
-        let mut pool = Pool::new(small.leaves());
-        pool.add(&best);
-        let reps = (knob("SREP", 4.0) * (hi / size as f64).powf(knob("SPOW", 0.5))) as usize;
-        for _ in 0..reps {
-            pool.add(&descender.descend(Tree::random(small.leaves(), random), halt));
-            budget -= small.sweep_work();
+impl Effort {
+    pub fn new(costs: &impl Costs, options: &Options) -> Self {
+        if let Some(patience) = options.patience {
+            return Self { patience, most: u64::MAX };
         }
-        budget -= 0.02 * costs.sweep_work();
-        if let Some(fused) = pool.fuse(best.cost - costs.tolerance()) {
-            best = descender.descend(fused, halt);
-            tree = costs.evaluate(sector.put_back(&tree, &best));
-        }
+        let size = costs.sweep_work().sqrt().max(40.0);
+        let most =
+            if options.rule == Rule::Auto { ((4e5 / size) as u64).max(32) } else { u64::MAX };
+        Self { patience: ((5e4 / size) as u64).max(16), most }
     }
-    if tree.cost < start.cost { costs.descender().descend(tree.tree, halt) } else { tree }
+
+    pub fn is_spent(self, record: &Record) -> bool {
+        record.idle() >= self.patience || record.examined >= self.most
+    }
 }
 
-pub(super) fn search(problem: &impl Problem, record: &mut Record, options: &Options, random: &mut Random) -> Stop {
-    let n = problem.leaves();
-    let lengths = FatTail::new(n);
-    let (fresh, walks, sectors) = (knob("F", 4.0) as usize, knob("W", 4.0) as usize, knob("S", 0.0) as usize);
-    let mut pool = Pool::new(n);
-    pool.add(&record.best);
-    let mut tasks: Vec<_> = (0..fresh + walks + sectors).map(|_| (Walk::new(record.best.clone()), Random::from_rng(random), problem.descender())).collect();
-    let mut round = 0;
+pub(super) fn search(
+    costs: &impl Costs,
+    first: &[Costed],
+    record: &mut Record,
+    options: &Options,
+    random: &mut Random,
+) -> Stop {
+    let mut runs = vec![Explorer::new(costs, first, Random::from_rng(random))];
+    let count =
+        if options.rule == Rule::Agreement { options.runs_to_agree(costs.leaves()) } else { 1 };
+    while runs.len() < count && !record.halt().is_due() {
+        let start = costs.evaluate(Tree::random(costs.leaves(), random));
+        runs.push(Explorer::new(costs, &[start], Random::from_rng(random)));
+    }
+    record.offer(&runs[0].best);
+    let effort = Effort::new(costs, options);
     loop {
-        if let Some(stop) = record.verdict() {
-            return stop;
-        }
-        let halt = record.halt();
-        let best = &record.best;
-        let found: Vec<Costed> = tasks.par_iter_mut().enumerate().with_max_len(1).map(|(i, (walk, random, descender))| {
-            if i < fresh || round == 0 {
-                let start = if round == 0 && i == 0 { problem.baseline(halt) } else { None };
-                let mut t = descender.descend(start.unwrap_or_else(|| Tree::random(n, random)), halt);
-                if knob("FPOL", 0.0) > 0.0 { t = polish(problem, &t, random, halt); }
-                walk.current = t.clone();
-                t
-            } else if i < fresh + walks {
-                if i < fresh + knob("WB", 0.0) as usize { walk.current = best.clone(); }
-                walk.step(descender, &lengths, random, halt)
-            } else {
-                polish(problem, best, random, halt)
+        for run in &mut runs {
+            if let Some(stop) = record.verdict() {
+                return stop;
             }
-        }).collect();
-        round += 1;
-        record.count(found.len() as u64);
-        if pool.forks() as f64 > knob("POOL", 100.0) * n as f64 { pool = Pool::new(n); pool.add(&record.best); }
-        for tree in &found {
-            pool.add(tree);
-            record.offer(tree);
+            record.count(run.round(record.halt()));
+            record.offer(&run.best);
         }
-        while let Some(fused) = pool.fuse(record.best.cost - record.tolerance) {
-            let tree = tasks[0].2.descend(fused, halt);
-            pool.add(&tree);
-            if !record.offer(&tree) { break; }
-        }
-        if options.rule != Rule::Never && record.idle() > 1000 { return Stop::Patience; }
-        let _ = options.runs_to_agree(n);
+        let stop = match options.rule {
+            Rule::Auto if runs[0].arrivals >= options.runs.unwrap_or(ARRIVALS) => Stop::Agreement,
+            Rule::Auto | Rule::Patience if effort.is_spent(record) => Stop::Patience,
+            Rule::Agreement if runs.iter().all(|run| record.matches_best(run.best.cost)) => {
+                Stop::Agreement
+            }
+            _ => continue,
+        };
+        return record.verdict().unwrap_or(stop);
     }
 }

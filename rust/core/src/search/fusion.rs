@@ -11,6 +11,8 @@ use crate::Random;
 use crate::costs::Costed;
 use crate::tree::Tree;
 
+const MOST_FORKS_PER_LEAF: usize = 100;
+
 /// One way of parting a clade that some tree had. Clades are numbered, the leaves first.
 struct Fork {
     clade: u32,
@@ -39,16 +41,17 @@ impl Pool {
         }
     }
 
-    /// The number of distinct forks.
-    pub fn forks(&self) -> usize {
-        self.seen.len()
+    /// Whether the pool has grown so large that fusing it would slow the search.
+    pub fn is_full(&self) -> bool {
+        self.seen.len() > MOST_FORKS_PER_LEAF * self.leaf_keys.len()
     }
 
     /// Adds the forks of a tree.
     pub fn add(&mut self, Costed { tree, shares, .. }: &Costed) {
         let leaves = tree.leaves();
         // The key, number and size of each node's clade.
-        let mut names: Vec<_> = (0..leaves).map(|leaf| (self.leaf_keys[leaf], leaf as u32, 1)).collect();
+        let mut names: Vec<_> =
+            (0..leaves).map(|leaf| (self.leaf_keys[leaf], leaf as u32, 1)).collect();
         names.resize(tree.nodes(), (0, 0, 0));
         for &fork in tree.forks_downward().iter().rev() {
             let [left, right] = tree.children(fork).map(|child| names[child]);

@@ -2,11 +2,12 @@
 
 mod auto;
 pub mod exact;
+mod explorer;
 mod fusion;
 mod paper;
 mod problem;
 mod record;
-mod sector;
+pub mod remote;
 mod walk;
 
 use std::time::{Duration, Instant};
@@ -18,6 +19,7 @@ pub use self::paper::MutationLengths;
 pub use self::problem::{MOST_LEAVES_SUMMED, Problem, SAMPLED_ERROR};
 use self::record::Record;
 pub use self::record::Step;
+use self::remote::Remote;
 use crate::control::{Control, Phase};
 use crate::costs::{Bounds, Costed, Descender};
 use crate::tree::Tree;
@@ -154,25 +156,44 @@ pub struct Outcome {
 }
 
 /// Finds the cheapest tree that the options allow time for.
-pub fn solve(problem: &impl Problem, options: &Options, control: &Control) -> Result<Outcome, Error> {
+pub fn solve(
+    problem: &impl Problem,
+    options: &Options,
+    control: &Control,
+) -> Result<Outcome, Error> {
+    solve_with(problem, options, None, control)
+}
+
+/// The same, with the search done by others if there are any. Proofs are always made here.
+pub fn solve_with<P: Problem>(
+    problem: &P,
+    options: &Options,
+    remote: Option<&dyn Remote>,
+    control: &Control,
+) -> Result<Outcome, Error> {
     check_size(problem, options.method)?;
     let mut random = Random::seed_from_u64(options.seed);
-    let first = first_tree(problem, options, control, &mut random);
-    let mut record = Record::new(first, problem.tolerance(), options, control);
+    let first = first_trees(problem, options, true, control, &mut random);
+    let mut record = Record::new(&first, problem.tolerance(), options, control);
 
     control.enter(Phase::Bounds);
     set_bounds(problem, &mut record, options, control);
 
     control.enter(Phase::Search);
+    // A rule that the user names is followed, even where a proof would be quicker.
+    let is_open = matches!(options.rule, Rule::Auto | Rule::Never);
+    let is_proved = options.method == Method::Exact
+        || options.method == Method::Auto && is_open && problem.leaves() <= P::INSTANT_LEAVES;
     let mut mutations = None;
-    let stop = match options.method {
-        Method::HillClimb | Method::Metropolis => {
-            let lengths = mutations.insert(MutationLengths::default());
-            paper::search(problem, &mut record, options, &mut random, lengths)
-        }
-        Method::Auto | Method::Exact => {
-            search_or_prove(problem, &mut record, options, control, &mut random)
-        }
+    let stop = if is_proved {
+        prove(problem, &first, &mut record, control, &mut random)
+    } else if let Some(remote) = remote {
+        remote::search(problem, &first, &mut record, options, remote)
+    } else if options.method == Method::Auto {
+        auto::search(problem, &first, &mut record, options, &mut random)
+    } else {
+        let lengths = mutations.insert(MutationLengths::default());
+        paper::search(problem, &mut record, options, &mut random, lengths)
     };
     Ok(conclude(problem, record, stop, mutations, options, control))
 }
@@ -185,26 +206,36 @@ fn check_size<P: Problem>(problem: &P, method: Method) -> Result<(), Error> {
     Ok(())
 }
 
-/// A tree to answer with, should the search be stopped while m and M are summed.
-fn first_tree(problem: &impl Problem, options: &Options, control: &Control, random: &mut Random) -> Costed {
+/// One or two trees to answer with, should the search be stopped while m and M are summed.
+fn first_trees(
+    problem: &impl Problem,
+    options: &Options,
+    with_baseline: bool,
+    control: &Control,
+    random: &mut Random,
+) -> Vec<Costed> {
     let halt = control.until(options.share_of_time(0.9).map(|time| Instant::now() + time));
     let mut tree = options.start.clone().unwrap_or_else(|| Tree::random(problem.leaves(), random));
-    let mut descender = problem.descender();
     if !options.unplaced.is_empty() {
-        tree = descender.place(tree, &options.unplaced, halt).tree;
+        tree = problem.descender().place(tree, &options.unplaced, halt).tree;
     }
-    match options.method {
-        Method::HillClimb | Method::Metropolis => problem.evaluate(tree),
-        Method::Auto | Method::Exact => descender.descend(tree, halt),
+    if matches!(options.method, Method::HillClimb | Method::Metropolis) {
+        return vec![problem.evaluate(tree)];
     }
+    let descend = |tree| problem.descender().descend(tree, halt);
+    let baseline = || with_baseline.then(|| problem.baseline(halt)).flatten().map(descend);
+    let (own, other) = rayon::join(|| descend(tree), baseline);
+    std::iter::once(own).chain(other).collect()
 }
 
 /// Sums m and M if there is time, and samples them otherwise.
 fn set_bounds(problem: &impl Problem, record: &mut Record, options: &Options, control: &Control) {
-    let until_share = |share| control.until(options.share_of_time(share).map(|t| Instant::now() + t));
+    let until_share =
+        |share| control.until(options.share_of_time(share).map(|t| Instant::now() + t));
     let can_sum = problem.can_sum(options.share_of_time(1.0 / 3.0).map(|time| time + GRACE));
     let deadline = options.share_of_time(0.6).map(|time| Instant::now() + time + GRACE);
-    if let Some(bounds) = can_sum.then(|| problem.summed_bounds(control.until(deadline))).flatten() {
+    if let Some(bounds) = can_sum.then(|| problem.summed_bounds(control.until(deadline))).flatten()
+    {
         return record.set_bounds(bounds);
     }
     // A target needs the full precision now. Otherwise it is better spent on the last tree.
@@ -221,22 +252,16 @@ fn set_bounds(problem: &impl Problem, record: &mut Record, options: &Options, co
 /// The least sample takes about this long, so a sum that does too is never given up for it.
 const GRACE: Duration = Duration::from_millis(5);
 
-fn search_or_prove<P: Problem>(
+fn prove<P: Problem>(
     problem: &P,
+    first: &[Costed],
     record: &mut Record,
-    options: &Options,
     control: &Control,
     random: &mut Random,
 ) -> Stop {
-    // A rule that the user names is followed, even where a proof would be quicker.
-    let is_open = matches!(options.rule, Rule::Auto | Rule::Never);
-    let is_instant = problem.leaves() <= P::INSTANT_LEAVES;
-    if options.method == Method::Auto && !(is_instant && is_open) {
-        return auto::search(problem, record, options, random);
-    }
-    if !is_instant {
+    if problem.leaves() > P::INSTANT_LEAVES {
         // The proof has no tree until it ends, so have a good one in case it is stopped.
-        auto::search(problem, record, &Options::default(), random);
+        auto::search(problem, first, record, &Options::default(), random);
     }
     if let Some(stop) = record.verdict() {
         return stop;
@@ -283,7 +308,12 @@ fn conclude(
 }
 
 /// m and M for scoring one tree: summed if `exact` says so or the problem is small enough.
-pub fn bounds_for(problem: &impl Problem, tree: &Costed, exact: Option<bool>, control: &Control) -> Bounds {
+pub fn bounds_for(
+    problem: &impl Problem,
+    tree: &Costed,
+    exact: Option<bool>,
+    control: &Control,
+) -> Bounds {
     control.enter(Phase::Bounds);
     let (halt, is_summed) = (control.until(None), exact.unwrap_or_else(|| problem.can_sum(None)));
     let summed = is_summed.then(|| problem.summed_bounds(halt)).flatten();

@@ -100,8 +100,10 @@ pub(super) fn search(
     let leaves = problem.leaves();
     let seeks_agreement = matches!(options.rule, Rule::Auto | Rule::Agreement);
     let is_patient = matches!(options.rule, Rule::Auto | Rule::Patience);
-    let count = if seeks_agreement { options.runs_to_agree(leaves) } else { options.runs.unwrap_or(1) };
-    let mut runs = vec![Run { best: record.best.clone(), random: Random::from_rng(random), log: vec![] }];
+    let count =
+        if seeks_agreement { options.runs_to_agree(leaves) } else { options.runs.unwrap_or(1) };
+    let mut runs =
+        vec![Run { best: record.best.clone(), random: Random::from_rng(random), log: vec![] }];
     while runs.len() < count && !record.halt().is_due() {
         let best = problem.evaluate(Tree::random(leaves, random));
         runs.push(Run { best, random: Random::from_rng(random), log: Vec::new() });

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::exact::Subsets;
 use crate::baselines::{self, Baseline};
 use crate::control::Halt;
-use crate::costs::{Bounds, Costed, Costs, Units, choose};
+use crate::costs::{Bounds, Costed, Costs, Units};
 use crate::matrix::{Distances, bounds, estimate};
 use crate::quartets::Quartets;
 use crate::tree::Tree;
@@ -16,8 +16,6 @@ pub const MOST_LEAVES_SUMMED: usize = 1200;
 pub const SAMPLED_ERROR: f64 = 1e-4;
 /// Above this many leaves, neighbour joining takes longer than many descents.
 const MOST_LEAVES_JOINED: usize = 3000;
-/// About what the full sum takes for each triple of leaves on one thread.
-const SECONDS_PER_TRIPLE: f64 = 25e-9;
 
 /// Costs as a user gave them.
 pub trait Problem: Subsets {
@@ -48,8 +46,9 @@ impl Problem for Distances {
 
     fn can_sum(&self, allowed: Option<Duration>) -> bool {
         let threads = rayon::current_num_threads() as f64;
-        let seconds = SECONDS_PER_TRIPLE * choose(self.leaves(), 3) / threads;
-        self.leaves() <= MOST_LEAVES_SUMMED && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
+        let seconds = bounds::seconds(self.leaves()) / threads;
+        self.leaves() <= MOST_LEAVES_SUMMED
+            && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
     }
 
     fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {

@@ -33,11 +33,27 @@ pub(super) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(first: Costed, tolerance: f64, options: &'a Options, control: &'a Control) -> Self {
+    pub fn new(
+        first: &[Costed],
+        tolerance: f64,
+        options: &'a Options,
+        control: &'a Control,
+    ) -> Self {
         let (history, deadline) = (Vec::new(), options.deadline);
-        let mut record =
-            Self { best: first, examined: 1, history, bounds: None, deadline, tolerance, options, control };
+        let mut record = Self {
+            best: first[0].clone(),
+            examined: first.len() as u64,
+            history,
+            bounds: None,
+            deadline,
+            tolerance,
+            options,
+            control,
+        };
         record.note_best();
+        for tree in first {
+            record.offer(tree);
+        }
         record
     }
 
@@ -88,8 +104,8 @@ impl<'a> Record<'a> {
 
     /// A reason to stop that holds whatever the method and its rule.
     pub fn verdict(&self) -> Option<Stop> {
-        let score = self.score()?;
-        let is_exact = self.bounds?.error.is_none();
+        let score = self.score().unwrap_or(f64::NAN);
+        let is_exact = self.bounds.is_some_and(|bounds| bounds.error.is_none());
         if self.control.is_interrupted() {
             Some(Stop::Interrupted)
         } else if score == 1.0 && is_exact {

@@ -2,11 +2,33 @@
 
 use rand::RngExt;
 
-use super::auto::knob;
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costed, Descender};
 use crate::mutation::{FatTail, Mutation};
+use crate::tree::Tree;
+
+/// A descent takes back one or two simple mutations nearly every time, so add these to each kick.
+const EXTRA_MUTATIONS: usize = 2;
+/// The temperature, as a share of the typical loss. That makes it free of the costs' scale.
+const WARMTH: f64 = 0.2;
+/// The weight of the newest loss in the typical one.
+const RECENCY: f64 = 0.1;
+
+/// The local optimum that a k-mutation of the tree leads to.
+pub(super) fn kick(
+    tree: &Tree,
+    descender: &mut impl Descender,
+    lengths: &FatTail,
+    random: &mut Random,
+    halt: Halt,
+) -> Costed {
+    let mut tree = tree.clone();
+    for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(2 * tree.leaves()) {
+        Mutation::random(&tree, random).apply(&mut tree);
+    }
+    descender.descend(tree, halt)
+}
 
 pub(super) struct Walk {
     pub current: Costed,
@@ -19,22 +41,14 @@ impl Walk {
         Self { current: start, typical_loss: 0.0 }
     }
 
-    /// A k-mutation, a descent and the Metropolis test. Returns the optimum met, accepted or not.
-    pub fn step(&mut self, descender: &mut impl Descender, lengths: &FatTail, random: &mut Random, halt: Halt) -> Costed {
-        let mut tree = self.current.tree.clone();
-        let length = lengths.draw(random) * (1 + (tree.leaves() as f64 * knob("KICKN", 0.0)) as usize) + knob("KICK", 2.0) as usize;
-        for _ in 0..length.min(2 * tree.leaves()) {
-            Mutation::random(&tree, random).apply(&mut tree);
-        }
-        let optimum = descender.descend(tree, halt);
+    /// The Metropolis test: moves to the optimum if it is better, and now and then if it is not.
+    pub fn consider(&mut self, optimum: &Costed, random: &mut Random) {
         let loss = optimum.cost - self.current.cost;
         if loss > 0.0 {
-            self.typical_loss += 0.1 * (loss - self.typical_loss);
+            self.typical_loss += RECENCY * (loss - self.typical_loss);
         }
-        let temperature = knob("TEMP", 0.2) * self.typical_loss;
-        if loss <= 0.0 || random.random::<f64>() < (-loss / temperature).exp() {
-            self.current.clone_from(&optimum);
+        if loss <= 0.0 || random.random::<f64>() < (-loss / (WARMTH * self.typical_loss)).exp() {
+            self.current.clone_from(optimum);
         }
-        optimum
     }
 }

@@ -41,22 +41,6 @@ fn check_descent(costs: &impl Costs, start: Tree) {
     }
 }
 
-/// Joins the last two leaves, and checks that costs differ as in the whole problem.
-fn check_contraction(costs: &impl Costs, case: &mut Case) {
-    let n = case.leaves;
-    let group: Vec<usize> = (0..n).map(|leaf| leaf.min(n - 2)).collect();
-    let small = costs.contract(&group, n - 1);
-    let mut excess = || {
-        let tree = Tree::random(n - 1, &mut case.random);
-        let whole = |node: usize| if node < n - 2 { node } else { node + 2 };
-        let mut edges: Vec<_> = (1..tree.nodes()).map(|v| [whole(v), whole(tree.parent(v))]).collect();
-        edges.extend([[n - 2, n], [n - 1, n]]);
-        costs.evaluate(Tree::from_edges(&edges).unwrap()).cost - small.evaluate(tree).cost
-    };
-    assert_close(excess(), excess());
-    check_descent(&small, Tree::random(n - 1, &mut case.random));
-}
-
 proptest! {
     #![proptest_config(config(60))]
 
@@ -94,12 +78,6 @@ proptest! {
     }
 
     #[test]
-    fn contraction_keeps_differences_in_cost(mut case in cases(5..=12)) {
-        check_contraction(&Distances::new(case.square()), &mut case);
-        check_contraction(&Quartets::new(case.leaves, case.list()).unwrap(), &mut case);
-    }
-
-    #[test]
     fn bounds_agree_with_the_sum_over_quartets(case in cases(4..=80)) {
         check_bounds(&case);
     }
@@ -107,10 +85,13 @@ proptest! {
 
 fn check_bounds(case: &Case) {
     let (distances, control) = (Distances::new(case.square()), Control::default());
-    let found = bounds::exact(distances.square(), control.until(None)).unwrap();
     let (least, most) = reference::bounds(case.square());
-    assert_close(distances.units().raw(found.least), least);
-    assert_close(distances.units().raw(found.most), most);
+    for most_direct in [0, usize::MAX] {
+        let found =
+            bounds::exact_with(distances.square(), most_direct, control.until(None)).unwrap();
+        assert_close(distances.units().raw(found.least), least);
+        assert_close(distances.units().raw(found.most), most);
+    }
 }
 
 #[test]

@@ -7,7 +7,9 @@ use mqtc_core::search::{Method, Options, Outcome, Pool, Problem, Stop, solve};
 use mqtc_core::tree::Tree;
 use proptest::prelude::*;
 
-use crate::inputs::{Case, Texture, all_trees, assert_close, cases, config, cost_of_list, neighbours};
+use crate::inputs::{
+    Case, Texture, all_trees, assert_close, cases, config, cost_of_list, neighbours,
+};
 
 fn solved(problem: &impl Problem, method: Method) -> Outcome {
     solve(problem, &Options { method, ..Options::default() }, &Control::default()).unwrap()

@@ -15,8 +15,12 @@ fn edges(tree: &Tree) -> Vec<[usize; 2]> {
 }
 
 /// The shapes that the paper's interchange of two nodes' subtrees gives, worked on plain edges.
-fn interchanges(tree: &Tree, pairs: impl Iterator<Item = (usize, usize)>) -> BTreeSet<Vec<[usize; 3]>> {
-    let towards = |from: usize, to: usize| tree.child_towards(from, to).unwrap_or(tree.parent(from));
+fn interchanges(
+    tree: &Tree,
+    pairs: impl Iterator<Item = (usize, usize)>,
+) -> BTreeSet<Vec<[usize; 3]>> {
+    let towards =
+        |from: usize, to: usize| tree.child_towards(from, to).unwrap_or(tree.parent(from));
     let mut shapes = BTreeSet::new();
     for (u, w) in pairs.filter(|(u, w)| u != w) {
         let (x, y) = (towards(u, w), towards(w, u));

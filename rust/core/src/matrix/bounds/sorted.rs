@@ -1,47 +1,22 @@
-//! Exact m and M, without visiting the quartets one by one.
+//! The lightest and heaviest edge of every triangle, without visiting the triangles.
 //!
-//! Fix a quartet's last leaf j and put g(u,v) = d(u,v) − d(j,u) − d(j,v). The topology uv|wj then
-//! costs g(u,v) + d(j,u) + d(j,v) + d(j,w), so the cheapest and dearest topologies are the
-//! lightest and heaviest edges of the triangle uvw. Add the edges to a graph from light to heavy:
-//! an edge is the heaviest of one triangle for each neighbour that its ends already share, and
-//! the lightest for each vertex joined to neither. Rows of bits count these 64 to 512 at a time.
+//! Add the edges to a graph from light to heavy: an edge is the heaviest of one triangle for each
+//! neighbour that its ends already share, and the lightest for each vertex joined to neither.
+//! Rows of bits count these 64 to 512 at a time.
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 
-use super::Square;
 use crate::control::Halt;
-use crate::costs::{Bounds, choose};
+use crate::matrix::Square;
 
 /// Rows of bits are padded to whole blocks, so that counting needs no remainder loop.
 type Block = [u64; 4];
 const BLOCK_BITS: usize = 256;
 const RADIX_BITS: u32 = 11;
-/// Below this many edges a comparison sort beats the radix sort.
-const FEW_EDGES: usize = 1500;
-
-/// Sums m and M over all quartets, or gives `None` if the halt falls due first.
-pub fn exact(matrix: Square, halt: Halt) -> Option<Bounds> {
-    let n = matrix.order();
-    let threads = rayon::current_num_threads().min(n.div_ceil(16));
-    // Dealing the leaves round the threads evens out the work, which grows as j².
-    let deal = |thread: usize| {
-        let mut edges = Edges::default();
-        let sums = (3 + thread..n).step_by(threads).map(|last| {
-            let sums = edges.sum_quartets(matrix, last, halt)?;
-            halt.advance(choose(last, 2) / choose(n, 3));
-            Some(sums)
-        });
-        sums.collect::<Option<Vec<[f64; 2]>>>()
-    };
-    let hands: Vec<_> = (0..threads).into_par_iter().map(deal).collect::<Option<_>>()?;
-    let total = |side: usize| (0..n - 3).map(|i| hands[i % threads][i / threads][side]).sum();
-    Some(Bounds { least: total(0), most: total(1), error: None })
-}
 
 /// Each edge is one integer: its weight in fixed point, then the numbers of its two ends.
 #[derive(Default)]
-struct Edges {
+pub(super) struct Edges {
     packed: Vec<u64>,
     spare: Vec<u64>,
     neighbours: Vec<Block>,
@@ -49,9 +24,14 @@ struct Edges {
 }
 
 impl Edges {
-    /// The least and greatest cost of the quartets whose last leaf is `last`.
-    fn sum_quartets(&mut self, matrix: Square, last: usize, halt: Halt) -> Option<[f64; 2]> {
-        let to_last = &matrix.row(last)[..last];
+    /// Sums both over the triangles of the leaves that `to_last` reaches.
+    pub fn sum_extremes(
+        &mut self,
+        matrix: Square,
+        to_last: &[f64],
+        halt: Halt,
+    ) -> Option<[f64; 2]> {
+        let last = to_last.len();
         let end_bits = last.next_power_of_two().ilog2();
         let reach = weight_reach(matrix, to_last).max(f64::MIN_POSITIVE.sqrt());
         let weight_bits = (64 - 2 * end_bits).min(51);
@@ -75,15 +55,11 @@ impl Edges {
             let part = add_edges(edges, [shift, end_bits], &mut self.neighbours, &mut self.degrees);
             sums = [sums[0] + part[0], sums[1] + part[1]];
         }
-        let common = choose(last - 1, 2) * to_last.iter().sum::<f64>();
-        Some(sums.map(|sum| sum * step + common))
+        Some(sums.map(|sum| sum * step))
     }
 
     /// Orders by the leading bits in two radix passes, which leaves little to compare.
     fn sort(&mut self) {
-        if self.packed.len() < FEW_EDGES {
-            return self.packed.sort_unstable();
-        }
         self.spare.resize(self.packed.len(), 0);
         let shifts = [64 - 2 * RADIX_BITS, 64 - RADIX_BITS];
         let digit = |edge: u64, shift: u32| (edge >> shift) as usize % (1 << RADIX_BITS);
@@ -126,13 +102,20 @@ fn weight_reach(matrix: Square<'_>, to_last: &[f64]) -> f64 {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn pack(matrix: Square<'_>, to_last: &[f64], scaling: [f64; 2], bits: [u32; 2], packed: &mut [u64]) {
+fn pack(
+    matrix: Square<'_>,
+    to_last: &[f64],
+    scaling: [f64; 2],
+    bits: [u32; 2],
+    packed: &mut [u64],
+) {
     let ([per_unit, middle], [shift, end_bits]) = (scaling, bits);
     // Adding 2⁵² rounds to an integer and leaves it in the low bits.
     let rounder = middle + (1u64 << 52) as f64;
     for (u, to_u) in to_last.iter().enumerate().skip(1) {
         let row = &mut packed[u * (u - 1) / 2..][..u];
-        for (v, ((edge, between), to_v)) in row.iter_mut().zip(matrix.row(u)).zip(to_last).enumerate()
+        for (v, ((edge, between), to_v)) in
+            row.iter_mut().zip(matrix.row(u)).zip(to_last).enumerate()
         {
             let weight = ((between - to_u - to_v) * per_unit + rounder).to_bits();
             *edge = weight << shift | (u << end_bits | v) as u64;
@@ -147,7 +130,12 @@ fn pack(matrix: Square<'_>, to_last: &[f64], scaling: [f64; 2], bits: [u32; 2], 
     "x86_64+avx2+bmi2+popcnt",
     "x86_64+popcnt"
 ))]
-fn add_edges(edges: &[u64], bits: [u32; 2], neighbours: &mut [Block], degrees: &mut [u32]) -> [f64; 2] {
+fn add_edges(
+    edges: &[u64],
+    bits: [u32; 2],
+    neighbours: &mut [Block],
+    degrees: &mut [u32],
+) -> [f64; 2] {
     let [shift, end_bits] = bits;
     let (others, blocks) = (degrees.len() as u32 - 2, neighbours.len() / degrees.len());
     let mask = (1 << end_bits) - 1;

@@ -1,0 +1,70 @@
+"""What mqtc raises and warns with."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mqtc.result import Result
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used after a repair, or that may not mean what was intended."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` holds the best tree found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(f"the best tree so far has S(T) = {result.score:.7f}")
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)
+
+
+class MissingExtraError(ImportError):
+    """A feature needs a package that comes with one of mqtc's extras."""
+
+    @classmethod
+    def of(cls, feature: str, extra: str) -> MissingExtraError:
+        return cls(
+            f'{feature} needs the extra "{extra}": '
+            f'run pip install ".[{extra}]" in a clone of mqtc'
+        )
+
+
+def warn(message: str) -> None:
+    """Gives an `InputWarning` that points at the first caller outside mqtc."""
+    frame, level = sys._getframe(), 1
+    inside = ("mqtc", "contextlib")
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """Users' text for a message: in quotes, with control characters escaped, and not too long."""
+    text = str(text)
+    return repr(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The known names that are most like a mistyped one."""
+    folded = {other.casefold(): other for other in known}
+    return listed(folded[match] for match in get_close_matches(name.casefold(), folded, cutoff=0))

@@ -1,0 +1,43 @@
+//! What a search gives back, as Python dictionaries.
+
+use mqtc_core::search::Outcome;
+use pyo3::prelude::*;
+
+use crate::convert::{Parents, stop_name};
+
+#[derive(IntoPyObject)]
+pub struct Fitted {
+    pub parents: Parents,
+    pub lengths: Option<Vec<f64>>,
+    pub support: Vec<f64>,
+}
+
+#[derive(IntoPyObject)]
+pub struct Solved {
+    tree: Fitted,
+    cost: f64,
+    score: f64,
+    score_error: f64,
+    pub stopped_by: &'static str,
+    trees_examined: u64,
+    history: Vec<(u64, f64, f64, f64)>,
+    mutations: Option<(Vec<u64>, Vec<u64>)>,
+}
+
+impl Solved {
+    pub fn new(outcome: Outcome, tree: Fitted) -> Self {
+        let steps = outcome.history.iter();
+        Self {
+            tree,
+            cost: outcome.cost,
+            score: outcome.score,
+            score_error: outcome.score_error,
+            stopped_by: stop_name(outcome.stop),
+            trees_examined: outcome.examined,
+            history: steps
+                .map(|step| (step.examined, step.seconds, step.score, step.cost))
+                .collect(),
+            mutations: outcome.mutations.map(|lengths| (lengths.accepted, lengths.rejected)),
+        }
+    }
+}

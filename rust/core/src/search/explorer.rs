@@ -1,0 +1,141 @@
+//! One run of the default search: rounds of descents side by side, each followed by fusion.
+//!
+//! What a round holds depends only on the rounds before it, never on the number of threads.
+
+use rand::SeedableRng;
+use rayon::prelude::*;
+
+use super::fusion::Pool;
+use super::walk::{Walk, kick};
+use crate::Random;
+use crate::control::Halt;
+use crate::costs::{Costed, Costs, Descender};
+use crate::mutation::FatTail;
+use crate::tree::Tree;
+
+/// Where a descent begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// A random tree. These feed the fusion, and their agreement shows that a problem is easy.
+    Fresh,
+    /// A mutation of the best tree.
+    Best,
+    /// A mutation of a walk's tree. Walks do best where there is little structure to fuse.
+    Walk,
+}
+
+/// Rounds start short, since most problems are soon solved, and so take the first of these only.
+const ORIGINS: [Origin; 16] = {
+    use Origin::{Best, Fresh, Walk};
+    [
+        Fresh, Fresh, Fresh, Best, Fresh, Best, Best, Walk, Fresh, Walk, Walk, Best, Walk, Walk,
+        Walk, Walk,
+    ]
+};
+const SHORTEST_ROUND: usize = 4;
+const LONGEST_ROUND: usize = 32;
+
+pub(super) struct Explorer<'a, C> {
+    costs: &'a C,
+    pub best: Costed,
+    /// How many fresh starts have ended at the best cost.
+    pub arrivals: usize,
+    examined: usize,
+    pool: Pool,
+    /// The best tree came from fusion, and may not be a local optimum yet.
+    is_unsettled: bool,
+    /// A walk for each place in a round, once that place has been used for one.
+    walks: Vec<Option<Walk>>,
+    lengths: FatTail,
+    random: Random,
+}
+
+impl<'a, C: Costs> Explorer<'a, C> {
+    /// Begins with at least one tree.
+    pub fn new(costs: &'a C, trees: &[Costed], random: Random) -> Self {
+        let mut explorer = Self {
+            costs,
+            best: trees[0].clone(),
+            arrivals: 0,
+            examined: 0,
+            pool: Pool::new(costs.leaves()),
+            is_unsettled: false,
+            walks: (0..LONGEST_ROUND).map(|_| None).collect(),
+            lengths: FatTail::new(costs.leaves()),
+            random,
+        };
+        explorer.absorb(trees);
+        explorer
+    }
+
+    /// Runs one round, and returns the number of local optima that it met.
+    pub fn round(&mut self, halt: Halt) -> u64 {
+        let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
+        let mut origins: Vec<_> = ORIGINS.into_iter().cycle().take(length).collect();
+        // The long descents go first, so that the threads finish together.
+        origins.sort_by_key(|&origin| origin as u8);
+        let Self { costs, best, walks, lengths, random, is_unsettled, .. } = self;
+        let seeds: Vec<_> = origins.iter().map(|_| Random::from_rng(random)).collect();
+        let tasks = origins.iter().zip(walks.iter_mut()).zip(seeds).enumerate().par_bridge();
+        let to_settle = origins.iter().position(|&o| o == Origin::Best).filter(|_| *is_unsettled);
+        let descents = tasks.map_init(
+            || costs.descender(),
+            |descender, (place, ((origin, walk), mut random))| {
+                let optimum = match origin {
+                    _ if halt.is_due() => return None,
+                    _ if to_settle == Some(place) => descender.descend(best.tree.clone(), halt),
+                    Origin::Fresh => {
+                        descender.descend(Tree::random(costs.leaves(), &mut random), halt)
+                    }
+                    Origin::Best => kick(&best.tree, descender, lengths, &mut random, halt),
+                    Origin::Walk => {
+                        let from = walk.as_ref().map(|walk| walk.current.tree.clone());
+                        let from =
+                            from.unwrap_or_else(|| Tree::random(costs.leaves(), &mut random));
+                        let optimum = kick(&from, descender, lengths, &mut random, halt);
+                        walk.get_or_insert_with(|| Walk::new(optimum.clone()))
+                            .consider(&optimum, &mut random);
+                        optimum
+                    }
+                };
+                Some((place, optimum))
+            },
+        );
+        let mut found: Vec<_> = descents.flatten_iter().collect();
+        found.sort_by_key(|&(place, _)| place);
+        let (places, optima): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+
+        self.is_unsettled = false;
+        self.absorb(&optima);
+        let level = self.best.cost + self.costs.tolerance();
+        let fresh =
+            places.iter().zip(&optima).filter(|&(&place, _)| origins[place] == Origin::Fresh);
+        self.arrivals += fresh.filter(|(_, optimum)| optimum.cost <= level).count();
+        optima.len() as u64
+    }
+
+    /// Adds trees to the pool, and keeps the best that can be made of it.
+    pub fn absorb(&mut self, trees: &[Costed]) {
+        if self.pool.is_full() {
+            self.pool = Pool::new(self.costs.leaves());
+            self.pool.add(&self.best);
+        }
+        self.examined += trees.len();
+        for tree in trees {
+            self.pool.add(tree);
+            self.offer(tree);
+        }
+        if let Some(fused) = self.pool.fuse(self.best.cost - self.costs.tolerance()) {
+            self.is_unsettled |= self.offer(&self.costs.evaluate(fused));
+        }
+    }
+
+    fn offer(&mut self, tree: &Costed) -> bool {
+        let is_better = tree.cost < self.best.cost - self.costs.tolerance();
+        if is_better {
+            self.best.clone_from(tree);
+            self.arrivals = 0;
+        }
+        is_better
+    }
+}
