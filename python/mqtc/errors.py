@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
@@ -37,9 +39,25 @@ class MissingExtraError(ImportError):
     @classmethod
     def of(cls, feature: str, extra: str) -> MissingExtraError:
         return cls(
-            f'{feature} needs the extra "{extra}": '
-            f'run pip install ".[{extra}]" in a clone of mqtc'
+            f'{feature} needs the extra "{extra}": run pip install ".[{extra}]" in a clone of mqtc'
         )
+
+
+_place: ContextVar[str] = ContextVar("place", default="")
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts a file's name before the errors and warnings about it."""
+    token = _place.set(f"{place}: ")
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from error
+    finally:
+        _place.reset(token)
 
 
 def warn(message: str) -> None:
@@ -48,7 +66,7 @@ def warn(message: str) -> None:
     inside = ("mqtc", "contextlib")
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    warnings.warn(_place.get() + message, InputWarning, stacklevel=level)
 
 
 def quoted(text: object, width: int = 60) -> str:

@@ -217,12 +217,6 @@ impl Problem {
         })
     }
 
-    /// The tree, renumbered, with its branch lengths and support.
-    fn fit(&self, py: Python, tree: Parents) -> PyResult<Fitted> {
-        let tree = tree_from(&tree, self.leaves)?;
-        self.run(py, Watch::default(), |view, _| view.fit(&tree))
-    }
-
     fn leaf_fit(&self, py: Python, tree: Parents) -> PyResult<Option<Vec<f64>>> {
         let tree = tree_from(&tree, self.leaves)?;
         self.run(py, Watch::default(), |view, control| match view {

@@ -1,0 +1,67 @@
+from collections.abc import Callable
+from typing import TypeAlias, TypedDict, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqtc.solve import Settings
+
+__all__ = ["VERSION", "Flag", "Problem", "join", "ppmd_size"]
+
+# The parent of every node but the last. Leaves come first, and every node before its parent.
+_Parents: TypeAlias = list[int]
+_Report: TypeAlias = Callable[[str, float | None, int, float | None, _Parents | None], object]
+_Poll: TypeAlias = Callable[[_Parents], tuple[list[_Parents], int] | None]
+
+VERSION: str
+
+@type_check_only
+class _Fitted(TypedDict):
+    parents: _Parents
+    lengths: list[float] | None
+    support: list[float]
+
+@type_check_only
+class _Solved(TypedDict):
+    tree: _Fitted
+    cost: float
+    score: float
+    score_error: float
+    stopped_by: str
+    trees_examined: int
+    history: list[tuple[int, float, float, float]]
+    mutations: tuple[list[int], list[int]] | None
+
+@final
+class Problem:
+    @staticmethod
+    def of_matrix(values: NDArray[np.float64]) -> Problem: ...
+    @staticmethod
+    def of_quartets(
+        leaves: int, quartets: NDArray[np.uint32], costs: NDArray[np.float64]
+    ) -> Problem: ...
+    def solve(
+        self,
+        settings: Settings,
+        elapsed: float,
+        start: tuple[_Parents, list[int]] | None,
+        report: _Report | None,
+        poll: _Poll | None,
+    ) -> _Solved: ...
+    def short_run(self, settings: Settings, start: _Parents | None) -> tuple[_Parents, int]: ...
+    def cost(self, tree: _Parents) -> float: ...
+    def scores(
+        self, trees: list[_Parents], exact: bool | None, threads: int | None, report: _Report | None
+    ) -> tuple[list[tuple[float, float]], float]: ...
+    def leaf_fit(self, tree: _Parents) -> list[float]: ...
+
+@final
+class Flag:
+    def __new__(cls) -> Flag: ...
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+def join(
+    values: NDArray[np.float64], method: str, threads: int | None
+) -> tuple[_Parents, list[float]]: ...
+def ppmd_size(first: bytes, second: bytes, order: int, memory: int, stop: Flag) -> int | None: ...

@@ -1,0 +1,48 @@
+"""The `mqtc` command."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from mqtc.cli import commands, terminal
+from mqtc.cli.parser import build_parser
+from mqtc.errors import InputError, InputWarning, MissingExtraError
+
+_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit code."""
+    parser = build_parser()
+    options = parser.parse_args(argv)
+    if options.command is None:
+        parser.print_help(sys.stderr)
+        return _BAD_INPUT
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # What is piped is a file like any other that we write, whatever the locale.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = terminal.warning_printer()
+            commands.COMMANDS[options.command](options)
+        sys.stdout.flush()
+    except (InputError, MissingExtraError) as error:
+        terminal.complain("error", str(error))
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        terminal.complain("stopped", "interrupted")
+        return _INTERRUPTED
+    except (OSError, MemoryError) as error:
+        # Or Python would try again to flush what could not be written, and complain on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _PIPE_CLOSED
+        terminal.complain("error", str(error) or "there is not enough memory")
+        return _FAILED
+    return 0

@@ -1,0 +1,200 @@
+"""What each command does."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+import mqtc
+from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
+from mqtc.cli import terminal
+from mqtc.cli.outputs import Outputs, check_targets
+from mqtc.errors import MissingExtraError, warn
+from mqtc.io import MATRIX_SUFFIXES, read_matrix_or_quartets, read_result_or_tree
+from mqtc.io.output import output_format
+from mqtc.labels import positions
+from mqtc.problem import Problem
+from mqtc.progress import listening
+from mqtc.solve import Settings, rate
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_CONNECT_SECONDS = 10
+
+
+def solve(options: Namespace) -> None:
+    outputs, search = Outputs(options, [options.matrix]), _search_arguments(options)
+    problem = _problem(options)
+    outputs.expect(problem.labels)
+    with _executor(options) as executor:
+        _solve_and_write(problem, search, outputs, executor, options)
+
+
+def cluster(options: Namespace) -> None:
+    outputs, search = Outputs(options, options.paths), _search_arguments(options)
+    _check_matrix_targets(options.save_matrix, None, options)
+    objects = _objects(options)
+    outputs.expect(list(objects))
+    if search["start"] is not None:
+        positions(search["start"].labels, list(objects), owner="the objects", whole=False)
+    with _executor(options) as executor:
+        matrix = _distances(objects, executor, options)
+        try:
+            for path in options.save_matrix:
+                mqtc.write_matrix(matrix, path)
+        except InputError:
+            # The distances may have taken hours, so still make their tree.
+            _solve_and_write(matrix, search, outputs, executor, options)
+            raise
+        _solve_and_write(matrix, search, outputs, executor, options)
+
+
+def ncd(options: Namespace) -> None:
+    _check_matrix_targets(options.output, options.to, options)
+    objects = _objects(options)
+    with _executor(options) as executor:
+        matrix = _distances(objects, executor, options)
+    for path in options.output or ["-"]:
+        mqtc.write_matrix(matrix, path, format=options.to)
+
+
+def score(options: Namespace) -> None:
+    problem, tree = Problem(_problem(options)), mqtc.read_tree(options.tree)
+    running = {"threads": options.threads, "progress": _progress(options)}
+    [(cost, value)], error = rate([tree], problem, exact=options.exact, **running)
+    if options.json:
+        print(json.dumps({"score": value, "cost": cost, "score_error": error}))
+        return
+    print(f"{value:.9f}")
+    if error and not options.quiet:
+        terminal.say(f"This is an estimate with a standard error of {error:.1g}; see --exact.")
+
+
+def compare(options: Namespace) -> None:
+    search, matrix = _search_arguments(options), _problem(options)
+    if not isinstance(matrix, DistanceMatrix):
+        raise InputError(f"{options.matrix}: the other methods need distances, not quartets")
+    with _executor(options) as executor:
+        search |= {"progress": _progress(options), "executor": executor}
+        table = mqtc.compare(matrix, trees=options.trees, **search)
+    if not options.json:
+        print(table)
+        return
+    rows = [row._asdict() for row in table]
+    for row in rows:
+        row["newick"] = row.pop("tree").to_newick()
+        # JSON has no infinity, which is the gain of a perfect tree.
+        row["gain_db"] = row["gain_db"] if isfinite(row["gain_db"]) else None
+    print(json.dumps(rows, ensure_ascii=False, indent=2))
+
+
+def draw(options: Namespace) -> None:
+    options.figure = options.figure or ("heatmap" if options.matrix else "tree")
+    outputs = Outputs(options, [options.tree, options.matrix or options.tree])
+    found = read_result_or_tree(options.tree, options.index)
+    outputs.expect((found if isinstance(found, mqtc.Tree) else found.tree).labels)
+    found = outputs.rooted(found)
+    outputs.write(found, options.matrix and mqtc.read_matrix(options.matrix))
+    if not options.output or "-" in options.output:
+        outputs.show(found, as_text=not options.output)
+
+
+COMMANDS: dict[str, Callable[[Namespace], None]] = {
+    command.__name__: command for command in (solve, cluster, ncd, score, compare, draw)
+}
+
+
+def _problem(options: Namespace) -> DistanceMatrix | QuartetCosts:
+    reading = {"format": options.format, "index": options.index, "similarity": options.similarity}
+    return read_matrix_or_quartets(options.matrix, **reading)
+
+
+def _objects(options: Namespace) -> dict[str, bytes]:
+    objects = mqtc.read_objects(
+        *options.paths, format="raw" if options.raw else None, per=options.per
+    )
+    if len(objects) == 1:
+        warn("there is only one object; if the file holds distances, use mqtc solve")
+    return objects
+
+
+def _distances(
+    objects: dict[str, bytes], executor: Executor | None, options: Namespace
+) -> DistanceMatrix:
+    names = ("compressor", "level", "one_order", "threads", "cache")
+    arguments = {name: getattr(options, name) for name in names}
+    return mqtc.ncd(objects, progress=_progress(options), executor=executor, **arguments)
+
+
+def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:
+    for path in paths:
+        output_format(path, format, MATRIX_SUFFIXES)
+    check_targets(paths, options.paths)
+
+
+def _search_arguments(options: Namespace) -> dict[str, Any]:
+    """The arguments of `solve`, checked before any long work."""
+    settings = Settings(**{name: getattr(options, name) for name in Settings.__dataclass_fields__})
+    return vars(settings) | {"start": options.start and mqtc.read_tree(options.start)}
+
+
+def _progress(options: Namespace) -> bool | None:
+    return False if options.quiet else options.progress
+
+
+def _solve_and_write(
+    problem: DistanceMatrix | QuartetCosts,
+    search: dict[str, Any],
+    outputs: Outputs,
+    executor: Executor | None,
+    options: Namespace,
+) -> None:
+    interruption = None
+    with listening(_progress(options)) as display:
+
+        def watch(report: Progress) -> None:
+            outputs.checkpoint(report)
+            if display is not None:
+                display(report)
+
+        try:
+            result = mqtc.solve(problem, progress=watch, executor=executor, **search)
+        except Interrupted as stopped:
+            result, interruption = stopped.result, stopped
+    found = outputs.rooted(result)
+    try:
+        outputs.write(found, problem if isinstance(problem, DistanceMatrix) else None)
+    finally:
+        # Even if a file failed, the tree is not lost.
+        outputs.show(found, as_json=options.json)
+        sys.stdout.flush()
+        if not options.quiet:
+            terminal.say(str(result))
+    if interruption is not None:
+        raise interruption
+
+
+@contextmanager
+def _executor(options: Namespace) -> Iterator[Executor | None]:
+    if options.scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise MissingExtraError.of("--scheduler", "dask") from None
+    connect: Any = Client
+    try:
+        client = connect(options.scheduler, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as cause:
+        raise InputError(f"no Dask scheduler answers at {options.scheduler}: {cause}") from None
+    with client:
+        if not client.nthreads() and not options.quiet:
+            terminal.say(f"Waiting for a worker to join {options.scheduler}.")
+        yield client.get_executor(pure=False)

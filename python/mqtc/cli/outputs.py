@@ -1,0 +1,147 @@
+"""Where a tree goes: the `-o` files, during the search and after it, and standard output."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+import mqtc
+from mqtc import DistanceMatrix, InputError, Progress, Result, Tree, figures
+from mqtc.arguments import whole_number
+from mqtc.cli import terminal
+from mqtc.errors import warn
+from mqtc.io import TREE_SUFFIXES, leaves, results
+from mqtc.io.output import check_writable, output_format, write_lines
+from mqtc.tree import outgroup_leaves
+
+_SUFFIXES = TREE_SUFFIXES | figures.FIGURE_SUFFIXES | leaves.SUFFIXES
+_FIGURES = set(figures.FIGURE_SUFFIXES.values())
+_MOST_LEAVES_DRAWN = 100
+_CHECKPOINT_SECONDS = 0.25
+
+
+class Outputs:
+    """Checks what it can on creation, so that no mistake waits for the end of a long job."""
+
+    def __init__(self, options: Namespace, inputs: Sequence[str] = ()) -> None:
+        self._options = options
+        self._formats = {path: output_format(path, None, _SUFFIXES) for path in options.output}
+        check_targets(options.output, inputs)
+        if _FIGURES.intersection(self._formats.values()):
+            figures.require_matplotlib()
+        if options.outgroup and options.midpoint:
+            raise InputError("root by --outgroup or by --midpoint, not by both")
+        self._groups = options.groups and leaves.read_groups(options.groups)
+        self._outgroup: list[str] = []
+        self._saved: Tree | None = None
+        self._next_checkpoint = 0.0
+
+    def expect(self, labels: Sequence[str]) -> None:
+        """Checks the flags that depend on the labels."""
+        for entry in self._options.outgroup or ():
+            self._outgroup += [entry] if entry in labels else entry.split(",")
+        if self._outgroup:
+            outgroup_leaves(self._outgroup, labels)
+        if self._options.clusters is not None:
+            whole_number("--clusters", self._options.clusters, 1, len(labels))
+        if self._groups and not self._groups.keys() & set(labels):
+            raise InputError(f"{self._options.groups}: its first column holds none of the labels")
+
+    def checkpoint(self, report: Progress) -> None:
+        """Replaces the tree files with a better tree, in at most a tenth of the time."""
+        began = time.monotonic()
+        is_due = began >= self._next_checkpoint and report.phase != "done"
+        if report.tree is None or report.tree is self._saved or not is_due:
+            return
+        for path, format in self._formats.items():
+            # A pipe or a device would get one tree after another.
+            is_file = path != "-" and (Path(path).is_file() or not Path(path).exists())
+            if is_file and format in TREE_SUFFIXES.values():
+                try:
+                    self._write_tree(report.tree, path)
+                except InputError as error:
+                    warn(f"{error}; the search goes on")
+        self._saved = report.tree
+        self._next_checkpoint = began + max(_CHECKPOINT_SECONDS, 10 * (time.monotonic() - began))
+
+    def rooted(self, found: Tree | Result) -> Tree | Result:
+        if not (self._outgroup or self._options.midpoint):
+            return found
+        tree = _tree_of(found).rooted(self._outgroup or None)
+        return tree if isinstance(found, Tree) else found._with_tree(tree)
+
+    def write(self, found: Tree | Result, matrix: DistanceMatrix | None) -> None:
+        """Writes every file that it can, the quick ones first, then raises the first failure."""
+        failures = []
+        for path, format in sorted(self._formats.items(), key=lambda entry: entry[1] in _FIGURES):
+            try:
+                if format in _FIGURES:
+                    self._draw(found, matrix, path)
+                elif format in leaves.SUFFIXES.values():
+                    write_lines(path, leaves.lines(found, self._options.clusters, format))
+                elif path != "-":
+                    self._write_tree(found, path)
+            except InputError as error:
+                failures.append(error)
+        if failures:
+            raise failures[0]
+
+    def show(self, found: Tree | Result, *, as_json: bool = False, as_text: bool = False) -> None:
+        tree, clusters = _tree_of(found), self._options.clusters
+        if as_json:
+            more = {} if clusters is None else {"clusters": tree.clusters(clusters).tolist()}
+            print(results.text(found, **more))
+        elif clusters is not None and "-" not in self._formats:
+            write_lines("-", leaves.lines(tree, clusters, "tsv"))
+        elif as_text or (sys.stdout.isatty() and "-" not in self._formats and _fits_terminal(tree)):
+            print(tree.to_text())
+        elif sys.stdout.isatty() and self._formats and "-" not in self._formats:
+            terminal.say("The tree is too large to draw here.")
+        else:
+            self._write_tree(tree, "-")
+
+    def _write_tree(self, found: Tree | Result, path: str) -> None:
+        options = self._options
+        lengths, quote = not options.no_lengths, not options.no_quotes
+        mqtc.write_tree(found, path, lengths=lengths, support=options.support, quote=quote)
+
+    def _draw(self, found: Tree | Result, matrix: DistanceMatrix | None, path: str) -> None:
+        options = self._options
+        if options.figure == "heatmap" and matrix is None:
+            raise InputError("a heat map needs distances; mqtc draw takes them as --matrix")
+        looks = {
+            "matrix": matrix if options.figure == "heatmap" else None,
+            "groups": self._groups,
+            "clusters": None if self._groups else options.clusters,
+            "support": options.support,
+            "to_scale": options.to_scale,
+            "title": options.title,
+        }
+        if isinstance(found, Result):
+            found.draw(path, figure=options.figure or "tree", **looks)
+        elif options.figure == "history":
+            raise InputError("a history needs the JSON result of mqtc solve, not a bare tree")
+        else:
+            found.draw(path, **looks)
+
+
+def check_targets(paths: Sequence[str], inputs: Sequence[str]) -> None:
+    for path in paths:
+        check_writable(path)
+        existing = (given for given in inputs if Path(given).is_file() and Path(path).is_file())
+        if any(map(Path(path).samefile, existing)):
+            raise InputError(f"cannot write {path}: it is also the input")
+
+
+def _tree_of(found: Tree | Result) -> Tree:
+    return found if isinstance(found, Tree) else found.tree
+
+
+def _fits_terminal(tree: Tree) -> bool:
+    if len(tree) > _MOST_LEAVES_DRAWN or "utf" not in sys.stdout.encoding.lower():
+        return False
+    return max(map(len, tree.to_text().splitlines())) <= shutil.get_terminal_size().columns

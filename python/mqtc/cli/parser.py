@@ -1,0 +1,219 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser
+from collections.abc import Callable
+
+import mqtc
+from mqtc.io import MATRIX_READERS, MATRIX_WRITERS, objects, quartets
+from mqtc.ncd.compressors import BUILTINS
+from mqtc.result import FIGURES
+from mqtc.solve import METHODS, STOPS
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        "mqtc",
+        description="Hierarchical clustering by the Minimum Quartet Tree Cost method.",
+        epilog='"mqtc COMMAND --help" lists the flags of a command. "-" is standard input.',
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"mqtc {mqtc.__version__}")
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+
+    def command(name: str, summary: str, *groups: Callable[[ArgumentParser], None]) -> None:
+        # Abbreviations are off, since a flag added later could change what they mean.
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for add in groups:
+            add(own)
+
+    command(
+        "solve",
+        "Find the best tree for distances or weighted quartets.",
+        _matrix,
+        _tree_output,
+        _search,
+        _look,
+        _running,
+    )
+    command(
+        "cluster",
+        "Find the best tree for files, by compression distance.",
+        _objects,
+        _kept_matrix,
+        _tree_output,
+        _search,
+        _look,
+        _running,
+    )
+    command(
+        "ncd",
+        "Compute the compression distances between files.",
+        _objects,
+        _matrix_output,
+        _running,
+    )
+    command("score", "Give S(T) of a tree.", _matrix, _scoring)
+    command(
+        "compare",
+        "Set MQTC beside NJ, BIONJ, UPGMA and your own trees.",
+        _matrix,
+        _comparing,
+        _search,
+        _running,
+    )
+    command("draw", "Draw a tree or a stored result.", _drawing, _look)
+    return parser
+
+
+def _matrix(parser: ArgumentParser) -> None:
+    parser.add_argument("matrix", metavar="MATRIX", help="a file of distances or weighted quartets")
+    add = parser.add_argument_group("reading").add_argument
+    formats = [*MATRIX_READERS, *quartets.FORMATS]
+    add(
+        "--format",
+        choices=formats,
+        metavar="NAME",
+        help=f"{', '.join(formats)} (default: by content)",
+    )
+    add("--index", type=int, metavar="I", help="which of several matrices in the file, from 0")
+    add("--similarity", action="store_true", help="the values are similarities; convert them")
+
+
+def _objects(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="+", metavar="PATH", help="files, folders, or one FASTA file"
+    )
+    add = parser.add_argument_group("compression distance").add_argument
+    add("-c", "--compressor", choices=list(BUILTINS), default="ppmd", help="(default: ppmd)")
+    add("--level", type=int, metavar="N", help="the compressor's level, or PPMd's order")
+    add("--one-order", action="store_true", help="compress each pair in one order: twice as fast")
+    add(
+        "--per",
+        choices=objects.UNITS,
+        default="auto",
+        help="one object per file or per FASTA record",
+    )
+    add("--raw", action="store_true", help="compare bytes as they are: no unpacking, no FASTA")
+    add("--cache", metavar="FILE", help="keep compressed sizes here, to resume or to add objects")
+
+
+def _kept_matrix(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--save-matrix",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="keep the distances (.phy .nex .csv .tsv .txt)",
+    )
+
+
+def _matrix_output(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=".phy .nex .csv .tsv .txt; may repeat",
+    )
+    add(
+        "--to",
+        choices=list(MATRIX_WRITERS),
+        help="the format, whatever the extension (default: phylip)",
+    )
+
+
+def _tree_files(parser: ArgumentParser) -> Callable[..., object]:
+    add = parser.add_argument_group("output").add_argument
+    kinds = "a tree (.nwk .nex .dot .json), a figure (.svg .png .pdf) or the leaves (.csv .tsv)"
+    add("-o", "--output", action="append", default=[], metavar="FILE", help=f"{kinds}; may repeat")
+    add("--no-lengths", action="store_true", help="leave out branch lengths")
+    add("--no-quotes", action="store_true", help="write bare labels in Newick")
+    return add
+
+
+def _tree_output(parser: ArgumentParser) -> None:
+    _tree_files(parser)("--json", action="store_true", help="print the whole result as JSON")
+
+
+def _search(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("search").add_argument
+    add(
+        "--method",
+        choices=METHODS,
+        default="auto",
+        help="the fast search, the paper's two, or a proof",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="one seed gives one tree (default: 0)")
+    add("--time-limit", type=float, metavar="SECONDS", help="also stop after this long")
+    add("--target", type=float, metavar="S", help="also stop once S(T) reaches this")
+    add("--stop", choices=STOPS, default="auto", help="when the search ends by itself")
+    add("--patience", type=int, metavar="N", help="trees without gain before giving up")
+    add(
+        "--runs",
+        type=int,
+        metavar="N",
+        help="runs that must agree; with --scheduler, runs per round",
+    )
+    add("--start", metavar="TREE", help="carry on from this tree, which may lack some objects")
+
+
+def _look(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("root, clusters and figures").add_argument
+    add("--outgroup", action="append", metavar="LABEL", help="root beside this label; may repeat")
+    add("--midpoint", action="store_true", help="root at the middle of the longest path")
+    add("--clusters", type=int, metavar="K", help="cut the tree into K clusters")
+    add("--support", action="store_true", help="show the support of inner edges")
+    add("--groups", metavar="FILE", help="colour leaves by a table of label and group")
+    add("--figure", choices=FIGURES, help="what a figure shows (default: tree)")
+    add("--to-scale", action="store_true", help="draw the unrooted tree with its branch lengths")
+    add("--title", metavar="TEXT", help="the title of a figure")
+
+
+def _running(parser: ArgumentParser) -> None:
+    add = _locally(parser)
+    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+
+
+def _locally(parser: ArgumentParser) -> Callable[..., object]:
+    add = parser.add_argument_group("running").add_argument
+    add("--threads", type=int, metavar="N", help="(default: all cores)")
+    add(
+        "--progress",
+        action="store_true",
+        default=None,
+        help="show progress even when not on a terminal",
+    )
+    add("--no-progress", dest="progress", action="store_false", help="never show progress")
+    add(
+        "-q", "--quiet", action="store_true", help="no progress and no summary; warnings still show"
+    )
+    return add
+
+
+def _scoring(parser: ArgumentParser) -> None:
+    parser.add_argument("tree", metavar="TREE", help="a Newick, Nexus, dot or JSON file")
+    parser.add_argument(
+        "--exact", action="store_true", default=None, help="sum all quartets, however many"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print score, cost and score_error as JSON"
+    )
+    _locally(parser)
+
+
+def _comparing(parser: ArgumentParser) -> None:
+    parser.add_argument("trees", nargs="*", metavar="TREE", help="tree files to add to the table")
+    parser.add_argument("--json", action="store_true", help="print the rows as JSON")
+
+
+def _drawing(parser: ArgumentParser) -> None:
+    parser.add_argument("tree", metavar="TREE", help="a Newick, Nexus, dot or JSON file")
+    parser.add_argument(
+        "--index", type=int, metavar="I", help="which of several trees in the file, from 0"
+    )
+    parser.add_argument("--matrix", metavar="MATRIX", help="draw a dendrogram beside this matrix")
+    _tree_files(parser)

@@ -1,0 +1,37 @@
+"""Messages on standard error. Users' text in them is never taken for markup."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+
+from mqtc.tree.text import printable
+
+_COLOURS = {"error": "bold red", "warning": "bold yellow", "stopped": "bold yellow"}
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def complain(kind: str, message: str) -> None:
+    if not sys.stderr.isatty():
+        say(f"mqtc: {kind}: {message}")
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    line = Text.assemble((f"{kind}: ", _COLOURS[kind]), printable(message))
+    Console(stderr=True).print(line, soft_wrap=True)
+
+
+def warning_printer() -> Callable[..., None]:
+    """A `warnings.showwarning` that gives each message once, without a line of source code."""
+    shown = set()
+
+    def show(message: Warning | str, *_place: object, **_more: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            complain("warning", str(message))
+
+    return show

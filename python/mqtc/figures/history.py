@@ -1,0 +1,29 @@
+"""S(T) over the course of a search."""
+
+from __future__ import annotations
+
+from matplotlib.figure import Figure
+
+from mqtc.figures.canvas import plain
+from mqtc.result import Result
+from mqtc.tree.text import printable
+
+_COLOUR = "#0072B2"
+
+
+def draw(result: Result, title: str) -> Figure:
+    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    by_trees, by_time = figure.subplots(1, 2, sharey=True)
+    scores = [step.score for step in result.history]
+    trees = [step.trees_examined for step in result.history] + [result.trees_examined]
+    seconds = [step.seconds for step in result.history] + [result.seconds]
+    for axes, places, name in ((by_trees, trees, "trees examined"), (by_time, seconds, "seconds")):
+        axes.step(places, [*scores, result.score], where="post", color=_COLOUR)
+        axes.plot(places[:-1], scores, "o", color=_COLOUR, markersize=3)
+        axes.set(xlabel=name, xscale="log" if places[-1] > 20 * places[0] > 0 else "linear")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.3)
+    by_trees.set_ylabel("best S(T)")
+    by_trees.ticklabel_format(axis="y", useOffset=False)
+    figure.suptitle(printable(title), **plain(12))
+    return figure

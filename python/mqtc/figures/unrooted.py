@@ -1,0 +1,103 @@
+"""The unrooted tree, laid out by equal angles.
+
+Each leaf points in a direction of its own, so the rays that continue the leaves never cross.
+A label slides out along its ray until its two neighbours leave it room, and so none collide.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from math import pi
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mqtc.figures.canvas import Canvas, plain
+from mqtc.figures.style import FAINT, INK, LINE_SPACING, Style, font_size, support_texts
+from mqtc.repair import Floats
+from mqtc.tree import Tree
+from mqtc.tree.shape import Shape
+
+
+def draw(tree: Tree, style: Style) -> Figure:
+    shape, size = _centred(tree._shape.unrooted()), font_size(len(tree))
+    room = LINE_SPACING * size
+    angles, points = _equal_angles(shape, style.to_scale)
+    span = max(float(np.ptp(points, axis=0).max()), 1e-300)
+    points *= max(14 * size * np.sqrt(len(tree)) / 2, 0.45 * room * len(tree)) / span
+    directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    slides = _slides(shape, points, directions, room)
+    tips = points[: shape.leaves]
+    starts = tips + directions[: shape.leaves] * slides[:, None]
+
+    canvas = Canvas()
+    edges = [points[[node, parent]] for node, parent in enumerate(shape.parents)]
+    canvas.lines(edges, style.edge_colours(shape)[:-1], linewidths=size / 9)
+    canvas.lines(
+        list(np.stack([tips, starts], axis=1)), FAINT, linewidths=size / 16, linestyles=":"
+    )
+    canvas.markers(style, starts + directions[: shape.leaves] * 0.4 * size, size)
+    for leaf, label in enumerate(tree.labels):
+        gap = size if style.looks else 0.3 * size
+        canvas.label(label, starts[leaf] + directions[leaf] * gap, angles[leaf], size)
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.8}
+    for node, text in support_texts(shape, style).items():
+        x, y = edges[node].mean(axis=0)
+        canvas.axes.text(
+            x, y, text, color=INK, ha="center", va="center", bbox=backing, **plain(0.6 * size)
+        )
+    return canvas.finish(style)
+
+
+def _centred(shape: Shape) -> Shape:
+    """The tree hung from a fork that has no more than half of the leaves on any side."""
+    if shape.leaves < 4:
+        return shape
+    centre = next(fork for fork in shape.forks if 2 * shape.sizes[fork] > shape.leaves)
+    return Shape.hung(shape.leaves, shape.edges(), centre)
+
+
+def _equal_angles(shape: Shape, to_scale: bool) -> tuple[Floats, Floats]:
+    """The direction of the edge to each node, and the node's place."""
+    lengths = shape.usable_lengths() if to_scale else [1.0] * shape.root
+    angles, points = np.zeros(shape.root + 1), np.zeros((shape.root + 1, 2))
+    passed = 0
+    for node in shape.preorder()[1:]:
+        angles[node] = 2 * pi * (passed + shape.sizes[node] / 2) / shape.leaves
+        step = lengths[node] * np.array([np.cos(angles[node]), np.sin(angles[node])])
+        points[node] = points[shape.parents[node]] + step
+        passed += node < shape.leaves
+    return angles, points
+
+
+def _slides(shape: Shape, points: Floats, directions: Floats, room: float) -> Floats:
+    """How far out from its leaf each label has to begin."""
+    slides = np.zeros(shape.leaves)
+    if shape.leaves < 5:
+        return slides
+    for fork in shape.forks:
+        children = shape.children[fork]
+        around = [*children, children[0]] if fork == shape.root else children
+        for before, after in pairwise(around):
+            # The two paths that bound the gap between neighbouring leaves.
+            one, other = _rim(shape, fork, before, -1), _rim(shape, fork, after, 0)
+            for leaf, path, side in ((one[-1], other, 1), (other[-1], one, -1)):
+                along = directions[leaf]
+                across = side * np.array([-along[1], along[0]])
+                offsets = points[path] - points[leaf]
+                ray = directions[path[-1]]
+                far = offsets[-1] + ray * max(room - offsets[-1] @ across, 0) / (ray @ across)
+                corners = np.vstack([offsets, far])
+                clear = np.interp(
+                    room, corners @ across, np.maximum.accumulate(corners @ along), left=0
+                )
+                slides[leaf] = max(slides[leaf], clear)
+    return slides
+
+
+def _rim(shape: Shape, fork: int, child: int, end: int) -> list[int]:
+    """The path from a fork through a child to its first or last leaf."""
+    path = [fork, child]
+    while path[-1] >= shape.leaves:
+        path.append(shape.children[path[-1]][end])
+    return path

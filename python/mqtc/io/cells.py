@@ -1,0 +1,91 @@
+"""Delimited text as rows of cells, whatever the delimiter."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from mqtc.errors import InputError
+from mqtc.io import numbers
+from mqtc.io.source import Lines, Source
+
+Rows = Iterator[tuple[int, list[str]]]
+
+SPACE = " "
+_DELIMITERS = ("\t", ";", ",", "|", SPACE)
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+# A spreadsheet runs a cell that begins with one of these signs, unless an apostrophe comes first.
+_FORMULA = re.compile(r"'*[-+=@]")
+
+
+def delimiter_of(source: Source) -> str:
+    """The delimiter that leaves most of the first lines as a label or two and then numbers."""
+    sample = source.head[:3] + source.head[3:][-12:]
+    sample = [line[:2000] for line in sample if not line.startswith("# ")] or sample
+
+    def misfit(line: str, delimiter: str) -> int:
+        try:
+            row = next(split(iter([(0, line)]), delimiter), (0, []))[1]
+        except InputError:
+            row = []
+        if not any(map(numbers.is_number, row[1:])):
+            return 1000
+        return sum(numbers.number(cell) is None for cell in row[2:])
+
+    def typical_misfit(delimiter: str) -> int:
+        # Titles, headers and the short rows of a triangle fit no delimiter, so look past them.
+        return sorted(misfit(line, delimiter) for line in sample)[(len(sample) - 1) // 4]
+
+    return min(_DELIMITERS, key=typical_misfit)
+
+
+def rows_of(source: Source, delimiter: str) -> Rows:
+    """The rows that hold anything, without padding or empty cells at their ends."""
+    marks = {"\t": ",", ",": ",", ";": ",."}.get(delimiter, "")
+    sample = [
+        cell for _, row in split(enumerate(source.head[:30], 1), delimiter) for cell in row[1:200]
+    ]
+    numbers.check_separators(sample, marks)
+    return split(source.lines(), delimiter)
+
+
+def split(lines: Lines, delimiter: str) -> Rows:
+    for number, line in lines:
+        if '"' not in line:
+            row = line.split() if delimiter == SPACE else line.split(delimiter)
+        elif delimiter == SPACE:
+            row = [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
+        else:
+            try:
+                row = next(
+                    csv.reader(_continued(line, lines), delimiter=delimiter, skipinitialspace=True)
+                )
+            except csv.Error as cause:
+                raise InputError(f"line {number}: a quote is never closed ({cause})") from None
+        row = [cell.strip() for cell in row]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            yield number, row
+
+
+def _continued(line: str, lines: Lines) -> Iterator[str]:
+    """A quoted cell may run on over further lines."""
+    yield line + "\n"
+    if not line.startswith("# "):
+        for _, more in lines:
+            yield more + "\n"
+
+
+def unguarded(label: str) -> str:
+    return label[1:] if label.startswith("'") and _FORMULA.match(label) else label
+
+
+def joined(labels: Iterable[str], values: Iterable[str], delimiter: str) -> str:
+    """One row, in which the labels stay text when a spreadsheet opens it."""
+    guarded = ("'" + label if _FORMULA.match(label) else label for label in labels)
+    texts = (
+        '"' + t.replace('"', '""') + '"' if re.search(r'[",;|\t\n\r]', t) else t for t in guarded
+    )
+    return delimiter.join([*texts, *values])

@@ -1,0 +1,1 @@
+"""Nexus files: `blocks` parts them into commands, which `distances` and `trees` read."""

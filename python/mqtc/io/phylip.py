@@ -1,0 +1,179 @@
+"""PHYLIP distance files: a count, then a name and its values for each object.
+
+Neither the layout nor the kind of names is declared, and rows may wrap anywhere. So each pairing
+of the two is tried in turn. A wrong one nearly always fails within two rows.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain, product
+
+import numpy as np
+
+from mqtc.errors import InputError, quoted
+from mqtc.io import numbers
+from mqtc.io.layouts import SQUARE, TRIANGLES, Found, Layout, check_index
+from mqtc.io.output import fitted_labels
+from mqtc.io.source import Lines, Source
+from mqtc.limits import check_objects
+from mqtc.matrix import DistanceMatrix
+from mqtc.repair import Floats
+
+COUNT_LINE = re.compile(r"\s*(\d{1,30})(?:\s+(\d{1,30}))?[\s,;]*", re.ASCII)
+ALIGNMENT = (
+    "this is a sequence alignment, not distances; "
+    "to cluster the sequences, give them as FASTA to mqtc cluster"
+)
+
+_STRICT_WIDTH = 10
+_QUOTED = re.compile(r"""\s*(?:'([^']+)'|"([^"]+)")(.*)""")
+
+# Parts the first line of a row, which should hold so many values, into its name and the rest.
+Naming = Callable[[str, int], list[str]]
+
+
+def _relaxed(line: str, _: int) -> list[str]:
+    return line.split(None, 1)
+
+
+def _quoted(line: str, width: int) -> list[str]:
+    match = _QUOTED.match(line)
+    return [match[1] or match[2], match[3]] if match else _relaxed(line, width)
+
+
+def _strict(line: str, _: int) -> list[str]:
+    name = line[:_STRICT_WIDTH]
+    return [] if "\t" in name.strip() else [name, line[_STRICT_WIDTH:]]
+
+
+def _padded(line: str, _: int) -> list[str]:
+    return re.split(r"\t|  ", line.lstrip(), maxsplit=1)
+
+
+def _worded(line: str, _: int) -> list[str]:
+    """Words up to the first number."""
+    return re.split(r"\s(?=[-+]?[\d.][-+\d.,eE]*(?:\s|$))", line.lstrip(), maxsplit=1)
+
+
+def _counted(line: str, width: int) -> list[str]:
+    """Whatever stands before the values. Any row fits this, so only a zero diagonal confirms it."""
+    name, *values = line.rsplit(None, width)
+    return [name, " ".join(values)]
+
+
+_NAMINGS: tuple[Naming, ...] = (_relaxed, _quoted, _strict, _padded, _worded, _counted)
+
+
+class _MisfitError(InputError):
+    """Why one reading of the file failed, and how many values it had explained by then."""
+
+    def __init__(self, message: str, reached: int) -> None:
+        super().__init__(message)
+        self.reached = reached
+
+
+def read(source: Source, index: int) -> Found:
+    doubtful, worst = None, _MisfitError("there is no line with the number of objects", -1)
+    for naming, layout in product(_NAMINGS, (SQUARE, *TRIANGLES)):
+        if naming is _counted and (doubtful or not layout.has_diagonal):
+            continue
+        try:
+            names, rows, count = _chosen_matrix(source.lines(), index, naming, layout)
+        except _MisfitError as misfit:
+            if naming is not _counted and misfit.reached > worst.reached:
+                worst = misfit.with_traceback(None)
+            continue
+        edge = layout.edge(rows)
+        if naming is _counted and edge.any():
+            continue
+        if all(len(name) > 2 and name[0] == name[-1] == '"' for name in names):
+            names = [name[1:-1] for name in names]
+        is_doubtful = _is_doubtful(edge, layout)
+        if not is_doubtful or doubtful is None:
+            doubtful = Found(layout.square(rows), names, count)
+        if not is_doubtful:
+            break
+    if doubtful is None:
+        raise worst
+    return doubtful
+
+
+def _is_doubtful(edge: Floats, layout: Layout) -> bool:
+    """Whether "strain 7" may have been cut in two, or a diagonal taken into the names."""
+    if layout.has_diagonal:
+        return layout != SQUARE and bool(edge.all() and (edge == edge.round()).all())
+    return len(edge) > 0 and not edge.any()
+
+
+def _chosen_matrix(
+    lines: Lines, index: int, naming: Naming, layout: Layout
+) -> tuple[list[str], list[Floats], int]:
+    """The names and rows of one matrix, and the number of matrices."""
+    chosen: tuple[list[str], list[Floats]] = ([], [])
+    count = reached = objects = 0
+    lines = ((number, line) for number, line in lines if line.strip(" \t,;"))
+    for number, line in lines:
+        header = COUNT_LINE.fullmatch(line)
+        if not header:
+            if count == 0 or line.lstrip().startswith("#"):
+                continue
+            message = f"line {number}: there are more rows than the {objects:,} announced"
+            raise _MisfitError(message, reached)
+        objects = int(header[1])
+        check_objects(objects)
+        if objects == 0:
+            raise _MisfitError(f"line {number}: the number of objects is 0", reached)
+        names, rows = [], []
+        try:
+            for name, row in _rows(lines, objects, naming, layout):
+                names.append(name)
+                rows.append(row)
+                reached += len(row) + 1
+        except _MisfitError as misfit:
+            is_alignment = header[2] is not None and int(header[2]) != objects
+            raise _MisfitError(
+                ALIGNMENT if is_alignment else str(misfit), reached + misfit.reached
+            ) from None
+        if count == index:
+            chosen = names, rows
+        count += 1
+    if count == 0:
+        raise InputError("there is no line with the number of objects")
+    check_index(index, count, "matrices")
+    return *chosen, count
+
+
+def _rows(lines: Lines, count: int, naming: Naming, layout: Layout) -> Iterator[tuple[str, Floats]]:
+    for row in range(count):
+        start, line = next(lines, (0, ""))
+        if not line:
+            raise _MisfitError(f"the file ends after {row:,} of the {count:,} rows announced", 0)
+        width = layout.width(row, count)
+        name, rest, *_ = (*naming(line, width), "", "")
+        name = name.strip()
+        parts, held = [], 0
+        for number, text in chain([(start, rest)], lines):
+            try:
+                parts.append(numbers.from_text(text.rstrip(" \t,;"), number))
+            except InputError as error:
+                if number == start or numbers.is_number(text.split()[0]):
+                    raise _MisfitError(str(error), held + min(width, len(text.split()))) from None
+                break
+            held += len(parts[-1])
+            if held >= width:
+                break
+        if held != width or not name:
+            message = f"line {start}: expected {width:,} values for {quoted(name)}, found {held:,}"
+            raise _MisfitError(message, min(held, width))
+        yield name, np.concatenate(parts)
+
+
+def lines(matrix: DistanceMatrix) -> Iterator[str]:
+    """A square matrix. Short names are padded, which suits both strict and relaxed readers."""
+    is_strict = all(len(label) <= _STRICT_WIDTH for label in matrix.labels)
+    labels = fitted_labels(matrix.labels, r"^ | $|[^\S ]|\0" if is_strict else r"[\s\0]", "PHYLIP")
+    yield f"{len(labels):5}"
+    for label, row in zip(labels, matrix.values, strict=True):
+        yield " ".join([label.ljust(_STRICT_WIDTH), *numbers.exact(row)])

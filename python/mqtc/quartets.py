@@ -1,0 +1,214 @@
+"""Costs given for quartet topologies themselves, in place of distances."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from itertools import chain, combinations
+from math import comb, isfinite
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqtc.errors import InputError, listed, quoted
+from mqtc.labels import checked_labels, repeats
+from mqtc.limits import MOST_DENSE_QUARTETS, check_objects
+from mqtc.matrix import MatrixLike, as_matrix
+from mqtc.repair import Floats
+from mqtc.stored import check_version
+
+Leaves: TypeAlias = NDArray[np.uint32]
+Listed: TypeAlias = Mapping[Any, float] | Iterable[Any]
+
+_PICKLE_VERSION = 1
+# The leaves of ab|cd, ac|bd and ad|bc.
+_TOPOLOGIES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
+
+
+class QuartetCosts:
+    """A cost for each way uv|wx of pairing each four objects.
+
+    `costs` is a dense array. With shape (C(n,4), 3), its rows are the quartets a < b < c < d in
+    the order of `itertools.combinations`, and its columns ab|cd, ac|bd and ad|bc. With shape
+    (n, n, n, n), `costs[u, v, w, x]` is that of uv|wx, read where u < v and u < w < x.
+    """
+
+    __slots__ = ("_costs", "_labels", "_leaves", "_offset")
+    _labels: tuple[str, ...]
+    _leaves: Leaves
+    _costs: Floats
+    # What every tree costs on top of the listed rows.
+    _offset: float
+
+    def __init__(self, costs: Any, labels: Iterable[object] | None = None) -> None:
+        try:
+            array = np.array(costs, dtype=np.float64, order="C")
+        except (TypeError, ValueError) as cause:
+            raise InputError(f"quartet costs must be an array of numbers: {cause}") from None
+        count = _dense_count(array.shape)
+        leaves = _all_quartets(count)
+        if array.ndim == 4:
+            array = np.stack([array[tuple(leaves.T[list(order)])] for order in _TOPOLOGIES], axis=1)
+        names = checked_labels(labels, count)
+        if not np.isfinite(array).all():
+            row, column = np.argwhere(~np.isfinite(array))[0]
+            u, v, w, x = (names[leaves[row, place]] for place in _TOPOLOGIES[column])
+            raise InputError(f"the cost of {quoted(f'{u},{v}|{w},{x}')} is {array[row, column]}")
+        self.__setstate__((_PICKLE_VERSION, names, leaves, array, 0.0))
+
+    @classmethod
+    def from_function(
+        cls, function: Callable[[Any, Any, Any, Any], float], labels: int | Iterable[Hashable]
+    ) -> QuartetCosts:
+        """Calls `function(u, v, w, x)` for the cost of each uv|wx.
+
+        It is given the `labels`, or the numbers from 0 if `labels` is their count.
+        """
+        objects = list(range(labels) if isinstance(labels, int) else labels)
+        _check_dense(len(objects))
+        costs = [
+            (function(a, b, c, d), function(a, c, b, d), function(a, d, b, c))
+            for a, b, c, d in combinations(objects, 4)
+        ]
+        return cls(costs, objects)
+
+    @classmethod
+    def from_matrix(
+        cls, matrix: MatrixLike, labels: Iterable[object] | None = None
+    ) -> QuartetCosts:
+        """The costs d(u,v) + d(w,x). Solving the matrix itself is the same, and much faster."""
+        distances = as_matrix(matrix, labels)
+        leaves, d = _all_quartets(len(distances)).T, distances.values
+        costs = [d[leaves[u], leaves[v]] + d[leaves[w], leaves[x]] for u, v, w, x in _TOPOLOGIES]
+        return cls(np.stack(costs, axis=1), distances.labels)
+
+    @classmethod
+    def from_costs(
+        cls, topologies: Listed, labels: Iterable[object] | None = None, *, default: float = 0.0
+    ) -> QuartetCosts:
+        """Costs for some topologies; the others cost `default`. Repeats add up.
+
+        `topologies` maps `(u, v, w, x)` or `((u, v), (w, x))` to a number, or lists either with
+        the number as one more item. Without a number it is 1.
+        """
+        return Listing.of(topologies, labels).as_costs(1.0, _finite(default))
+
+    @classmethod
+    def from_weights(
+        cls, topologies: Listed, labels: Iterable[object] | None = None
+    ) -> QuartetCosts:
+        """Support for some topologies, listed as for `from_costs`; the others have none.
+
+        A tree's cost is minus the weight of the topologies that it embeds.
+        """
+        return Listing.of(topologies, labels).as_costs(-1.0, 0.0)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The names of the objects."""
+        return self._labels
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __repr__(self) -> str:
+        return f"<QuartetCosts on {len(self):,} objects: {listed(self._labels, 3)}>"
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return _PICKLE_VERSION, self._labels, self._leaves, self._costs, self._offset
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        check_version("pickled QuartetCosts", state[0], _PICKLE_VERSION)
+        _, self._labels, leaves, costs, self._offset = state
+        self._leaves, self._costs = (np.require(array, None, ["C", "A"]) for array in (leaves, costs))
+
+
+class Listing:
+    """Topologies with their numbers, gathered one at a time."""
+
+    def __init__(self, labels: Iterable[object] | None = None) -> None:
+        names = [] if labels is None else list(labels)
+        self._places = {name: i for i, name in enumerate(checked_labels(names, len(names)))}
+        self._is_closed = labels is not None
+        self._numbers: dict[tuple[int, int, int, int], float] = {}
+
+    @classmethod
+    def of(cls, topologies: Listed, labels: Iterable[object] | None) -> Listing:
+        listing = cls(labels)
+        entries = topologies.items() if isinstance(topologies, Mapping) else topologies
+        for index, entry in enumerate(entries):
+            items = _flattened(_flattened(_flattened([entry])))
+            try:
+                if len(items) not in (4, 5):
+                    raise InputError("expected four leaves and perhaps a number")
+                listing.add([str(item) for item in items[:4]], items[4] if items[4:] else 1.0)
+            except InputError as error:
+                raise InputError(f"quartet {index + 1}, {quoted(entry)}: {error}") from None
+        return listing
+
+    def add(self, names: list[str], number: object) -> None:
+        if len(set(names)) < 4:
+            raise InputError(f"the leaf {listed(repeats(names))} is repeated")
+        for name in names:
+            if name not in self._places:
+                if self._is_closed:
+                    raise InputError(f"{quoted(name)} is not among the labels")
+                check_objects(len(self._places) + 1)
+                self._places[name] = len(self._places)
+        u, v, w, x = map(self._places.__getitem__, names)
+        one, other = (min(u, v), max(u, v)), (min(w, x), max(w, x))
+        key = min(one, other) + max(one, other)
+        self._numbers[key] = _finite(self._numbers.get(key, 0.0) + _finite(number))
+
+    def as_costs(self, factor: float, default: float) -> QuartetCosts:
+        if not self._places:
+            raise InputError("there are no quartets")
+        leaves = np.array(list(self._numbers), np.uint32).reshape(-1, 4)
+        costs = np.zeros((len(leaves), 3))
+        costs[:, 0] = factor * np.array(list(self._numbers.values())) - default
+        offset = default * comb(len(self._places), 4)
+        quartets = QuartetCosts.__new__(QuartetCosts)
+        quartets.__setstate__((_PICKLE_VERSION, tuple(self._places), leaves, costs, offset))
+        return quartets
+
+
+def _flattened(items: list[Any]) -> list[Any]:
+    nested = (tuple, list, frozenset, np.ndarray)
+    return [part for item in items for part in (item if isinstance(item, nested) else [item])]
+
+
+def _finite(number: Any) -> float:
+    try:
+        if isfinite(value := float(number)):
+            return value
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{quoted(number)} is not a finite number")
+
+
+def _dense_count(shape: tuple[int, ...]) -> int:
+    """The number of objects that an array of this shape gives costs for."""
+    if len(shape) == 4 and len(set(shape)) == 1:
+        return shape[0]
+    if len(shape) == 2 and shape[1] == 3:
+        count = 4
+        while comb(count, 4) < shape[0]:
+            count += 1
+        if comb(count, 4) == shape[0]:
+            return count
+    raise InputError(f"quartet costs need the shape (C(n,4), 3) or (n, n, n, n), not {shape}")
+
+
+def _check_dense(count: int) -> None:
+    if count < 4:
+        raise InputError(f"quartet costs need at least four objects, not {count}")
+    if comb(count, 4) > MOST_DENSE_QUARTETS:
+        raise InputError(
+            f"{count:,} objects have more than {MOST_DENSE_QUARTETS:,} quartets; "
+            "give a distance matrix, or list some quartets with from_costs or from_weights"
+        )
+
+
+def _all_quartets(count: int) -> Leaves:
+    _check_dense(count)
+    return np.fromiter(chain.from_iterable(combinations(range(count), 4)), np.uint32).reshape(-1, 4)
