@@ -103,7 +103,7 @@ def _unpack(source: Any) -> tuple[Floats, Sequence[object] | None]:
     """A square copy of the values, and the labels that came with them."""
     if isinstance(source, DistanceMatrix):
         return source.values.copy(), source.labels
-    if hasattr(source, "ids") and hasattr(source, "data"):
+    if isinstance(getattr(source, "ids", None), tuple) and hasattr(source, "data"):
         return square_copy(source.data), source.ids
     if hasattr(source, "columns") and hasattr(source, "to_numpy"):
         return _unpack_frame(source)

@@ -120,7 +120,9 @@ class QuartetCosts:
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled QuartetCosts", state[0], _PICKLE_VERSION)
         _, self._labels, leaves, costs, self._offset = state
-        self._leaves, self._costs = (np.require(array, None, ["C", "A"]) for array in (leaves, costs))
+        self._leaves, self._costs = (
+            np.require(array, None, ["C", "A"]) for array in (leaves, costs)
+        )
 
 
 class Listing:

@@ -42,12 +42,17 @@ def delimiter_of(source: Source) -> str:
 
 def rows_of(source: Source, delimiter: str) -> Rows:
     """The rows that hold anything, without padding or empty cells at their ends."""
+    sample = [row for _, row in split(enumerate(source.head[:30], 1), delimiter) if len(row) > 1]
     marks = {"\t": ",", ",": ",", ";": ",."}.get(delimiter, "")
-    sample = [
-        cell for _, row in split(enumerate(source.head[:30], 1), delimiter) for cell in row[1:200]
-    ]
-    numbers.check_separators(sample, marks)
-    return split(source.lines(), delimiter)
+    numbers.check_separators([cell for row in sample for cell in row[1:200]], marks)
+    margin = _margin(sample)
+    return ((number, row[margin:] or row) for number, row in split(source.lines(), delimiter))
+
+
+def _margin(rows: list[list[str]]) -> int:
+    """How many empty columns a sheet has to the left of its labels."""
+    margin = min((next(i for i, cell in enumerate(row) if cell) for row in rows), default=0)
+    return margin if any(numbers.number(row[margin]) is None for row in rows) else 0
 
 
 def split(lines: Lines, delimiter: str) -> Rows:

@@ -60,14 +60,18 @@ def _worded(line: str, _: int) -> list[str]:
 def _counted(line: str, width: int) -> list[str]:
     """Whatever stands before the values. Any row fits this, so only a zero diagonal confirms it."""
     name, *values = line.rsplit(None, width)
-    return [name, " ".join(values)]
+    return [] if re.search(r"\s[-+]?\d*\.\d", name) else [name, " ".join(values)]
 
 
-_NAMINGS: tuple[Naming, ...] = (_relaxed, _quoted, _strict, _padded, _worded, _counted)
+_NAMINGS: tuple[Naming, ...] = (_relaxed, _quoted, _strict, _padded, _worded)
+
+
+# Where a name ends in a number, a wrong triangle can fit too, so `_counted` gets the square alone.
+_READINGS = [*product(_NAMINGS, (SQUARE, *TRIANGLES)), (_counted, SQUARE)]
 
 
 class _MisfitError(InputError):
-    """Why one reading of the file failed, and how many values it had explained by then."""
+    """Why one reading of the file failed, and how many rows it had explained by then."""
 
     def __init__(self, message: str, reached: int) -> None:
         super().__init__(message)
@@ -75,35 +79,31 @@ class _MisfitError(InputError):
 
 
 def read(source: Source, index: int) -> Found:
-    doubtful, worst = None, _MisfitError("there is no line with the number of objects", -1)
-    for naming, layout in product(_NAMINGS, (SQUARE, *TRIANGLES)):
-        if naming is _counted and (doubtful or not layout.has_diagonal):
-            continue
+    found, misfits = None, []
+    for naming, layout in _READINGS:
         try:
             names, rows, count = _chosen_matrix(source.lines(), index, naming, layout)
         except _MisfitError as misfit:
-            if naming is not _counted and misfit.reached > worst.reached:
-                worst = misfit.with_traceback(None)
+            misfits.append((misfit.reached, str(misfit)))
             continue
-        edge = layout.edge(rows)
-        if naming is _counted and edge.any():
+        if naming is _counted and layout.edge(rows).any():
             continue
         if all(len(name) > 2 and name[0] == name[-1] == '"' for name in names):
             names = [name[1:-1] for name in names]
-        is_doubtful = _is_doubtful(edge, layout)
-        if not is_doubtful or doubtful is None:
-            doubtful = Found(layout.square(rows), names, count)
-        if not is_doubtful:
-            break
-    if doubtful is None:
-        raise worst
-    return doubtful
+        if not _is_doubtful(rows, layout):
+            return Found(layout.square(rows), names, count)
+        found = found or Found(layout.square(rows), names, count)
+    if found is None:
+        # One row fits nearly any reading, so it takes two to prefer another to the first.
+        raise InputError(max(misfits, key=lambda misfit: max(misfit[0], 1))[1])
+    return found
 
 
-def _is_doubtful(edge: Floats, layout: Layout) -> bool:
+def _is_doubtful(rows: list[Floats], layout: Layout) -> bool:
     """Whether "strain 7" may have been cut in two, or a diagonal taken into the names."""
+    edge = layout.edge(rows)
     if layout.has_diagonal:
-        return layout != SQUARE and bool(edge.all() and (edge == edge.round()).all())
+        return layout != SQUARE and edge.any() and all(row[0] == row[0].round() for row in rows)
     return len(edge) > 0 and not edge.any()
 
 
@@ -127,15 +127,14 @@ def _chosen_matrix(
             raise _MisfitError(f"line {number}: the number of objects is 0", reached)
         names, rows = [], []
         try:
-            for name, row in _rows(lines, objects, naming, layout):
+            for row in range(objects):
+                name, values = _row(lines, naming, layout.width(row, objects), row, objects)
                 names.append(name)
-                rows.append(row)
-                reached += len(row) + 1
-        except _MisfitError as misfit:
+                rows.append(values)
+                reached += 1
+        except InputError as error:
             is_alignment = header[2] is not None and int(header[2]) != objects
-            raise _MisfitError(
-                ALIGNMENT if is_alignment else str(misfit), reached + misfit.reached
-            ) from None
+            raise _MisfitError(ALIGNMENT if is_alignment else str(error), reached) from None
         if count == index:
             chosen = names, rows
         count += 1
@@ -145,29 +144,25 @@ def _chosen_matrix(
     return *chosen, count
 
 
-def _rows(lines: Lines, count: int, naming: Naming, layout: Layout) -> Iterator[tuple[str, Floats]]:
-    for row in range(count):
-        start, line = next(lines, (0, ""))
-        if not line:
-            raise _MisfitError(f"the file ends after {row:,} of the {count:,} rows announced", 0)
-        width = layout.width(row, count)
-        name, rest, *_ = (*naming(line, width), "", "")
-        name = name.strip()
-        parts, held = [], 0
-        for number, text in chain([(start, rest)], lines):
-            try:
-                parts.append(numbers.from_text(text.rstrip(" \t,;"), number))
-            except InputError as error:
-                if number == start or numbers.is_number(text.split()[0]):
-                    raise _MisfitError(str(error), held + min(width, len(text.split()))) from None
-                break
-            held += len(parts[-1])
-            if held >= width:
-                break
-        if held != width or not name:
-            message = f"line {start}: expected {width:,} values for {quoted(name)}, found {held:,}"
-            raise _MisfitError(message, min(held, width))
-        yield name, np.concatenate(parts)
+def _row(lines: Lines, naming: Naming, width: int, row: int, count: int) -> tuple[str, Floats]:
+    start, line = next(lines, (0, ""))
+    if not line:
+        raise InputError(f"the file ends after {row:,} of the {count:,} rows announced")
+    name, rest, *_ = (*naming(line, width), "", "")
+    name = name.strip()
+    parts, held = [], 0
+    for number, text in chain([(start, rest)], lines):
+        if number != start and numbers.number(text.split(None, 1)[0]) is None:
+            break
+        parts.append(numbers.from_text(text.rstrip(" \t,;"), number))
+        held += len(parts[-1])
+        if held >= width:
+            break
+    if held != width or not name:
+        raise InputError(
+            f"line {start}: expected {width:,} values for {quoted(name)}, found {held:,}"
+        )
+    return name, np.concatenate(parts)
 
 
 def lines(matrix: DistanceMatrix) -> Iterator[str]:

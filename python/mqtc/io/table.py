@@ -34,12 +34,10 @@ def read(source: Source, _index: int = 0, delimiter: str | None = None) -> Found
     delimiter = delimiter or cells.delimiter_of(source)
     rows = cells.rows_of(source, delimiter)
     top = list(islice(rows, _MOST_PREAMBLE))
-    margin = _margin(top)
-    top = [(line, row[margin:]) for line, row in top]
     rest: list[_Row] = []
     for line, row in rows:
         if not _is_comment(row):
-            rest.append(_parsed(line, row[margin:] or row))
+            rest.append(_parsed(line, row))
             check_objects(len(rest))
     while top and _is_comment(top[-1][1]):
         top.pop()
@@ -71,14 +69,6 @@ def _parsed(line: int, row: list[str]) -> _Row:
 
 def _with_first_as_value(row: _Row) -> _Row:
     return row._replace(values=np.append(numbers.from_cells([row.first], row.line), row.values))
-
-
-def _margin(top: list[tuple[int, list[str]]]) -> int:
-    """How many empty columns a sheet has on its left."""
-    rows = [row for _, row in top if len(row) > 1]
-    margin = min((next(i for i, cell in enumerate(row) if cell) for row in rows), default=0)
-    has_words = rows and numbers.number(rows[-1][margin]) is None
-    return margin if has_words and len(rows) == len(top) else 0
 
 
 def _is_data(row: list[str]) -> bool:
@@ -113,6 +103,8 @@ def _header_by_words(top: list[tuple[int, list[str]]]) -> tuple[int, list[str] |
     words = [place for place in range(start, min(start + 3, len(rows) - 1)) if not is_data[place]]
     if words and len(rows[words[-1]]) > 2 and not any(map(numbers.is_number, rows[words[-1]])):
         start = words[-1] + 1
+    while start + 1 < len(rows) and len(rows[start]) + 1 < len(rows[start + 1]):
+        start += 1
     if start == len(rows):
         return start, None
     if (
@@ -144,7 +136,7 @@ def _has_labels(body: list[_Row], header: list[str] | None) -> bool:
     widths = [len(row.values) for row in body]
     if words and 10 * len(words) <= len(body) and max(widths) < len(body) and min(widths) > 0:
         raise InputError(f"line {words[0].line}: {quoted(words[0].first)} is not a number")
-    if words or (header is not None and Counter(header) == Counter(firsts)):
+    if words or (header is not None and (not header[0] or Counter(header) == Counter(firsts))):
         return True
     if max(widths) != len(body):
         return False

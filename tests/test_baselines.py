@@ -1,0 +1,55 @@
+from math import log10
+
+import numpy as np
+import pytest
+import skbio
+from helpers import MAMMALS, path_lengths, points, random_tree, uniform
+from scipy.cluster.hierarchy import cophenet, linkage
+from scipy.spatial.distance import squareform
+
+import mqtc
+
+
+@pytest.mark.parametrize("count", [3, 4, 9, 60, 300])
+def test_nj_is_scikit_bios(count):
+    values = points(count, count)
+    theirs = mqtc.Tree.from_newick(str(skbio.tree.nj(skbio.DistanceMatrix(values))))
+    assert mqtc.nj(values) == theirs
+    assert np.allclose(path_lengths(mqtc.nj(values)), path_lengths(theirs))
+
+
+@pytest.mark.parametrize("count", [2, 3, 9, 60, 300])
+def test_upgma_is_scipys_average_linkage(count):
+    values = uniform(count, count)
+    theirs, tree = linkage(squareform(values), "average"), mqtc.upgma(values)
+    assert tree.is_rooted
+    assert np.allclose(squareform(path_lengths(tree), checks=False), cophenet(theirs))
+    assert np.allclose(cophenet(tree.to_linkage()), cophenet(theirs))
+
+
+def test_bionj_gives_back_an_additive_tree():
+    values = path_lengths(random_tree(30))
+    assert np.allclose(path_lengths(mqtc.bionj(values)), values)
+
+
+def test_compare_rates_each_tree_against_ours(file):
+    own = file(mqtc.upgma(MAMMALS).to_newick(), "own.nwk")
+    table = mqtc.compare(MAMMALS, trees=[own], seed=1)
+    assert [row.method for row in table] == ["mqtc", "nj", "bionj", "upgma", str(own)]
+    ours = table["mqtc"]
+    for row in table:
+        assert row.score == pytest.approx(mqtc.score(row.tree, MAMMALS))
+        assert row.gain_db == pytest.approx(10 * log10((1 - row.score) / (1 - ours.score)))
+        assert row.distance == ours.tree.distance(row.tree)
+        assert f"{row.score:.7f}" in str(table)
+    assert table[-1].seconds is None and ours.seconds > 0
+
+
+def test_a_perfect_tree_gains_nothing_or_everything():
+    table = mqtc.compare(path_lengths(random_tree(12)), trees={"other": random_tree(12, 1)})
+    assert (table["nj"].gain_db, table["other"].gain_db) == (0, float("inf"))
+
+
+def test_a_tree_that_cannot_be_compared_is_named():
+    with pytest.raises(mqtc.InputError, match=r"'mine'.*only the tree has 'a'"):
+        mqtc.compare(MAMMALS, trees={"mine": "(a,cat,dog);"})

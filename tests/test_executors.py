@@ -1,0 +1,159 @@
+"""Real pools of processes, a real Dask cluster on loopback, and a real MPI run."""
+
+import json
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import LANGUAGES, MAMMALS, best_known, dna, points, run, wait_until
+
+import mqtc
+
+GENOMES = [dna(8000, seed % 4) + dna(8000, seed + 9) for seed in range(30)]
+
+
+@pytest.fixture(scope="module")
+def problem():
+    """A matrix and the S(T) to reach: a reference one if there is, and else a generated one."""
+    if folder := os.environ.get("MQTC_DATA"):
+        return best_known(Path(folder), "udhr200")
+    matrix = mqtc.DistanceMatrix(points(120))
+    return matrix, mqtc.solve(matrix).score
+
+
+@pytest.fixture(scope="module")
+def local_distances():
+    return mqtc.ncd(GENOMES).values
+
+
+class CountingPool(ProcessPoolExecutor):
+    tasks = copies = 0
+
+    def submit(self, function, *arguments):
+        self.tasks += 1
+        self.copies += arguments[-1] is not None
+        return super().submit(function, *arguments)
+
+
+@pytest.fixture
+def pool():
+    with CountingPool(2, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+def test_data_goes_to_each_worker_a_bounded_number_of_times(pool, local_distances):
+    assert np.array_equal(mqtc.ncd(GENOMES, executor=pool), local_distances)
+    assert 1 <= pool.copies <= 2 * 4 < 30 < pool.tasks
+
+
+def test_one_seed_gives_one_tree_on_any_executor(pool):
+    values = points(70)
+    with ThreadPoolExecutor(1) as thread:
+        one, other = (mqtc.solve(values, seed=2, executor=executor) for executor in (pool, thread))
+    assert (one.tree.to_newick(), one.trees_examined) == (
+        other.tree.to_newick(),
+        other.trees_examined,
+    )
+    assert one.score == pytest.approx(mqtc.solve(values).score, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"method": "metropolis", "runs": 2, "patience": 3000}, "agreement"),
+        ({"stop": "never", "time_limit": 0.5}, "time_limit"),
+        ({"stop": "patience", "patience": 10}, "patience"),
+    ],
+)
+def test_methods_rules_and_quartets_work_on_an_executor(options, reason):
+    costs = mqtc.QuartetCosts.from_matrix(mqtc.ncd(LANGUAGES))
+    with ThreadPoolExecutor(2) as threads:
+        result = mqtc.solve(costs, executor=threads, **options)
+    assert result.stopped_by == reason and result.score == pytest.approx(mqtc.solve(costs).score)
+
+
+def test_the_failure_of_an_executor_reaches_the_caller():
+    threads = ThreadPoolExecutor(1)
+    threads.shutdown()
+    with pytest.raises(RuntimeError, match="shutdown"):
+        mqtc.solve(MAMMALS, executor=threads)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A client of a scheduler with two worker processes, and those processes."""
+    from distributed import Client
+
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            shared += ["--scheduler-file", str(tmp_path / "scheduler.json")]
+            command = [sys.executable, "-m", "dask", *arguments, *shared]
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0")
+        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        wait_until((tmp_path / "scheduler.json").exists)
+        client = stack.enter_context(Client(scheduler_file=str(tmp_path / "scheduler.json")))
+        client.wait_for_workers(2, timeout=120)
+        yield client, workers
+
+
+def test_dask_gives_the_local_results(cluster, problem, local_distances):
+    client, _ = cluster
+    assert np.array_equal(mqtc.ncd(GENOMES, executor=client.get_executor()), local_distances)
+    assert mqtc.solve(problem[0], executor=client).score >= problem[1] - 1e-8
+    ended = run("cluster", LANGUAGES, "--scheduler", client.scheduler.address)
+    assert mqtc.Tree.from_newick(ended.stdout) == mqtc.solve(mqtc.ncd(LANGUAGES)).tree
+
+
+@pytest.mark.parametrize("job", ["ncd", "solve"])
+def test_killing_a_dask_worker_changes_nothing(cluster, problem, local_distances, job):
+    client, (victim, _) = cluster
+
+    def kill_midway(report):
+        if (report.phase == "ncd" and report.fraction > 0.3) or report.phase == "search":
+            victim.kill()
+
+    options = {"executor": client.get_executor(), "progress": kill_midway}
+    if job == "ncd":
+        assert np.array_equal(mqtc.ncd(GENOMES, **options), local_distances)
+    else:
+        assert mqtc.solve(problem[0], **options).score >= problem[1] - 1e-8
+    assert victim.poll() is not None
+
+
+MPI_PROGRAM = """
+import json, pickle, sys
+from mpi4py.futures import MPIPoolExecutor
+import mqtc
+
+if __name__ == "__main__":
+    with open(sys.argv[1], "rb") as stream:
+        genomes, matrix = pickle.load(stream)
+    with MPIPoolExecutor() as pool:
+        distances = mqtc.ncd(genomes, executor=pool).values.tolist()
+        print(json.dumps([distances, mqtc.solve(matrix, executor=pool).score]))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the mpich package has no Windows build")
+def test_mpi_gives_the_local_results(file, problem, local_distances):
+    import pickle
+
+    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+    arguments = file(MPI_PROGRAM, "job.py"), file(pickle.dumps((GENOMES, problem[0])))
+    command = [mpiexec, "-n", "3", sys.executable, "-m", "mpi4py.futures", *arguments]
+    ended = subprocess.run(command, stdout=subprocess.PIPE, timeout=300, check=True)
+    distances, score = json.loads(ended.stdout.splitlines()[-1])
+    assert np.array_equal(distances, local_distances) and score >= problem[1] - 1e-8
