@@ -53,3 +53,16 @@ def test_a_perfect_tree_gains_nothing_or_everything():
 def test_a_tree_that_cannot_be_compared_is_named():
     with pytest.raises(mqtc.InputError, match=r"'mine'.*only the tree has 'a'"):
         mqtc.compare(MAMMALS, trees={"mine": "(a,cat,dog);"})
+
+
+def test_bionj_is_that_of_ape():
+    """The expected tree is from `ape::bionj` 5.7 in R, with its one negative length set to zero."""
+    u, v = np.indices((12, 12))
+    values = (np.sqrt(abs(u - v)) + (u + 1) * (v + 1) * 7 % 11 / 5) * (u != v)
+    theirs = mqtc.Tree.from_newick(
+        "(((((11:1.1783,10:0):0.304134,9:0.874169):0.464202,(8:0.872068,6:0.742145):0.318714)"
+        ":0.300283,7:1.04968):0.315148,(5:0.468551,4:0.731449):0.539348,((3:0.876413,"
+        "(1:0.654169,0:0.945831):0.503189):0.380667,2:1.26743):0.212734);"
+    )
+    assert mqtc.bionj(values) == theirs != mqtc.nj(values)
+    assert np.allclose(path_lengths(mqtc.bionj(values)), path_lengths(theirs), atol=1e-4)

@@ -49,7 +49,7 @@ def plain(size: float) -> dict[str, Any]:
 
 
 def text_width(text: str, size: float) -> float:
-    font = font_manager.FontProperties(_families(), size=size)
+    font = font_manager.FontProperties(family=_families(), size=size)
     with warnings.catch_warnings():
         # Missing letters are reported once, on saving.
         warnings.simplefilter("ignore")

@@ -17,7 +17,7 @@ from mqtc.tree.shape import Shape
 
 _COLOUR_MAP = "viridis"
 # So many of the lowest and highest distances, in percent, lie beyond the ends of the scale.
-_CLIPPED = 0.5
+_CLIPPED = 2
 
 
 def draw(tree: Tree, matrix: DistanceMatrix, style: Style) -> Figure:

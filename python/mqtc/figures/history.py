@@ -20,9 +20,16 @@ def draw(result: Result, title: str) -> Figure:
     for axes, places, name in ((by_trees, trees, "trees examined"), (by_time, seconds, "seconds")):
         axes.step(places, [*scores, result.score], where="post", color=_COLOUR)
         axes.plot(places[:-1], scores, "o", color=_COLOUR, markersize=3)
-        axes.set(xlabel=name, xscale="log" if places[-1] > 20 * places[0] > 0 else "linear")
+        axes.set_xlabel(name)
+        if places[-1] > 200 * places[0] > 0:
+            axes.set_xscale("log")
+        else:
+            axes.set_xlim(left=0)
+            axes.locator_params(axis="x", nbins=5)
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.3)
+    if len(set(scores)) == 1:
+        by_trees.set_ylim(result.score - 1e-3, result.score + 1e-4)
     by_trees.set_ylabel("best S(T)")
     by_trees.ticklabel_format(axis="y", useOffset=False)
     figure.suptitle(printable(title), **plain(12))

@@ -18,24 +18,31 @@ from mqtc.repair import Floats
 from mqtc.tree import Tree
 from mqtc.tree.shape import Shape
 
+# The edges of small clades part at narrow angles, so they are drawn longer to be told apart.
+_TAPER = 0.6
+
 
 def draw(tree: Tree, style: Style) -> Figure:
     shape, size = _centred(tree._shape.unrooted()), font_size(len(tree))
     room = LINE_SPACING * size
-    angles, points = _equal_angles(shape, style.to_scale)
+    angles, points = _equal_angles(shape, style)
     span = max(float(np.ptp(points, axis=0).max()), 1e-300)
-    points *= max(14 * size * np.sqrt(len(tree)) / 2, 0.45 * room * len(tree)) / span
+    scale = max(7 * size * np.sqrt(len(tree)), 0.5 * room * len(tree)) / span
+    # With support, each edge has to be long enough for its number.
+    points *= max(scale, 4 * size) if style.support and not style.to_scale else scale
     directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
     slides = _slides(shape, points, directions, room)
     tips = points[: shape.leaves]
     starts = tips + directions[: shape.leaves] * slides[:, None]
 
     canvas = Canvas()
+    if style.to_scale:
+        leaders = list(np.stack([tips, starts], axis=1))
+        canvas.lines(leaders, FAINT, linewidths=size / 12, linestyles=":")
+    else:
+        points[: shape.leaves] = starts
     edges = [points[[node, parent]] for node, parent in enumerate(shape.parents)]
     canvas.lines(edges, style.edge_colours(shape)[:-1], linewidths=size / 9)
-    canvas.lines(
-        list(np.stack([tips, starts], axis=1)), FAINT, linewidths=size / 16, linestyles=":"
-    )
     canvas.markers(style, starts + directions[: shape.leaves] * 0.4 * size, size)
     for leaf, label in enumerate(tree.labels):
         gap = size if style.looks else 0.3 * size
@@ -57,9 +64,10 @@ def _centred(shape: Shape) -> Shape:
     return Shape.hung(shape.leaves, shape.edges(), centre)
 
 
-def _equal_angles(shape: Shape, to_scale: bool) -> tuple[Floats, Floats]:
+def _equal_angles(shape: Shape, style: Style) -> tuple[Floats, Floats]:
     """The direction of the edge to each node, and the node's place."""
-    lengths = shape.usable_lengths() if to_scale else [1.0] * shape.root
+    taper = 0.0 if style.support else _TAPER
+    lengths = shape.usable_lengths() if style.to_scale else np.power(shape.sizes, -taper)
     angles, points = np.zeros(shape.root + 1), np.zeros((shape.root + 1, 2))
     passed = 0
     for node in shape.preorder()[1:]:

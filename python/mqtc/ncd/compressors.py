@@ -79,13 +79,17 @@ class Ppmd(_Builtin):
 
     @property
     def reach(self) -> int:
-        return self._MOST_MEMORY // (2 * 4 * self.level)
+        return self._MOST_MEMORY // (2 * self._memory_per_byte)
+
+    @property
+    def _memory_per_byte(self) -> int:
+        """A full model starts afresh. Two copies of one object fill it most: about half of this."""
+        return 4 * max(self.level, 8)
 
     def sizes(self, first: bytes, seconds: Sequence[bytes], stop: _core.Flag) -> list[float]:
         sizes: list[float] = []
         for second in seconds:
-            # A byte adds at most one context of twelve bytes for each order.
-            memory = (len(first) + len(second)) * 12 * self.level + (1 << 16)
+            memory = (len(first) + len(second)) * self._memory_per_byte + (1 << 18)
             size = _core.ppmd_size(first, second, self.level, min(memory, self._MOST_MEMORY), stop)
             if size is None:
                 raise StoppedError

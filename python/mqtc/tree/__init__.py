@@ -136,7 +136,7 @@ class Tree:
 
         With `matrix`, the figure is a dendrogram beside a heat map. Leaves are coloured by a
         number of `clusters`, or by `groups`: a group for each label, as a mapping or in order.
-        The unrooted tree has edges of one length, as in the paper, unless it is `to_scale`.
+        The unrooted tree shows the topology alone, as in the paper, unless it is `to_scale`.
         """
         from mqtc import figures
 

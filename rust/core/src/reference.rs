@@ -1,7 +1,6 @@
 //! Slow and plain definitions, which the fast code is tested and measured against.
 
 use crate::costs::choose;
-use crate::extremes;
 use crate::layout::Layout;
 use crate::matrix::Square;
 use crate::tree::{ANCHOR, Tree};
@@ -57,6 +56,15 @@ pub fn cost_by_forks(tree: &Tree, matrix: Square) -> f64 {
     total
 }
 
+// `f64::min` and `max` spend time on NaN, which would flatter the fast code in benchmarks.
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 /// m and M, quartet by quartet.
 pub fn bounds(matrix: Square) -> (f64, f64) {
     let n = matrix.order();
@@ -68,7 +76,10 @@ pub fn bounds(matrix: Square) -> (f64, f64) {
                 let mut sums = (0.0, 0.0);
                 for d in c + 1..n {
                     let costs = [row_a[b] + row_c[d], row_a[c] + row_b[d], row_b[c] + row_a[d]];
-                    let (low, high) = extremes(costs);
+                    let (low, high) = (
+                        costs.into_iter().fold(costs[0], lesser),
+                        costs.into_iter().fold(costs[0], greater),
+                    );
                     sums = (sums.0 + low, sums.1 + high);
                 }
                 (least, most) = (least + sums.0, most + sums.1);
@@ -83,6 +94,7 @@ pub fn least_cost(matrix: Square) -> f64 {
     let n = matrix.order();
     let sets = 1usize << (n - 1);
     let (mut cut, mut best) = (vec![0.0; sets], vec![0.0; sets]);
+    let size: Vec<u8> = (0..sets).map(|set| set.count_ones() as u8).collect();
     for set in 1..sets {
         let lowest = set.trailing_zeros() as usize;
         let rest = set & (set - 1);
@@ -91,16 +103,17 @@ pub fn least_cost(matrix: Square) -> f64 {
         if rest == 0 {
             continue;
         }
-        best[set] = f64::NEG_INFINITY;
-        let c = n as f64 - f64::from(set.count_ones());
+        let mut most = f64::NEG_INFINITY;
+        let c = n as f64 - f64::from(size[set]);
         let mut part = rest;
         while part != 0 {
             let other = set ^ part;
-            let (a, b) = (f64::from(part.count_ones()), f64::from(other.count_ones()));
+            let (a, b) = (f64::from(size[part]), f64::from(size[set] - size[part]));
             let weight = cut[part] * b * c + cut[other] * a * c + cut[set] * a * b;
-            best[set] = best[set].max(best[part] + best[other] + weight);
+            most = greater(most, best[part] + best[other] + weight);
             part = (part - 1) & rest;
         }
+        best[set] = most;
     }
     let total: f64 = (0..n).map(|u| matrix.row(u)[..u].iter().sum::<f64>()).sum();
     choose(n - 1, 2) * total - 0.5 * best[sets - 1]

@@ -47,8 +47,6 @@ impl Subsets for Quartets {
 }
 
 impl Splitter for QuartetSplitter {
-    fn prepare(&mut self, _size: usize, _best: &[f64]) {}
-
     fn best_split(&self, set: usize, best: &[f64]) -> (f64, usize) {
         // Parts of the set are numbered by the set's own members, without gaps.
         let own: [usize; 32] =

@@ -10,8 +10,8 @@ use crate::control::Halt;
 use crate::costs::Costs;
 use crate::tree::Tree;
 
-/// How many splits a thread prices between two looks at the halt.
-const SPLITS_PER_TASK: usize = 1 << 16;
+/// Sets that differ only in this many lowest bits are priced together, as one *family*.
+pub(crate) const LOW_BITS: u32 = 8;
 
 /// Costs whose forks can be priced from sets of bits.
 pub trait Subsets: Costs {
@@ -26,11 +26,17 @@ pub trait Subsets: Costs {
 
 /// Finds the best way to part a set in two.
 pub trait Splitter: Sync {
-    /// Called before the sets of each size, with the best costs of all smaller sets.
-    fn prepare(&mut self, size: usize, best: &[f64]);
-
     /// The cost of the best tree on `set`, and one of the two parts at its root.
     fn best_split(&self, set: usize, best: &[f64]) -> (f64, usize);
+
+    /// Called before the sets of each size, with the best costs of all smaller sets.
+    fn prepare(&mut self, _size: usize, _best: &[f64]) {}
+
+    /// The costs of the best trees on a family of sets of the prepared size.
+    fn least_costs(&self, family: &[usize], best: &[f64], halt: Halt) -> Vec<f64> {
+        let sets = family.iter().take_while(|_| !halt.is_due());
+        sets.map(|&set| self.best_split(set, best).0).collect()
+    }
 }
 
 /// All subsets of a set of bits, in rising order.
@@ -45,28 +51,26 @@ pub fn optimum(costs: &impl Subsets, halt: Halt) -> Option<Tree> {
     let members = costs.leaves() - 1;
     let mut splitter = costs.splitter();
     let mut best = vec![0.0; 1 << members];
-    let mut first_part = vec![0u32; 1 << members];
     for size in 2..=members {
         splitter.prepare(size, &best);
         let sets: Vec<usize> =
             (0..best.len()).filter(|set| set.count_ones() as usize == size).collect();
-        let mut splits = vec![(0.0, 0); sets.len()];
-        let per_task = (SPLITS_PER_TASK >> size).max(1);
+        let families: Vec<_> = sets.chunk_by(|a, b| a >> LOW_BITS == b >> LOW_BITS).collect();
         let share_of_set = (size as f64).exp2() / 3f64.powi(members as i32);
-        sets.par_chunks(per_task).zip(splits.par_chunks_mut(per_task)).try_for_each(
-            |(sets, splits)| {
-                for (split, &set) in splits.iter_mut().zip(sets) {
-                    *split = splitter.best_split(set, &best);
-                }
-                halt.advance(share_of_set * sets.len() as f64);
-                (!halt.is_due()).then_some(())
-            },
-        )?;
-        for (set, (cost, part)) in sets.into_iter().zip(splits) {
-            (best[set], first_part[set]) = (cost, part as u32);
+        let price = |family: &&[usize]| {
+            let costs = splitter.least_costs(family, &best, halt);
+            halt.advance(share_of_set * family.len() as f64);
+            (!halt.is_due()).then_some(costs)
+        };
+        let costs: Vec<_> = families.par_iter().map(price).collect::<Option<_>>()?;
+        for (&set, cost) in sets.iter().zip(costs.into_iter().flatten()) {
+            best[set] = cost;
         }
     }
-    let parts = |set: usize| [first_part[set] as usize, set ^ first_part[set] as usize];
+    let parts = |set: usize| {
+        let part = splitter.best_split(set, &best).1;
+        [part, set ^ part]
+    };
     let leaf = |set: usize| set.is_power_of_two().then(|| set.ilog2() as usize + 1);
     Tree::unfold(costs.leaves(), best.len() - 1, leaf, parts)
 }

@@ -1,0 +1,111 @@
+"""Inputs, measurements and tables for the benchmarks."""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+import re
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from math import nan
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from scipy.spatial.distance import cdist, pdist
+
+import mqtc
+
+T = TypeVar("T")
+
+REACHED = 1e-8
+
+
+class Reference(NamedTuple):
+    matrix: mqtc.DistanceMatrix
+    best: float
+    least: float
+    most: float
+
+    def score(self, cost: float) -> float:
+        """The exact S(T) of a cost, even where `solve` only estimates it."""
+        return (self.most - cost) / (self.most - self.least)
+
+
+def data() -> Path:
+    if "MQTC_DATA" not in os.environ:
+        raise SystemExit("set MQTC_DATA to the folder of reference data; see docs/performance.md")
+    return Path(os.environ["MQTC_DATA"])
+
+
+@cache
+def reference(name: str) -> Reference:
+    entry = json.loads((data() / "matrices" / "best-known.json").read_text())[name]
+    if "rows" in entry:
+        from sklearn.datasets import load_digits
+
+        matrix = mqtc.DistanceMatrix(pdist(load_digits().data[entry["rows"]]).round(6))
+    else:
+        matrix = mqtc.read_matrix(data() / "matrices" / f"{name}.phy")
+    return Reference(matrix, entry["best_score"], entry["m"], entry["M"])
+
+
+def points(count: int) -> np.ndarray:
+    places = np.random.default_rng(0).normal(size=(count, 8))
+    return cdist(places, places)
+
+
+def timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[float, T]:
+    began = time.perf_counter()
+    answer = work(*arguments, **options)
+    return time.perf_counter() - began, answer
+
+
+def neighbour_joining(values: np.ndarray) -> tuple[float, mqtc.Tree]:
+    """scikit-bio's time, which is "1 NJ", and its tree."""
+    import skbio
+
+    matrix = skbio.DistanceMatrix(values)
+    runs = [timed(skbio.tree.nj, matrix) for _ in range(5 if len(values) < 2000 else 1)]
+    return median(seconds for seconds, _ in runs), mqtc.Tree.from_newick(str(runs[0][1]))
+
+
+class PeakMemory:
+    """How far the resident size rises from now on, in MB. Only Linux tells."""
+
+    def __init__(self) -> None:
+        if Path("/proc/self/clear_refs").exists():
+            Path("/proc/self/clear_refs").write_text("5")
+        self._before = peak_of("self")
+
+    def rise(self) -> float:
+        return peak_of("self") - self._before
+
+
+def peak_of(process: int | str) -> float:
+    status = Path(f"/proc/{process}/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) * 1024 / 1e6 if peak else nan
+
+
+def isolated(work: Callable[..., T], *arguments: Any) -> T:
+    """Runs in a new process, where no memory is left over from earlier work."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(work, *arguments).result()
+
+
+def duration(seconds: float) -> str:
+    if seconds == float("inf"):
+        return "never"
+    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def table(heading: str, rows: Iterable[Iterable[object]]) -> None:
+    """Prints Markdown, each row as soon as it is known. `heading` names the columns."""
+    print(f"\n| {heading} |\n" + "|---" * (heading.count("|") + 1) + "|", flush=True)
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

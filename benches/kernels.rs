@@ -1,0 +1,60 @@
+//! The kernels of the searches, across sizes.
+
+use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
+use mqtc_benches::points;
+use mqtc_core::Random;
+use mqtc_core::control::Control;
+use mqtc_core::costs::{Costs, Descender, Priced};
+use mqtc_core::matrix::{Distances, Square, bounds};
+use mqtc_core::mutation::Mutation;
+use mqtc_core::reference;
+use mqtc_core::search::{Pool, exact};
+use mqtc_core::tree::Tree;
+use rand::SeedableRng;
+
+fn searching(criterion: &mut Criterion) {
+    let control = Control::default();
+    let halt = control.until(None);
+    for n in [34, 100, 300] {
+        let values = points(n);
+        let square = Square::new(&values, n);
+        let (costs, mut random) = (Distances::new(square), Random::seed_from_u64(0));
+        let (tree, mut descender) = (Tree::random(n, &mut random), costs.descender());
+        let mut pool = Pool::new(n);
+        (0..20).for_each(|_| pool.add(&descender.descend(Tree::random(n, &mut random), halt)));
+        let mut priced = costs.priced(tree.clone());
+
+        let mut group = criterion.benchmark_group("search");
+        let id = |name| BenchmarkId::new(name, n);
+        group.bench_function(id("paper's scorer"), |b| {
+            b.iter(|| reference::cost_by_forks(&tree, square))
+        });
+        group.bench_function(id("scorer"), |b| b.iter(|| costs.evaluate(tree.clone())));
+        group.bench_function(id("mutation and undo"), |b| {
+            b.iter(|| {
+                Mutation::random(priced.tree(), &mut random)
+                    .moves()
+                    .for_each(|step| priced.apply(step));
+                priced.undo();
+            })
+        });
+        group.bench_function(id("descent"), |b| {
+            b.iter(|| descender.descend(Tree::random(n, &mut random), halt))
+        });
+        group.bench_function(id("fusion"), |b| b.iter(|| pool.fuse(f64::INFINITY)));
+        group.bench_function(id("m and M"), |b| b.iter(|| bounds::exact(costs.square(), halt)));
+    }
+}
+
+fn proving(criterion: &mut Criterion) {
+    let control = Control::default();
+    for n in [12, 15, 18] {
+        let costs = Distances::new(Square::new(&points(n), n));
+        criterion.bench_function(&format!("exact/{n}"), |b| {
+            b.iter(|| exact::optimum(&costs, control.until(None)))
+        });
+    }
+}
+
+criterion_group!(kernels, searching, proving);
+criterion_main!(kernels);

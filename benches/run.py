@@ -1,0 +1,56 @@
+"""Runs the benchmarks and prints their tables. docs/performance.md explains them."""
+
+from __future__ import annotations
+
+import subprocess
+from argparse import ArgumentParser
+from collections.abc import Callable
+from pathlib import Path
+
+import files
+import scale
+import search
+import uses
+
+
+def plain() -> None:
+    print(flush=True)
+    subprocess.run(
+        ["cargo", "bench", "-q", "--bench", "plain"], cwd=Path(__file__).parent, check=True
+    )
+
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    section.__name__: section
+    for section in (
+        search.defaults,
+        search.records,
+        scale.growth,
+        scale.largest,
+        plain,
+        uses.quartets,
+        uses.clusters,
+        files.compression,
+        files.workers,
+        files.reading,
+    )
+}
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    names = [*SECTIONS, "maketree"]
+    parser.add_argument("--only", nargs="+", choices=names, default=names, help="(default: all)")
+    parser.add_argument("--maketree", type=Path, metavar="PROGRAM", help="CompLearn's maketree")
+    options = parser.parse_args()
+    if options.maketree and "maketree" in options.only:
+        import peer
+
+        peer.compare_with(options.maketree.resolve())
+    for name in options.only:
+        if name in SECTIONS:
+            SECTIONS[name]()
+
+
+if __name__ == "__main__":
+    main()
