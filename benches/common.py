@@ -15,10 +15,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple, TypeVar
 
+import mqtc
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
-
-import mqtc
 
 T = TypeVar("T")
 

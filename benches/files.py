@@ -10,10 +10,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+import mqtc
 import numpy as np
 from common import PeakMemory, data, duration, isolated, points, table, timed
-
-import mqtc
 from mqtc import _core
 
 _PLAIN: dict[str, Callable[[bytes], int | None]] = {

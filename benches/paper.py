@@ -8,11 +8,10 @@ from itertools import pairwise
 from math import inf
 from statistics import mean, median
 
+import mqtc
 import numpy as np
 from common import REACHED, duration, reference, table
 from trees import random_tree
-
-import mqtc
 
 METHODS = ("auto", "metropolis", "hillclimb")
 BASELINES = ("nj", "bionj", "upgma")

@@ -15,9 +15,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from common import REACHED, duration, peak_of, reference, table, timed
-
 import mqtc
+from common import REACHED, duration, peak_of, reference, table, timed
 
 # It prints six decimals.
 _PRINTED = 5e-7

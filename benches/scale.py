@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+import mqtc
 import numpy as np
 from common import PeakMemory, duration, isolated, neighbour_joining, points, table
-
-import mqtc
 
 
 def _rate(values: np.ndarray, threads: int) -> float:

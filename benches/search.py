@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from math import inf
 from statistics import median
 
+import mqtc
 from common import (
     REACHED,
     PeakMemory,
@@ -20,8 +21,6 @@ from common import (
     table,
     timed,
 )
-
-import mqtc
 
 MATRICES = "mammals10 udhr20 mammals34 uniform50 mito59 udhr60 udhr100 digits100 uniform100 myosin143 snp174 flu200 udhr200 udhr300 digits300 udhr496"
 SEEDS = 20

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 import mqtc
+import numpy as np
 
 
 def random_tree(

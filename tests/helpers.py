@@ -9,10 +9,9 @@ from itertools import combinations
 from pathlib import Path
 
 import dendropy
+import mqtc
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
-
-import mqtc
 
 ROOT = Path(__file__).parent.parent
 MAMMALS = ROOT / "examples" / "mammals.phy"

@@ -7,12 +7,11 @@ import random
 import sys
 import warnings
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import run
 from samples import MATRICES, TREES, VALUES
-
-import mqtc
 
 
 def saved(array):
@@ -85,6 +84,8 @@ def test_corruption_gives_a_result_or_an_input_error(file, name):
         ("CLUSTAL W (1.83) multiple sequence alignment\n\na ACGT\n", "alignment.*mqtc cluster"),
         ("((a,b),c,d);", "holds a tree"),
         ("A,B|C,D:1", "quartets"),
+        ("кошка 0 1\nпёс 1 0\n".encode("cp1251"), "save it as UTF-8"),
+        ("猫猫 0 1\n狗 1 0\n".encode("gbk"), "save it as UTF-8"),
         (b"PK\x03\x04\0\0", "save the sheet as CSV"),
         (pickle.dumps(VALUES), "pickle"),
         (saved(np.array([{}])), "pickle"),

@@ -1,13 +1,12 @@
 from math import log10
 
+import mqtc
 import numpy as np
 import pytest
 import skbio
 from helpers import MAMMALS, path_lengths, points, random_tree, uniform
 from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import squareform
-
-import mqtc
 
 
 @pytest.mark.parametrize("count", [3, 4, 9, 60, 300])

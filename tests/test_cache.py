@@ -2,11 +2,10 @@ import sqlite3
 import zlib
 from contextlib import closing
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import dna, launch, prose, run, wait_until
-
-import mqtc
 
 TEXTS = [prose(1000, seed) for seed in range(8)]
 

@@ -4,11 +4,10 @@ import signal
 import subprocess
 import sys
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import COMMAND, LANGUAGES, MAMMALS, launch, points, run, uniform, wait_until
-
-import mqtc
 
 on_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals, limits or a terminal")
 

@@ -10,11 +10,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import LANGUAGES, MAMMALS, best_known, dna, points, run, wait_until
-
-import mqtc
 
 GENOMES = [dna(8000, seed % 4) + dna(8000, seed + 9) for seed in range(30)]
 

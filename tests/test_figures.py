@@ -2,13 +2,12 @@ import sys
 from itertools import combinations
 from xml.etree import ElementTree
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import MAMMALS, caterpillar, points, random_tree
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.path import Path
-
-import mqtc
 
 TYPED = ["$5 and $6", "a<b>&c", r"\alpha_1^2", "_hidden", "50%"]
 

@@ -2,14 +2,13 @@
 
 import pickle
 
+import mqtc
 import numpy as np
 import pandas as pd
 import pytest
 import skbio
 from helpers import uniform
 from scipy.spatial.distance import squareform
-
-import mqtc
 
 LABELS = tuple("abcde")
 CLEAN = uniform(5).round(4)

@@ -6,14 +6,13 @@ import gzip
 import io
 import lzma
 
+import mqtc
 import numpy as np
 import pandas as pd
 import pytest
 import skbio
 from helpers import uniform
 from samples import AWKWARD_LABELS, LABELS, MATRICES, VALUES
-
-import mqtc
 
 SAVINGS = {
     "plain": str.encode,

@@ -8,11 +8,10 @@ import signal
 import sys
 import zlib
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import LANGUAGES, dna, prose
-
-import mqtc
 
 TEXTS = [prose(1500 + 300 * seed, seed % 3) for seed in range(6)]
 

@@ -2,11 +2,10 @@ import pickle
 import random
 from itertools import combinations
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import all_trees, by_definition, embedded, points, random_tree, run
-
-import mqtc
 from mqtc import QuartetCosts
 
 
@@ -102,6 +101,7 @@ def test_the_commands_recognise_quartets(file):
         ("((A,B),(C,D)); 1", "((A,B),(A,D)); 1", "'A' is repeated"),
         ("((A,B),(C,D)); 1", "((A,B),(C,D)); nan", "not a finite number"),
         ("A,B|C,D:1", "A,B,C|D:1", "not a quartet"),
+        ("A,B|C,D:1", "A,B,C,D:1", "not a quartet"),
         ("A,B|C,D:1", "A,B|C,D:inf", "not a finite number"),
         ("A,B|C,D:1", "A,B|C,D:many", "not a finite number"),
     ],

@@ -3,11 +3,10 @@
 import json
 import warnings
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import best_known, run
-
-import mqtc
 
 MATRICES = "mammals10 udhr20 mammals34 mito59 udhr60 udhr100 myosin143 snp174 flu200 udhr200 udhr300 uniform50 digits100 digits300"
 

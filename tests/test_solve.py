@@ -4,6 +4,7 @@ import pickle
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
+import mqtc
 import numpy as np
 import pytest
 from helpers import (
@@ -16,8 +17,6 @@ from helpers import (
     random_tree,
     uniform,
 )
-
-import mqtc
 
 METHODS = ["auto", "metropolis", "hillclimb", "exact"]
 

@@ -2,6 +2,7 @@ import pickle
 from itertools import combinations
 
 import dendropy
+import mqtc
 import numpy as np
 import pytest
 from helpers import (
@@ -16,11 +17,9 @@ from helpers import (
     random_tree,
     uniform,
 )
+from mqtc import Tree
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
-
-import mqtc
-from mqtc import Tree
 
 
 def clades(tree):

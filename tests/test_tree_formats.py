@@ -2,14 +2,13 @@ import io
 import json
 
 import dendropy
+import mqtc
 import pytest
 import skbio
 from Bio import Phylo
 from helpers import MAMMALS, points
-from samples import AWKWARD_LABELS, LABELS, TREES
-
-import mqtc
 from mqtc import Tree
+from samples import AWKWARD_LABELS, LABELS, TREES
 
 
 @pytest.fixture(scope="module")

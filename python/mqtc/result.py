@@ -121,9 +121,9 @@ class Result:
     def __str__(self) -> str:
         error = f" ± {self.score_error:.1g}" if self.score_error else ""
         return (
-            f"S(T) = {self.score:.7f}{error} for {len(self.tree):,} objects "
+            f"S(T) = {self.score:.7f}{error} for {_counted(len(self.tree), 'object')} "
             f"({_REASONS.get(self.stopped_by, self.stopped_by)}; "
-            f"{self.trees_examined:,} trees examined in {self.seconds:.3g} s)"
+            f"{_counted(self.trees_examined, 'tree')} examined in {self.seconds:.3g} s)"
         )
 
     def __repr__(self) -> str:
@@ -142,3 +142,7 @@ class Result:
         state = dict(state)
         check_version("stored result", state.pop("version"), FORMAT_VERSION)
         vars(self).update(state, history=tuple(Step(*step) for step in state["history"]))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

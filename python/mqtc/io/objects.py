@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mqtc.arguments import StrPath, one_of
 from mqtc.errors import InputError, located, quoted
-from mqtc.io.source import WINDOWS_FALLBACK, Source, opened
+from mqtc.io.source import Source, opened
 from mqtc.labels import distinct, repeats
 from mqtc.limits import check_objects
 
@@ -76,7 +76,7 @@ def _files(path: StrPath) -> list[StrPath]:
 
 def _file_labels(files: Sequence[StrPath]) -> list[str]:
     """Names without the usual extensions; with them, and then with folders, where two are equal."""
-    paths = [os.fsencode(str(file)).decode(errors=WINDOWS_FALLBACK) for file in files]
+    paths = [os.fsencode(str(file)).decode(errors="backslashreplace") for file in files]
     parts = [Path(path).parts or (path,) for path in paths]
     labels = [_SUFFIXES.sub("", own[-1], count=1) for own in parts]
     for depth in range(1, max(map(len, parts)) + 1):

@@ -32,8 +32,9 @@ def dialect_of(source: Source) -> str | None:
 
 
 def _entries(line: str, dialect: str) -> list[str]:
+    line = line.strip().rstrip(",; \t")
     if dialect == "wqfm":
-        return [line.strip()]
+        return [line]
     return re.sub(r" ?([,|:]) ?", r"\1", " ".join(line.split())).split()
 
 
@@ -41,8 +42,8 @@ def read(source: Source, dialect: str | None) -> QuartetCosts:
     dialect = dialect or dialect_of(source) or ("wqmc" if "|" in source.head[0] else "wqfm")
     listing, has_begun = Listing(), False
     for number, line in source.lines():
-        is_title = not has_begun and "|" not in line and not line.lstrip().startswith("(")
-        if is_title or line.lstrip().startswith("#"):
+        is_title = not has_begun and not re.search(r"^\s*\(|\||,.*,\S*\w", line)
+        if is_title or line.lstrip().startswith("#") or not line.strip(",; \t"):
             continue
         has_begun = True
         try:

@@ -41,17 +41,23 @@ _BINARY_KINDS = {
 }
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 1 << 20
 
-WINDOWS_FALLBACK = "mqtc.windows-1252"
-"""An error handler for UTF-8. It lets a file be decoded in one pass, whichever it is in."""
+# An error handler for UTF-8, which lets a file be decoded in one pass whichever it is in.
+_WINDOWS_FALLBACK = "mqtc.windows-1252"
+# Western text has few accents in a row, and no sign such as ¦ or ƒ before one.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[\x81-\x83\x8d\x8f\x90\x9d]|[\xa2-\xaa\xac-\xbe][\xa1-\xff]"
+)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeDecodeError):
         raise error
+    if _NOT_WESTERN.match(error.object, error.start):
+        raise InputError("the text is in an encoding that cannot be told; save it as UTF-8")
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error(WINDOWS_FALLBACK, _as_windows_1252)
+codecs.register_error(_WINDOWS_FALLBACK, _as_windows_1252)
 
 
 @contextmanager
@@ -135,7 +141,7 @@ class Source:
         )
         if kind or self.encoding is None:
             raise InputError(f"this is {kind or 'a binary file of no known format'}")
-        errors = WINDOWS_FALLBACK if self.encoding == "utf-8-sig" else "strict"
+        errors = _WINDOWS_FALLBACK if self.encoding == "utf-8-sig" else "strict"
         with self.binary() as stream, io.TextIOWrapper(stream, self.encoding, errors) as text:
             try:
                 yield text

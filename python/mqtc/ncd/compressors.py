@@ -83,8 +83,9 @@ class Ppmd(_Builtin):
 
     @property
     def _memory_per_byte(self) -> int:
-        """A full model starts afresh. Two copies of one object fill it most: about half of this."""
-        return 4 * max(self.level, 8)
+        """A full model starts afresh. Two copies of one object fill it most, since each byte of
+        the second adds a context of twelve bytes for every order."""
+        return 6 * self.level + 16
 
     def sizes(self, first: bytes, seconds: Sequence[bytes], stop: _core.Flag) -> list[float]:
         sizes: list[float] = []
