@@ -11,22 +11,11 @@ import numpy as np
 from common import PeakMemory, duration, isolated, neighbour_joining, points, table
 
 
-def _rate(values: np.ndarray, threads: int) -> float:
-    """Local optima a second, between the first and the last report of the search."""
-    seen: dict[int, float] = {}
+def _short_run(count: int, threads: int, descents: int) -> tuple[float, float]:
+    """The time per descent over a search's first rounds, and its memory.
 
-    def note(report: mqtc.Progress) -> None:
-        if report.phase == "search":
-            seen.setdefault(report.trees_examined, report.seconds)
-
-    # The same seed and patience give the same work on any number of threads.
-    patience = max(40, 300_000_000 // len(values) ** 2 // 4)
-    mqtc.solve(values, threads=threads, stop="patience", patience=patience, progress=note)
-    return (max(seen) - min(seen)) / (seen[max(seen)] - seen[min(seen)])
-
-
-def _short_run(count: int) -> tuple[float, float]:
-    """The time of a descent on one thread, over the first two rounds, and their memory."""
+    The seed is fixed, so the work is the same on any number of threads.
+    """
     values = points(count)
     reports: list[tuple[float, int]] = []
     memory = PeakMemory()
@@ -34,24 +23,25 @@ def _short_run(count: int) -> tuple[float, float]:
     def note(report: mqtc.Progress) -> None:
         if report.phase == "search":
             reports.append((report.seconds, report.trees_examined))
-        if report.trees_examined >= 10:
+        if report.trees_examined >= descents:
             raise KeyboardInterrupt
 
     with suppress(mqtc.Interrupted):
-        mqtc.solve(values, threads=1, stop="never", progress=note)
-    seconds, descents = np.subtract(reports[-1], reports[0])
-    return seconds / descents, memory.rise()
+        mqtc.solve(values, threads=threads, stop="never", progress=note)
+    seconds, done = np.subtract(reports[-1], reports[0])
+    return seconds / done, memory.rise()
 
 
 def growth() -> None:
     def threads() -> Iterator[list[object]]:
-        for count in (300, 500, 1000):
-            one, two = (_rate(points(count), threads) for threads in (1, 2))
+        for count, descents in ((300, 600), (500, 200), (1000, 60)):
+            runs = [[1 / _short_run(count, t, descents)[0] for t in (1, 2)] for _ in range(3)]
+            one, two = np.median(runs, axis=0)
             yield [count, f"{one:.1f}", f"{two:.1f}", f"{two / one:.2f}"]
 
     table("n | descents a second, one thread | two threads | ratio", threads())
     counts = [500, 1000, 2000, 5000]
-    seconds, peaks = zip(*(isolated(_short_run, count) for count in counts), strict=True)
+    seconds, peaks = zip(*(isolated(_short_run, count, 1, 18) for count in counts), strict=True)
     powers = [
         f"n^{np.polyfit(np.log(counts), np.log(values), 1)[0]:.2f}" for values in (seconds, peaks)
     ]

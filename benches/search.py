@@ -22,7 +22,10 @@ from common import (
     timed,
 )
 
-MATRICES = "mammals10 udhr20 mammals34 uniform50 mito59 udhr60 udhr100 digits100 uniform100 myosin143 snp174 flu200 udhr200 udhr300 digits300 udhr496"
+MATRICES = (
+    "mammals10 udhr20 mammals34 uniform50 mito59 udhr60 udhr100 digits100 uniform100 "
+    "myosin143 snp174 flu200 udhr200 udhr300 digits300 udhr496 "
+)
 SEEDS = 20
 # The published runs of github.com/30k30/mqtc, which are not measured here.
 GOALS = [

@@ -36,7 +36,8 @@ def cache(tmp_path):
 
 @pytest.fixture
 def genomes(file):
-    return [file(dna(20_000, seed), f"genomes/{seed}") for seed in range(36)][0].parent
+    paths = [file(dna(20_000, seed), f"genomes/{seed}") for seed in range(36)]
+    return paths[0].parent
 
 
 @pytest.mark.parametrize(("one_order", "new_sizes"), [(False, 15), (True, 8)])

@@ -32,7 +32,7 @@ def on_a_terminal(*arguments):
     ):
         os.close(terminal)
         shown = b""
-        with open(screen, "rb", buffering=0) as stream:
+        with os.fdopen(screen, "rb", buffering=0) as stream:
             try:
                 while chunk := stream.read(4096):
                     shown += chunk

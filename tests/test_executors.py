@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -148,8 +149,6 @@ if __name__ == "__main__":
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the mpich package has no Windows build")
 def test_mpi_gives_the_local_results(file, problem, local_distances):
-    import pickle
-
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
     arguments = file(MPI_PROGRAM, "job.py"), file(pickle.dumps((GENOMES, problem[0])))
     command = [mpiexec, "-n", "3", sys.executable, "-m", "mpi4py.futures", *arguments]

@@ -8,7 +8,10 @@ import numpy as np
 import pytest
 from helpers import best_known, run
 
-MATRICES = "mammals10 udhr20 mammals34 mito59 udhr60 udhr100 myosin143 snp174 flu200 udhr200 udhr300 uniform50 digits100 digits300"
+MATRICES = (
+    "mammals10 udhr20 mammals34 mito59 udhr60 udhr100 myosin143 snp174 flu200 udhr200 udhr300 "
+    "uniform50 digits100 digits300 "
+)
 
 
 def hits(data, name, seeds, **options):

@@ -103,7 +103,7 @@ def _is_doubtful(rows: list[Floats], layout: Layout) -> bool:
     """Whether "strain 7" may have been cut in two, or a diagonal taken into the names."""
     edge = layout.edge(rows)
     if layout.has_diagonal:
-        return layout != SQUARE and edge.any() and all(row[0] == row[0].round() for row in rows)
+        return layout != SQUARE and any(edge) and all(row[0] == row[0].round() for row in rows)
     return len(edge) > 0 and not edge.any()
 
 

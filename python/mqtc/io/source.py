@@ -9,7 +9,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
@@ -67,7 +67,7 @@ def opened(path: StrPath, *, unpack: bool = True) -> Iterator[Source]:
         raise InputError(f"expected the path of a file, not {path!r:.60}")
     with located("standard input" if path == "-" else os.fspath(path)):
         if path != "-" and Path(path).is_file():
-            yield Source(partial(Path(path).open, "rb"), unpack)
+            yield Source(lambda: io.BufferedReader(io.FileIO(path)), unpack)
             return
         if Path(path).is_dir():
             raise InputError("this is a folder; to compare the files in it, use mqtc cluster")

@@ -67,7 +67,8 @@ def _best_cut(
 
     def over_clades(values: Floats) -> Floats:
         running = np.append(0.0, np.cumsum(values))
-        return np.subtract(running[ends], running[:-1])
+        sums: Floats = running[ends] - running[:-1]
+        return sums
 
     def over_paths(values: Floats) -> Floats:
         return np.cumsum(values - np.bincount(ends, values, len(values) + 1)[:-1])

@@ -64,7 +64,9 @@ class Shape:
             else:
                 downward.append(edge)
                 pending.extend((lower, edge.one) for lower in below)
-        ordered = sorted(downward[::-1], key=lambda edge: min(edge.one, leaves))
+        # The leaves in order, then the forks from the bottom up.
+        downward.reverse()
+        ordered = sorted(downward, key=lambda edge: min(edge.one, leaves))
         number = {edge.one: index for index, edge in enumerate(ordered)} | {root: len(ordered)}
         _, parents, lengths, supports = zip(*ordered, strict=True)
         return cls(leaves, tuple(number[node] for node in parents), lengths, supports)

@@ -54,6 +54,8 @@ impl Watch<'_> {
             }
         });
         threads.give_back();
+        // Ctrl-C may have come since the last look, and would otherwise cost the caller the result.
+        let raised = raised.or_else(|| py.check_signals().err());
         Ok((result.expect("the scope has passed on any panic of the work"), raised))
     }
 

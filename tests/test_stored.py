@@ -1,0 +1,39 @@
+"""What a released version stored still opens, whole."""
+
+import pickle
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import mqtc
+import numpy as np
+import pytest
+
+STORED = Path(__file__).parent / "stored"
+
+
+def check_result(result):
+    assert result.tree.labels == tuple("abcde")
+    assert result.tree.support == {frozenset("ab"): 1, frozenset("de"): 1}
+    assert result.tree.to_newick() == "(a:1.0,b:2.0,(c:1.0,(d:1.0,e:3.0):2.0):1.0);"
+    assert (result.score, result.optimal, result.method, result.seed) == (1, True, "hillclimb", 7)
+    assert result.history[-1].cost == result.cost == pytest.approx(38)
+    assert result.leaf_fit == dict.fromkeys("abcde", 1) and result.rejected_mutations
+
+
+def test_json_of_version_1():
+    check_result(mqtc.read_result(STORED / "result-1.json"))
+
+
+def test_pickles_of_version_1():
+    result, matrix, quartets = pickle.loads((STORED / "objects-1.pickle").read_bytes())
+    check_result(result)
+    assert mqtc.score(result.tree, matrix) == mqtc.score(result.tree, quartets) == 1
+
+
+def test_cache_of_version_1(tmp_path):
+    cache, objects = shutil.copy(STORED / "cache-1.db", tmp_path), ["abc" * 50, "abd" * 50]
+    assert np.array_equal(mqtc.ncd(objects, cache=cache), mqtc.ncd(objects))
+    with closing(sqlite3.connect(cache)) as database:
+        assert database.execute("SELECT count(*) FROM sizes").fetchone() == (4,)
