@@ -40,13 +40,21 @@ def _default_row(name: str) -> list[object]:
     # NumPy's own threads spin for a while after it is imported.
     time.sleep(0.3)
     memory = PeakMemory()
+    mqtc.solve(matrix.values)
+    peak = memory.rise()
     runs = [timed(mqtc.solve, matrix.values, seed=seed) for seed in range(SEEDS)]
-    peak, seconds = memory.rise(), median(seconds for seconds, _ in runs)
+    seconds = median(seconds for seconds, _ in runs)
     scores = [result.score for _, result in runs]
     unit, joined = neighbour_joining(matrix.values)
     hits = f"{sum(score >= best - REACHED for score in scores)}/{SEEDS}"
     timing = duration(seconds), f"{seconds / unit:.0f}", f"{peak:.0f} MB"
-    return [name, *timing, f"{median(scores):.7f}", hits, f"{mqtc.score(joined, matrix):.7f}"]
+    return [
+        name,
+        *timing,
+        f"{median(scores):.7f}",
+        hits,
+        f"{mqtc.score(joined, matrix.values):.7f}",
+    ]
 
 
 def defaults() -> None:
@@ -76,7 +84,9 @@ def defaults() -> None:
 def _default_runs(name: str) -> tuple[list[mqtc.Result], float]:
     matrix = reference(name).matrix
     memory = PeakMemory()
-    return [mqtc.solve(matrix.values, seed=seed) for seed in range(5)], memory.rise()
+    runs = [mqtc.solve(matrix.values)]
+    peak = memory.rise()
+    return runs + [mqtc.solve(matrix.values, seed=seed) for seed in range(1, 5)], peak
 
 
 def records() -> None:
@@ -121,7 +131,7 @@ def records() -> None:
                 for run, score in zip(runs, exact, strict=True)
             )
             timing = duration(seconds), f"{seconds / units[name]:.0f}", f"{peak:.0f} MB"
-            yield [name, *timing, f"{median(exact):.7f}", f"{error:.2g}", f"{off:.1f}"]
+            yield [name, *timing, f"{median(exact):.7f}", f"{error:.2g}", f"{off:.2f}"]
 
     table("matrix | S(T) | reached after | in NJ | seeds | 30k30/mqtc, as published", goals())
     table(
