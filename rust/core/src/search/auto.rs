@@ -28,8 +28,10 @@ impl Effort {
             return Self { patience, most: u64::MAX };
         }
         let size = costs.sweep_work().sqrt().max(40.0);
-        let most =
-            if options.rule == Rule::Auto { ((4e5 / size) as u64).max(32) } else { u64::MAX };
+        // Past a few thousand leaves a descent outgrows the cache and takes minutes.
+        let affordable = 5e8 / (costs.leaves() as f64).powi(2);
+        let most = (4e5 / size).max(32.0).min(affordable.max(5.0)) as u64;
+        let most = if options.rule == Rule::Auto { most } else { u64::MAX };
         Self { patience: ((5e4 / size) as u64).max(16), most }
     }
 
