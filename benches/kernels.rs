@@ -4,12 +4,12 @@ use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use mqtc_benches::points;
 use mqtc_core::Random;
 use mqtc_core::control::Control;
+use mqtc_core::costs::matrix::{Distances, Square, bounds};
 use mqtc_core::costs::{Costs, Descender, Priced};
-use mqtc_core::matrix::{Distances, Square, bounds};
-use mqtc_core::mutation::Mutation;
 use mqtc_core::reference;
 use mqtc_core::search::{Pool, exact};
 use mqtc_core::tree::Tree;
+use mqtc_core::tree::mutation::Mutation;
 use rand::SeedableRng;
 
 fn searching(criterion: &mut Criterion) {

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use mqtc_benches::points;
 use mqtc_core::control::Control;
-use mqtc_core::costs::Costs;
-use mqtc_core::matrix::{Distances, Square, bounds};
+use mqtc_core::costs::matrix::{Distances, Square, bounds};
+use mqtc_core::costs::{Costs, Problem};
 use mqtc_core::reference;
 use mqtc_core::search::exact;
 

@@ -1,7 +1,7 @@
 //! Trees, errors and names as they cross between Python and the core.
 
-use mqtc_core::baselines::Baseline;
 use mqtc_core::control::Phase;
+use mqtc_core::costs::matrix::baselines::Baseline;
 use mqtc_core::search::{Method, Rule, Stop};
 use mqtc_core::tree::{ANCHOR, Tree};
 use pyo3::prelude::*;

@@ -3,13 +3,13 @@
 use std::time::Instant;
 
 use mqtc_core::control::{Control, Phase};
-use mqtc_core::costs::Costs;
-use mqtc_core::matrix::{Distances, Square};
-use mqtc_core::quartets::{Quartet, Quartets};
+use mqtc_core::costs::matrix::{Distances, Square, baselines};
+use mqtc_core::costs::quartets::{Quartet, Quartets};
+use mqtc_core::costs::{Costs, Problem as _};
+use mqtc_core::fit::{lengths, support};
 use mqtc_core::search;
 use mqtc_core::search::remote::{self, Remote};
 use mqtc_core::tree::Tree;
-use mqtc_core::{baselines, lengths, support};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;

@@ -1,24 +1,17 @@
 //! The Minimum Quartet Tree Cost method of Cilibrasi and Vitányi.
 //!
-//! A problem is a [`matrix::Distances`] or a [`quartets::Quartets`], and [`search::solve`] finds
-//! its cheapest [`tree::Tree`]. Parallel work runs on the caller's rayon pool, and its results do
-//! not depend on the number of threads.
+//! [`search::solve`] finds the cheapest [`tree::Tree`] of any [`costs::Problem`]. Parallel work runs
+//! on the caller's rayon pool, and its results do not depend on the number of threads.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-pub mod baselines;
 pub mod control;
 pub mod costs;
-pub mod layout;
-pub mod lengths;
-pub mod matrix;
-pub mod mutation;
+pub mod fit;
 pub mod ppmd;
-pub mod quartets;
 pub mod reference;
 pub mod search;
-pub mod support;
 pub mod tree;
 
 /// The generator behind every random choice. Its stream is fixed by its definition.

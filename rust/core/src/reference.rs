@@ -1,15 +1,9 @@
 //! Slow and plain definitions, which the fast code is tested and measured against.
 
-use crate::costs::choose;
-use crate::layout::Layout;
-use crate::matrix::Square;
+use crate::costs::matrix::Square;
+use crate::costs::{all_quartets, choose};
+use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Tree};
-
-/// Every set of four leaves.
-pub fn all_quartets(leaves: usize) -> impl Iterator<Item = [usize; 4]> {
-    let pairs = (0..leaves).flat_map(|d| (0..d).map(move |c| (c, d)));
-    pairs.flat_map(|(c, d)| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c, d])))
-}
 
 /// The nodes on the path between two leaves.
 fn path(tree: &Tree, one: usize, other: usize) -> Vec<usize> {

@@ -10,8 +10,8 @@ use super::walk::{Walk, kick};
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
-use crate::mutation::FatTail;
 use crate::tree::Tree;
+use crate::tree::mutation::FatTail;
 
 /// Where a descent begins.
 #[derive(Clone, Copy, PartialEq, Eq)]

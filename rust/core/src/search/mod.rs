@@ -5,7 +5,6 @@ pub mod exact;
 mod explorer;
 mod fusion;
 mod paper;
-mod problem;
 mod record;
 pub mod remote;
 mod walk;
@@ -16,15 +15,16 @@ use rand::SeedableRng;
 
 pub use self::fusion::Pool;
 pub use self::paper::MutationLengths;
-pub use self::problem::{MOST_LEAVES_SUMMED, Problem, SAMPLED_ERROR};
 use self::record::Record;
 pub use self::record::Step;
 use self::remote::Remote;
 use crate::control::{Control, Phase};
-use crate::costs::{Bounds, Costed, Descender};
+use crate::costs::{Bounds, Costed, Descender, Problem};
 use crate::tree::Tree;
 use crate::{Error, Random};
 
+/// The standard error that a sampled S(T) is brought down to.
+const SAMPLED_ERROR: f64 = 1e-4;
 /// The standard error that is good enough to show while the search runs.
 const ROUGH_ERROR: f64 = 10.0 * SAMPLED_ERROR;
 

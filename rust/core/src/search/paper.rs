@@ -4,12 +4,12 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use super::record::Record;
-use super::{Method, Options, Problem, Rule, Stop};
+use super::{Method, Options, Rule, Stop};
 use crate::Random;
 use crate::control::Halt;
-use crate::costs::{Costed, Priced};
-use crate::mutation::{FatTail, Mutation};
+use crate::costs::{Costed, Priced, Problem};
 use crate::tree::Tree;
+use crate::tree::mutation::{FatTail, Mutation};
 
 /// How often a mutation of each length improved its run's best tree, and how often not. For the
 /// Metropolis search, the length is the number of simple mutations that the walk accepted.

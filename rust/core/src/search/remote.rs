@@ -5,10 +5,10 @@ use rand::SeedableRng;
 use super::auto::Effort;
 use super::explorer::Explorer;
 use super::record::Record;
-use super::{Method, MutationLengths, Options, Problem, Rule, Stop, auto, first_trees, paper};
+use super::{Method, MutationLengths, Options, Rule, Stop, auto, first_trees, paper};
 use crate::Random;
 use crate::control::Control;
-use crate::costs::{Costed, Descender};
+use crate::costs::{Costed, Descender, Problem};
 use crate::tree::Tree;
 
 /// Whatever gets [`run`] called elsewhere.

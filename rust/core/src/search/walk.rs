@@ -5,8 +5,8 @@ use rand::RngExt;
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costed, Descender};
-use crate::mutation::{FatTail, Mutation};
 use crate::tree::Tree;
+use crate::tree::mutation::{FatTail, Mutation};
 
 /// A descent takes back one or two simple mutations nearly every time, so add these to each kick.
 const EXTRA_MUTATIONS: usize = 2;

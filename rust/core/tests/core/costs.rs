@@ -1,10 +1,10 @@
 use mqtc_core::control::Control;
-use mqtc_core::costs::{Costs, Descender, Priced, Units};
-use mqtc_core::matrix::{Distances, bounds, estimate};
-use mqtc_core::mutation::Mutation;
-use mqtc_core::quartets::{Quartet, Quartets};
+use mqtc_core::costs::matrix::{Distances, bounds, estimate};
+use mqtc_core::costs::quartets::{Quartet, Quartets};
+use mqtc_core::costs::{Costs, Descender, Priced, Problem, Units};
 use mqtc_core::reference::{self, cost_by_forks, cost_by_quartets};
 use mqtc_core::tree::Tree;
+use mqtc_core::tree::mutation::Mutation;
 use proptest::prelude::*;
 use rand::RngExt;
 

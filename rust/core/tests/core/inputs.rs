@@ -1,9 +1,10 @@
 //! Seeded matrices, quartet lists and the property-test settings.
 
 use mqtc_core::Random;
-use mqtc_core::matrix::Square;
-use mqtc_core::quartets::Quartet;
-use mqtc_core::reference::{all_quartets, topology};
+use mqtc_core::costs::all_quartets;
+use mqtc_core::costs::matrix::Square;
+use mqtc_core::costs::quartets::Quartet;
+use mqtc_core::reference::topology;
 use mqtc_core::tree::{Move, Tree};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

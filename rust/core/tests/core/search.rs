@@ -1,9 +1,9 @@
 use mqtc_core::control::Control;
-use mqtc_core::costs::{Costs, Descender};
-use mqtc_core::matrix::Distances;
-use mqtc_core::quartets::Quartets;
+use mqtc_core::costs::matrix::Distances;
+use mqtc_core::costs::quartets::Quartets;
+use mqtc_core::costs::{Costs, Descender, Problem, all_quartets};
 use mqtc_core::reference::{self, cost_by_forks};
-use mqtc_core::search::{Method, Options, Outcome, Pool, Problem, Stop, solve};
+use mqtc_core::search::{Method, Options, Outcome, Pool, Stop, solve};
 use mqtc_core::tree::Tree;
 use proptest::prelude::*;
 
@@ -67,7 +67,7 @@ proptest! {
     fn a_placed_leaf_is_at_its_best_place(mut case in cases(5..=12), choice in 0..5usize) {
         let (start, control) = (case.tree(), Control::default());
         let without_leaf = |tree: &Tree| {
-            let quartets = reference::all_quartets(tree.leaves()).filter(|q| !q.contains(&choice));
+            let quartets = all_quartets(tree.leaves()).filter(|q| !q.contains(&choice));
             quartets.map(|quartet| reference::topology(tree, quartet)).collect::<Vec<_>>()
         };
         let mut places = neighbours(&start);

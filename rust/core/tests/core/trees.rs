@@ -1,10 +1,11 @@
 use std::collections::{BTreeSet, HashMap};
 
 use mqtc_core::Random;
-use mqtc_core::layout::{Ancestry, Layout};
-use mqtc_core::mutation::{FatTail, Kind, Mutation};
-use mqtc_core::reference::{all_quartets, topology};
+use mqtc_core::costs::all_quartets;
+use mqtc_core::reference::topology;
 use mqtc_core::tree::Tree;
+use mqtc_core::tree::layout::{Ancestry, Layout};
+use mqtc_core::tree::mutation::{FatTail, Kind, Mutation};
 use proptest::prelude::*;
 use rand::SeedableRng;
 

@@ -1,7 +1,13 @@
-//! What the searches need from a problem, be it a distance matrix or a list of quartets.
+//! What the searches need from a problem, and a folder for each kind of cost that provides it.
 //!
 //! Costs here are in the problem's own normalised units; [`Units`] turns them into the user's.
 
+pub mod matrix;
+mod problem;
+pub mod quartets;
+pub mod subsets;
+
+pub use self::problem::Problem;
 use crate::control::Halt;
 use crate::tree::{Move, Tree};
 
@@ -106,4 +112,10 @@ impl Bounds {
 /// C(n, k), in floating point.
 pub fn choose(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * n.saturating_sub(i) as f64 / (i + 1) as f64)
+}
+
+/// Every set of four leaves.
+pub fn all_quartets(leaves: usize) -> impl Iterator<Item = [usize; 4]> {
+    let pairs = (0..leaves).flat_map(|d| (0..d).map(move |c| (c, d)));
+    pairs.flat_map(|(c, d)| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c, d])))
 }

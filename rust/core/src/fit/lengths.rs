@@ -4,8 +4,8 @@
 //! subtrees at its two ends (Rzhetsky and Nei 1993), and those follow from the cuts of the edge
 //! and its neighbours (Bryant and Waddell 1998).
 
-use crate::layout::Layout;
-use crate::matrix::Square;
+use crate::costs::matrix::Square;
+use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Tree};
 
 /// The length of the edge above each node, with negative ones set to zero. The anchor's edge is

@@ -4,10 +4,11 @@ mod exact;
 mod placement;
 
 use crate::Error;
-use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Units};
+use crate::control::Halt;
+use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units};
 use crate::extremes;
-use crate::layout::Ancestry;
 use crate::tree::Tree;
+use crate::tree::layout::Ancestry;
 
 /// Four leaves `a < b < c < d`, with the costs of `ab|cd`, `ac|bd` and `ad|bc`.
 #[derive(Clone, Copy, Debug)]
@@ -101,11 +102,6 @@ impl Quartets {
         &self.list
     }
 
-    /// How costs convert to those that were listed.
-    pub fn units(&self) -> Units {
-        self.units
-    }
-
     /// m and M.
     pub fn bounds(&self) -> Bounds {
         let most = self.list.iter().map(|quartet| extremes(quartet.costs).1).sum();
@@ -145,5 +141,19 @@ impl Costs for Quartets {
     fn sweep_work(&self) -> f64 {
         let leaves = self.leaves() as f64;
         20.0 * self.list.len() as f64 * leaves.log2() + 4.0 * leaves * leaves
+    }
+}
+
+impl Problem for Quartets {
+    fn units(&self) -> Units {
+        self.units
+    }
+
+    fn summed_bounds(&self, _halt: Halt) -> Option<Bounds> {
+        Some(self.bounds())
+    }
+
+    fn sampled_bounds(&self, _tree: &Costed, _error: f64, _halt: Halt) -> Bounds {
+        self.bounds()
     }
 }

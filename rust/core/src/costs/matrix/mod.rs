@@ -10,6 +10,7 @@
 //! Adding r(u) + r(v) to every d(u,v) moves all trees' costs alike. [`Distances`] uses that to
 //! make every row sum to zero, which makes the constant zero and D(X, rest) = −D(X, X).
 
+pub mod baselines;
 pub mod bounds;
 mod descent;
 pub mod estimate;
@@ -18,11 +19,15 @@ mod lanes;
 mod placement;
 mod tally;
 
+use std::time::Duration;
+
 use rayon::prelude::*;
 
-use crate::costs::{Costed, Costs, Descender, Priced, Units, choose};
-use crate::layout::Layout;
+use self::baselines::Baseline;
+use crate::control::Halt;
+use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units, choose};
 use crate::tree::Tree;
+use crate::tree::layout::Layout;
 
 /// A square, symmetric, finite matrix with a zero diagonal, row after row.
 #[derive(Clone, Copy)]
@@ -135,11 +140,6 @@ impl Distances {
     pub fn square(&self) -> Square<'_> {
         Square::new(&self.values, self.leaves)
     }
-
-    /// How costs convert to those of the matrix as given.
-    pub fn units(&self) -> Units {
-        self.units
-    }
 }
 
 /// Below this many rows, handing work to another thread costs more than it saves.
@@ -181,5 +181,37 @@ impl Costs for Distances {
 
     fn sweep_work(&self) -> f64 {
         (self.leaves() as f64).powi(2)
+    }
+}
+
+/// Above this many leaves, m and M are sampled.
+const MOST_LEAVES_SUMMED: usize = 1200;
+/// Above this many leaves, neighbour joining takes longer than many descents.
+const MOST_LEAVES_JOINED: usize = 3000;
+
+impl Problem for Distances {
+    fn units(&self) -> Units {
+        self.units
+    }
+
+    fn can_sum(&self, allowed: Option<Duration>) -> bool {
+        let threads = rayon::current_num_threads() as f64;
+        let seconds = bounds::seconds(self.leaves()) / threads;
+        self.leaves() <= MOST_LEAVES_SUMMED
+            && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
+    }
+
+    fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {
+        bounds::exact(self.square(), halt)
+    }
+
+    fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
+        estimate::sampled(self.square(), tree, error, halt)
+    }
+
+    fn baseline(&self, halt: Halt) -> Option<Tree> {
+        // Centring does not change which pairs neighbour joining picks.
+        (self.leaves() <= MOST_LEAVES_JOINED).then_some(())?;
+        baselines::join(self.square(), Baseline::Nj, halt)?.tree()
     }
 }

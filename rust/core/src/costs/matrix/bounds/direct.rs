@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
-use crate::matrix::Square;
-use crate::matrix::lanes::{LANES, Lanes, Number};
+use crate::costs::matrix::Square;
+use crate::costs::matrix::lanes::{LANES, Lanes, Number};
 
 #[derive(Default)]
 pub(super) struct Triangles {

@@ -6,7 +6,7 @@
 //! four in the members of its first part, and one subset-sum transform evaluates it everywhere.
 
 use super::Quartets;
-use crate::search::exact::{Splitter, Subsets, subsets_of};
+use crate::costs::subsets::{Splitter, Subsets, subsets_of};
 
 /// A topology `pq|rs` as the bits of its leaves; the anchor has none.
 struct Topology {

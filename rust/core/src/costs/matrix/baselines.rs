@@ -4,7 +4,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::control::Halt;
-use crate::matrix::Square;
+use crate::costs::matrix::Square;
 use crate::tree::Tree;
 
 /// A way of joining the two nearest clusters, again and again.

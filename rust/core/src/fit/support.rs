@@ -4,12 +4,11 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::control::Halt;
-use crate::costs::choose;
-use crate::layout::{Ancestry, Layout};
-use crate::matrix::Square;
-use crate::matrix::estimate::distinct_leaves;
-use crate::quartets::Quartet;
-use crate::reference::all_quartets;
+use crate::costs::matrix::Square;
+use crate::costs::matrix::estimate::distinct_leaves;
+use crate::costs::quartets::Quartet;
+use crate::costs::{all_quartets, choose};
+use crate::tree::layout::{Ancestry, Layout};
 use crate::tree::{ANCHOR, Tree};
 use crate::{Random, extremes};
 

@@ -7,7 +7,7 @@
 use super::{Quartet, Quartets};
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender, Priced};
-use crate::layout::Ancestry;
+use crate::tree::layout::Ancestry;
 use crate::tree::{ANCHOR, Move, Tree};
 
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::Square;
 use crate::control::Halt;
 use crate::costs::{Bounds, Costed, choose};
-use crate::layout::Ancestry;
+use crate::tree::layout::Ancestry;
 use crate::{Random, extremes};
 
 const QUARTETS_PER_TASK: usize = 1 << 13;

@@ -2,7 +2,7 @@
 
 use super::Distances;
 use crate::costs::{Costed, Priced};
-use crate::layout::Layout;
+use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Move, Tree};
 
 #[derive(Clone)]

@@ -16,6 +16,9 @@
 //!
 //! No walk recurses, since a tree can be as deep as it has leaves.
 
+pub mod layout;
+pub mod mutation;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 

@@ -7,7 +7,7 @@
 use multiversion::multiversion;
 
 use crate::control::Halt;
-use crate::matrix::Square;
+use crate::costs::matrix::Square;
 
 /// Rows of bits are padded to whole blocks, so that counting needs no remainder loop.
 type Block = [u64; 4];

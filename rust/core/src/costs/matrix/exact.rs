@@ -16,7 +16,7 @@ use super::Distances;
 use super::lanes::{LANES, Lanes, Number};
 use crate::control::Halt;
 use crate::costs::Costs;
-use crate::search::exact::{LOW_BITS, Splitter, Subsets, subsets_of};
+use crate::costs::subsets::{LOW_BITS, Splitter, Subsets, subsets_of};
 
 const BLOCK: usize = 1 << LOW_BITS;
 

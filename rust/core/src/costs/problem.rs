@@ -1,0 +1,30 @@
+//! What a whole search needs beyond [`Costs`](super::Costs): m and M, and a good start.
+
+use std::time::Duration;
+
+use super::subsets::Subsets;
+use super::{Bounds, Costed, Units};
+use crate::control::Halt;
+use crate::tree::Tree;
+
+/// Costs as a user gave them.
+pub trait Problem: Subsets {
+    /// How costs convert to the user's.
+    fn units(&self) -> Units;
+
+    /// Whether exact m and M are worth their time, if there is only so much of it.
+    fn can_sum(&self, _allowed: Option<Duration>) -> bool {
+        true
+    }
+
+    /// Exact m and M, unless the halt falls due first.
+    fn summed_bounds(&self, halt: Halt) -> Option<Bounds>;
+
+    /// m and M as judged by a sample on this tree, to a standard error of S(T) if time allows.
+    fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds;
+
+    /// A tree from another method, which the search should never end below.
+    fn baseline(&self, _halt: Halt) -> Option<Tree> {
+        None
+    }
+}
