@@ -87,12 +87,12 @@ impl<'a, C: Costs> Explorer<'a, C> {
                     Origin::Fresh => {
                         descender.descend(Tree::random(costs.leaves(), &mut random), halt)
                     }
-                    Origin::Best => kick(&best.tree, descender, lengths, &mut random, halt),
+                    Origin::Best => kick(best.tree.clone(), descender, lengths, &mut random, halt),
                     Origin::Walk => {
                         let from = walk.as_ref().map(|walk| walk.current.tree.clone());
                         let from =
                             from.unwrap_or_else(|| Tree::random(costs.leaves(), &mut random));
-                        let optimum = kick(&from, descender, lengths, &mut random, halt);
+                        let optimum = kick(from, descender, lengths, &mut random, halt);
                         walk.get_or_insert_with(|| Walk::new(optimum.clone()))
                             .consider(&optimum, &mut random);
                         optimum

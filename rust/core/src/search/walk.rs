@@ -17,13 +17,12 @@ const RECENCY: f64 = 0.1;
 
 /// The local optimum that a k-mutation of the tree leads to.
 pub(super) fn kick(
-    tree: &Tree,
+    mut tree: Tree,
     descender: &mut impl Descender,
     lengths: &FatTail,
     random: &mut Random,
     halt: Halt,
 ) -> Costed {
-    let mut tree = tree.clone();
     for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(2 * tree.leaves()) {
         Mutation::random(&tree, random).apply(&mut tree);
     }
