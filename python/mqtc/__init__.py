@@ -3,28 +3,29 @@
 The names listed here are the public interface. The modules that they come from are not.
 """
 
-from mqtc import _core
-from mqtc.baselines import Comparison, ComparisonRow, bionj, compare, nj, upgma
-from mqtc.errors import InputError, InputWarning, Interrupted
-from mqtc.io import (
-    read_matrix,
-    read_objects,
-    read_quartets,
-    read_result,
-    read_tree,
-    write_matrix,
-    write_tree,
-)
-from mqtc.matrix import DistanceMatrix
-from mqtc.ncd import ncd
-from mqtc.ngd import ngd
-from mqtc.progress import Progress
-from mqtc.quartets import QuartetCosts
-from mqtc.result import Result, Step
-from mqtc.solve import cost, score, solve
-from mqtc.tree import Tree
+import sys
 
-__version__ = _core.VERSION
+from mqtc._core import VERSION
+from mqtc.base.errors import InputError, InputWarning
+from mqtc.io.objects.files import read_objects
+from mqtc.matrix import DistanceMatrix, read_matrix, write_matrix
+from mqtc.measures.ncd import ncd
+from mqtc.measures.ngd import ngd
+from mqtc.quartets import QuartetCosts, read_quartets
+from mqtc.result import Interrupted, Result, Step, read_result, write_tree
+from mqtc.running.progress import Progress
+from mqtc.search.baselines import Comparison, ComparisonRow, bionj, compare, nj, upgma
+from mqtc.search.solve import cost, score, solve
+from mqtc.tree import Tree, read_tree
+
+__version__ = VERSION
+
+# Released pickles of comparisons, errors and reports look for their classes in these modules.
+sys.modules.update(
+    {f"mqtc.{name}": sys.modules[__name__] for name in ("baselines", "errors", "progress")}
+)
+for _class in (Comparison, ComparisonRow, InputError, InputWarning, Progress):
+    _class.__module__ = __name__
 
 __all__ = [
     "Comparison",

@@ -1,10 +1,8 @@
 from collections.abc import Callable
-from typing import TypeAlias, TypedDict, final, type_check_only
+from typing import Protocol, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
-
-from mqtc.solve import Settings
 
 __all__ = ["VERSION", "Flag", "Problem", "join", "ppmd_size"]
 
@@ -14,6 +12,25 @@ _Report: TypeAlias = Callable[[str, float | None, int, float | None, _Parents | 
 _Poll: TypeAlias = Callable[[_Parents], tuple[list[_Parents], int] | None]
 
 VERSION: str
+
+@type_check_only
+class _Settings(Protocol):
+    @property
+    def method(self) -> str: ...
+    @property
+    def stop(self) -> str: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def threads(self) -> int | None: ...
+    @property
+    def time_limit(self) -> float | None: ...
+    @property
+    def target(self) -> float | None: ...
+    @property
+    def patience(self) -> int | None: ...
+    @property
+    def runs(self) -> int | None: ...
 
 @type_check_only
 class _Fitted(TypedDict):
@@ -42,13 +59,13 @@ class Problem:
     ) -> Problem: ...
     def solve(
         self,
-        settings: Settings,
+        settings: _Settings,
         elapsed: float,
         start: tuple[_Parents, list[int]] | None,
         report: _Report | None,
         poll: _Poll | None,
     ) -> _Solved: ...
-    def short_run(self, settings: Settings, start: _Parents | None) -> tuple[_Parents, int]: ...
+    def short_run(self, settings: _Settings, start: _Parents | None) -> tuple[_Parents, int]: ...
     def cost(self, tree: _Parents) -> float: ...
     def scores(
         self, trees: list[_Parents], exact: bool | None, threads: int | None, report: _Report | None

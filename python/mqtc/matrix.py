@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from math import isqrt
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.errors import InputError, listed, quoted
-from mqtc.labels import checked_labels, column_order
-from mqtc.limits import check_objects
-from mqtc.repair import Floats, not_square, repair
-from mqtc.stored import check_version
+from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.arrays import Floats, square_copy
+from mqtc.base.errors import InputError, listed
+from mqtc.base.labels import checked_labels, column_order
+from mqtc.base.repair import repair
+from mqtc.base.stored import check_version
+from mqtc.io import detect
+from mqtc.io.matrices.formats import FORMATS, SUFFIXES, WRITERS
+from mqtc.io.text.output import output_format, write_lines
+from mqtc.io.text.several import chosen
+from mqtc.io.text.source import Source, opened
 
 MatrixLike: TypeAlias = Any
 """A square array or nested list, a condensed vector, a frame, a distance matrix, or a path."""
@@ -89,10 +94,42 @@ class DistanceMatrix:
         self._hold(np.require(state[1], np.float64, ["C", "A"]), state[2])
 
 
+def read_matrix(
+    path: StrPath, *, format: str | None = None, index: int | None = None, similarity: bool = False
+) -> DistanceMatrix:
+    """Reads distances from a file, or from standard input for "-".
+
+    Args:
+        format: "phylip", "nexus", "table", "csv", "tsv", "pairs", "mega", "complearn", "clb" or
+            "npy". By default it is told from the content.
+        index: Which of several matrices, from 0. By default the first, with a warning.
+        similarity: The values are similarities, to be taken from the largest possible one.
+    """
+    if format is not None:
+        one_of("format", format, FORMATS)
+    with opened(path) as source:
+        format = format or detect.problem_format(source)
+        if format not in FORMATS:
+            raise InputError("this holds weighted quartets, where distances were expected")
+        return matrix_in(source, format, index, similarity)
+
+
+def matrix_in(source: Source, format: str, index: int | None, similarity: bool) -> DistanceMatrix:
+    found = chosen(FORMATS[format].read, source, index, "matrices")
+    return DistanceMatrix._adopt(found.values, found.labels, similarity)
+
+
+def write_matrix(matrix: MatrixLike, path: StrPath, *, format: str | None = None) -> None:
+    """Writes distances without loss, as "phylip", "nexus", "csv", "tsv" or "complearn".
+
+    The extension picks the format unless one is given. The file is replaced whole or not at all.
+    """
+    write, distances = WRITERS[output_format(path, format, SUFFIXES)], as_matrix(matrix)
+    write_lines(path, write(distances.values, distances.labels))
+
+
 def as_matrix(source: MatrixLike, labels: Iterable[object] | None = None) -> DistanceMatrix:
     if isinstance(source, str | os.PathLike):
-        from mqtc.io import read_matrix
-
         source = read_matrix(source)
     if isinstance(source, DistanceMatrix) and labels is None:
         return source
@@ -121,62 +158,3 @@ def _unpack_frame(frame: Any) -> tuple[Floats, Sequence[str]]:
         return array, columns if rows == numbers else rows
     order = column_order(rows, columns)
     return array if order is None else array.take(order, axis=1), rows
-
-
-def square_copy(source: Any) -> Floats:
-    """A new square array of floats from a square or condensed one of any kind."""
-    try:
-        array = np.asarray(source)
-    except ValueError:
-        raise _ragged(source) from None
-    if array.ndim not in (1, 2):
-        found = f"{array.ndim} dimensions" if array.ndim else f"a {type(source).__name__}"
-        raise InputError(f"expected a square matrix or a condensed vector, not {found}")
-    if array.size == 0 and not (array.ndim == 1 and isinstance(source, np.ndarray)):
-        raise InputError("the matrix is empty")
-    if array.ndim == 2 and array.shape[0] != array.shape[1]:
-        raise not_square(*array.shape)
-    check_objects(len(array) if array.ndim == 2 else isqrt(2 * len(array)))
-    if array.dtype.kind in "cmMV":
-        raise InputError(f"distances must be real numbers, not {array.dtype}")
-    try:
-        values = np.array(array, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
-        raise _not_numbers(array) from None
-    if hasattr(source, "mask") and isinstance(source, np.ma.MaskedArray):
-        values[np.ma.getmaskarray(source)] = np.nan
-    return values if values.ndim == 2 else _expand(values)
-
-
-def _expand(condensed: Floats) -> Floats:
-    count = isqrt(2 * len(condensed)) + 1
-    if count * (count - 1) != 2 * len(condensed):
-        raise InputError(f"a condensed vector holds n(n-1)/2 distances, never {len(condensed):,}")
-    square, start = np.zeros((count, count)), 0
-    for row in range(count):
-        end = start + count - row - 1
-        square[row, row + 1 :] = square[row + 1 :, row] = condensed[start:end]
-        start = end
-    return square
-
-
-def _ragged(rows: Sequence[Any]) -> InputError:
-    for index, row in enumerate(rows):
-        length = len(row) if hasattr(row, "__len__") else 1
-        if length != len(rows):
-            return InputError(
-                f"the matrix is not square: row {index} has {length} of {len(rows)} values"
-            )
-    return InputError("the cells of the matrix must be single numbers")
-
-
-def _not_numbers(array: NDArray[Any]) -> InputError:
-    for index, cell in np.ndenumerate(array):
-        try:
-            float(cell)
-        except (TypeError, ValueError, OverflowError):
-            return InputError(
-                f"cell {list(index)} holds {quoted(cell)}, which is not a number; "
-                "to compare the objects themselves, use mqtc.ncd"
-            )
-    return InputError(f"distances must be real numbers, not {array.dtype}")

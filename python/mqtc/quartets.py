@@ -10,12 +10,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.errors import InputError, listed, quoted
-from mqtc.labels import checked_labels, repeats
-from mqtc.limits import MOST_DENSE_QUARTETS, check_objects
-from mqtc.matrix import MatrixLike, as_matrix
-from mqtc.repair import Floats
-from mqtc.stored import check_version
+from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.arrays import Floats
+from mqtc.base.errors import InputError, listed, quoted
+from mqtc.base.labels import checked_labels, repeats
+from mqtc.base.limits import MOST_DENSE_QUARTETS, check_objects
+from mqtc.base.stored import check_version
+from mqtc.io import detect
+from mqtc.io import quartets as quartet_files
+from mqtc.io.text.source import Source, opened
+from mqtc.matrix import DistanceMatrix, MatrixLike, as_matrix, matrix_in
 
 Leaves: TypeAlias = NDArray[np.uint32]
 Listed: TypeAlias = Mapping[Any, float] | Iterable[Any]
@@ -91,7 +95,7 @@ class QuartetCosts:
         `topologies` maps `(u, v, w, x)` or `((u, v), (w, x))` to a number, or lists either with
         the number as one more item. Without a number it is 1.
         """
-        return Listing.of(topologies, labels).as_costs(1.0, _finite(default))
+        return _Listing.of(topologies, labels).as_costs(1.0, _finite(default))
 
     @classmethod
     def from_weights(
@@ -101,7 +105,7 @@ class QuartetCosts:
 
         A tree's cost is minus the weight of the topologies that it embeds.
         """
-        return Listing.of(topologies, labels).as_costs(-1.0, 0.0)
+        return _Listing.of(topologies, labels).as_costs(-1.0, 0.0)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -125,7 +129,7 @@ class QuartetCosts:
         )
 
 
-class Listing:
+class _Listing:
     """Topologies with their numbers, gathered one at a time."""
 
     def __init__(self, labels: Iterable[object] | None = None) -> None:
@@ -135,7 +139,7 @@ class Listing:
         self._numbers: dict[tuple[int, int, int, int], float] = {}
 
     @classmethod
-    def of(cls, topologies: Listed, labels: Iterable[object] | None) -> Listing:
+    def of(cls, topologies: Listed, labels: Iterable[object] | None) -> _Listing:
         listing = cls(labels)
         entries = topologies.items() if isinstance(topologies, Mapping) else topologies
         for index, entry in enumerate(entries):
@@ -172,6 +176,30 @@ class Listing:
         quartets = QuartetCosts.__new__(QuartetCosts)
         quartets.__setstate__((_PICKLE_VERSION, tuple(self._places), leaves, costs, offset))
         return quartets
+
+
+def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
+    """Reads quartets with support weights, in the `format` of "wqfm" or "wqmc"."""
+    if format is not None:
+        one_of("format", format, quartet_files.FORMATS)
+    with opened(path) as source:
+        return _quartets_in(source, format)
+
+
+def read_matrix_or_quartets(
+    path: StrPath, *, format: str | None = None, index: int | None = None, similarity: bool = False
+) -> DistanceMatrix | QuartetCosts:
+    with opened(path) as source:
+        format = format or detect.problem_format(source)
+        if format in quartet_files.FORMATS:
+            return _quartets_in(source, format)
+        return matrix_in(source, format, index, similarity)
+
+
+def _quartets_in(source: Source, dialect: str | None) -> QuartetCosts:
+    listing = _Listing()
+    quartet_files.read(source, dialect, listing.add)
+    return listing.as_costs(-1.0, 0.0)
 
 
 def _flattened(items: list[Any]) -> list[Any]:

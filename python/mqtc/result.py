@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mqtc.arguments import StrPath, one_of
-from mqtc.errors import InputError
+from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.errors import InputError
+from mqtc.base.stored import check_version
+from mqtc.figures import drawing
+from mqtc.io import detect
+from mqtc.io.text.output import output_format, write_lines
+from mqtc.io.text.several import chosen, only
+from mqtc.io.text.source import opened
+from mqtc.io.trees import dot, nexus, results
+from mqtc.io.trees.formats import SUFFIXES
 from mqtc.matrix import DistanceMatrix, MatrixLike
-from mqtc.stored import check_version
-from mqtc.tree import Tree
+from mqtc.tree import Tree, tree_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mqtc.problem import Problem
-
-FORMAT_VERSION = 1
+_PICKLE_VERSION = 1
 FIGURES = ("tree", "heatmap", "history")
 
 _REASONS = {
@@ -65,17 +70,13 @@ class Result:
     """For the paper's searches: how many mutations of each length improved the tree."""
     rejected_mutations: dict[int, int] = field(default_factory=dict)
     """The same for those that did not."""
-    _problem: Problem | None = None
+    _matrix: DistanceMatrix | None = None
+    _fit_leaves: Callable[[Tree], dict[str, float]] | None = None
 
     @cached_property
     def leaf_fit(self) -> dict[str, float]:
         """For each label, S(T) over the quartets that hold it. It is computed on first use."""
-        if self._problem is None:
-            return {}
-        fits = [1.0] * len(self.tree)
-        if not self._problem.has_one_tree:
-            fits = self._problem.core.leaf_fit(self._problem.parents(self.tree))
-        return dict(zip(self._problem.labels, fits, strict=True))
+        return {} if self._fit_leaves is None else self._fit_leaves(self.tree)
 
     def draw(
         self,
@@ -93,14 +94,14 @@ class Result:
 
         The heat map shows the matrix that was solved. A stored result has none, so give `matrix`.
         """
-        from mqtc import figures
-
         title = f"S(T) = {self.score:.7f}" if title is None else title
         if one_of("figure", figure, FIGURES) == "history":
-            return figures.draw_history(self, title, path)
+            steps = [step[:3] for step in self.history]
+            end = self.trees_examined, self.seconds, self.score
+            return drawing.draw_history([*steps, end], title, path)
         if figure == "heatmap" and matrix is None:
-            matrix = self._problem and self._problem.source
-            if not isinstance(matrix, DistanceMatrix):
+            matrix = self._matrix
+            if matrix is None:
                 raise InputError("a heat map needs the distance matrix; give it as matrix")
         return self.tree.draw(
             path,
@@ -111,12 +112,6 @@ class Result:
             to_scale=to_scale,
             title=title,
         )
-
-    def _with_tree(self, tree: Tree) -> Result:
-        """The result with the same tree in another form, such as rooted."""
-        other = Result.__new__(Result)
-        vars(other).update(vars(self), tree=tree)
-        return other
 
     def __str__(self) -> str:
         error = f" ± {self.score_error:.1g}" if self.score_error else ""
@@ -132,16 +127,95 @@ class Result:
     def _repr_html_(self) -> str:
         return f"<p>{escape(str(self))}</p>{self.tree._repr_html_()}"
 
+    def _fields(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
+
     def __getstate__(self) -> dict[str, Any]:
-        state = {entry.name: getattr(self, entry.name) for entry in fields(self)}
-        del state["_problem"]
-        state["history"] = [tuple(step) for step in self.history]
-        return {"version": FORMAT_VERSION, **state, "leaf_fit": self.leaf_fit}
+        plain = {"history": [tuple(step) for step in self.history], "leaf_fit": self.leaf_fit}
+        return {"version": _PICKLE_VERSION, **self._fields(), **plain}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
-        check_version("stored result", state.pop("version"), FORMAT_VERSION)
-        vars(self).update(state, history=tuple(Step(*step) for step in state["history"]))
+        check_version("stored result", state.pop("version"), _PICKLE_VERSION)
+        vars(self).update(vars(_restored(**state)))
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` holds the best tree found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(f"the best tree so far has S(T) = {result.score:.7f}")
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)
+
+
+def tree_of(found: Tree | Result) -> Tree:
+    return found if isinstance(found, Tree) else found.tree
+
+
+def read_result(path: StrPath) -> Result:
+    """Reads a whole result from the JSON that `write_tree` or `mqtc solve` wrote."""
+    with opened(path) as source:
+        return _from_json(results.fields_of(source))
+
+
+def read_result_or_tree(path: StrPath, index: int | None) -> Result | Tree:
+    with opened(path) as source:
+        format = detect.tree_format(source)
+        if format != "json":
+            return tree_in(source, format, index)
+        stored = results.fields_of(source)
+        if "score" in stored:
+            return _from_json(stored)
+        # The file of a search that is still running, or was killed, holds its tree alone.
+        read = only(lambda _: results.tree_in(stored), "trees")
+        return Tree._of(*chosen(read, source, index, "trees"))
+
+
+def write_tree(
+    tree: Tree | Result,
+    path: StrPath,
+    *,
+    format: str | None = None,
+    lengths: bool = True,
+    support: bool = False,
+    quote: bool = True,
+) -> None:
+    """Writes a tree or a result as "newick", "nexus", "dot" or "json", which holds all of a result.
+
+    The extension picks the format unless one is given. The file is replaced whole or not at all.
+    The other arguments are those of `Tree.to_newick`.
+    """
+    if not isinstance(tree, Tree | Result):
+        raise InputError(f"expected a Tree or a Result to write, not {type(tree).__name__}")
+    bare, score = tree_of(tree), tree.score if isinstance(tree, Result) else None
+    writers: dict[str, Callable[[], Iterable[str]]] = {
+        "newick": lambda: [bare.to_newick(lengths=lengths, support=support, quote=quote)],
+        "nexus": lambda: nexus.lines(bare.labels, bare._shape, lengths, support),
+        "dot": lambda: dot.lines(bare.labels, bare._shape, score),
+        "json": lambda: [json_text(tree)],
+    }
+    write_lines(path, writers[output_format(path, format, SUFFIXES)]())
+
+
+def json_text(found: Tree | Result, **more: Any) -> str:
+    tree, run = tree_of(found), None
+    if isinstance(found, Result):
+        # After Ctrl-C nobody wants to wait for more sampling.
+        fit = {} if found.stopped_by == "interrupted" else found.leaf_fit
+        run = found._fields() | {"leaf_fit": fit}
+    return results.text(tree.labels, tree._shape, run, **more)
+
+
+def _from_json(stored: Mapping[str, Any]) -> Result:
+    return _restored(tree=Tree._of(*results.tree_in(stored)), **results.run_in(stored))
+
+
+def _restored(history: Iterable[Any], leaf_fit: dict[str, float], **others: Any) -> Result:
+    steps = tuple(Step(*step) for step in history)
+    return Result(history=steps, _fit_leaves=lambda _: leaf_fit, **others)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -8,9 +8,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from mqtc.base.errors import InputError, InputWarning, MissingExtraError
 from mqtc.cli import commands, terminal
 from mqtc.cli.parser import build_parser
-from mqtc.errors import InputError, InputWarning, MissingExtraError
 
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 

@@ -12,15 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 import mqtc
 from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
+from mqtc.base.errors import MissingExtraError, warn
+from mqtc.base.labels import positions
 from mqtc.cli import terminal
 from mqtc.cli.outputs import Outputs, check_targets
-from mqtc.errors import MissingExtraError, warn
-from mqtc.io import MATRIX_SUFFIXES, read_matrix_or_quartets, read_result_or_tree
-from mqtc.io.output import output_format
-from mqtc.labels import positions
-from mqtc.problem import Problem
-from mqtc.progress import listening
-from mqtc.solve import Settings, rate
+from mqtc.io.matrices.formats import SUFFIXES
+from mqtc.io.text.output import output_format
+from mqtc.quartets import read_matrix_or_quartets
+from mqtc.result import read_result_or_tree, tree_of
+from mqtc.running.progress import listening
+from mqtc.search.settings import Settings
+from mqtc.search.solve import rate
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -65,7 +67,7 @@ def ncd(options: Namespace) -> None:
 
 
 def score(options: Namespace) -> None:
-    problem, tree = Problem(_problem(options)), mqtc.read_tree(options.tree)
+    problem, tree = _problem(options), mqtc.read_tree(options.tree)
     running = {"threads": options.threads, "progress": _progress(options)}
     [(cost, value)], error = rate([tree], problem, exact=options.exact, **running)
     if options.json:
@@ -98,7 +100,7 @@ def draw(options: Namespace) -> None:
     options.figure = options.figure or ("heatmap" if options.matrix else "tree")
     outputs = Outputs(options, [options.tree, options.matrix or options.tree])
     found = read_result_or_tree(options.tree, options.index)
-    outputs.expect((found if isinstance(found, mqtc.Tree) else found.tree).labels)
+    outputs.expect(tree_of(found).labels)
     found = outputs.rooted(found)
     outputs.write(found, options.matrix and mqtc.read_matrix(options.matrix))
     if not options.output or "-" in options.output:
@@ -134,7 +136,7 @@ def _distances(
 
 def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:
     for path in paths:
-        output_format(path, format, MATRIX_SUFFIXES)
+        output_format(path, format, SUFFIXES)
     check_targets(paths, options.paths)
 
 

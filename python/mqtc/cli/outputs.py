@@ -7,19 +7,23 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import mqtc
-from mqtc import DistanceMatrix, InputError, Progress, Result, Tree, figures
-from mqtc.arguments import whole_number
+from mqtc import DistanceMatrix, InputError, Progress, Result, Tree
+from mqtc.base.arguments import whole_number
+from mqtc.base.errors import warn
+from mqtc.base.labels import outgroup_leaves
 from mqtc.cli import terminal
-from mqtc.errors import warn
-from mqtc.io import TREE_SUFFIXES, leaves, results
-from mqtc.io.output import check_writable, output_format, write_lines
-from mqtc.tree import outgroup_leaves
+from mqtc.figures import drawing
+from mqtc.io import leaves
+from mqtc.io.text.output import check_writable, output_format, write_lines
+from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
+from mqtc.result import json_text, tree_of
 
-_SUFFIXES = TREE_SUFFIXES | figures.FIGURE_SUFFIXES | leaves.SUFFIXES
-_FIGURES = set(figures.FIGURE_SUFFIXES.values())
+_SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | leaves.SUFFIXES
+_FIGURES = set(drawing.SUFFIXES.values())
 _MOST_LEAVES_DRAWN = 100
 _CHECKPOINT_SECONDS = 0.25
 
@@ -32,7 +36,7 @@ class Outputs:
         self._formats = {path: output_format(path, None, _SUFFIXES) for path in options.output}
         check_targets(options.output, inputs)
         if _FIGURES.intersection(self._formats.values()):
-            figures.require_matplotlib()
+            drawing.require_matplotlib()
         if options.outgroup and options.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
         self._groups = options.groups and leaves.read_groups(options.groups)
@@ -71,8 +75,8 @@ class Outputs:
     def rooted(self, found: Tree | Result) -> Tree | Result:
         if not (self._outgroup or self._options.midpoint):
             return found
-        tree = _tree_of(found).rooted(self._outgroup or None)
-        return tree if isinstance(found, Tree) else found._with_tree(tree)
+        tree = tree_of(found).rooted(self._outgroup or None)
+        return tree if isinstance(found, Tree) else replace(found, tree=tree)
 
     def write(self, found: Tree | Result, matrix: DistanceMatrix | None) -> None:
         """Writes every file that it can, the quick ones first, then raises the first failure."""
@@ -82,7 +86,7 @@ class Outputs:
                 if format in _FIGURES:
                     self._draw(found, matrix, path)
                 elif format in leaves.SUFFIXES.values():
-                    write_lines(path, leaves.lines(found, self._options.clusters, format))
+                    self._write_leaves(found, path, format)
                 elif path != "-":
                     self._write_tree(found, path)
             except InputError as error:
@@ -91,12 +95,12 @@ class Outputs:
             raise failures[0]
 
     def show(self, found: Tree | Result, *, as_json: bool = False, as_text: bool = False) -> None:
-        tree, clusters = _tree_of(found), self._options.clusters
+        tree, clusters = tree_of(found), self._options.clusters
         if as_json:
             more = {} if clusters is None else {"clusters": tree.clusters(clusters).tolist()}
-            print(results.text(found, **more))
+            print(json_text(found, **more))
         elif clusters is not None and "-" not in self._formats:
-            write_lines("-", leaves.lines(tree, clusters, "tsv"))
+            self._write_leaves(tree, "-", "tsv")
         elif as_text or (sys.stdout.isatty() and "-" not in self._formats and _fits_terminal(tree)):
             print(tree.to_text())
         elif sys.stdout.isatty() and self._formats and "-" not in self._formats:
@@ -108,6 +112,12 @@ class Outputs:
         options = self._options
         lengths, quote = not options.no_lengths, not options.no_quotes
         mqtc.write_tree(found, path, lengths=lengths, support=options.support, quote=quote)
+
+    def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
+        tree, count = tree_of(found), self._options.clusters
+        clusters = None if count is None else tree.clusters(count)
+        fit = found.leaf_fit if isinstance(found, Result) else {}
+        write_lines(path, leaves.lines(tree.labels, clusters, fit, format))
 
     def _draw(self, found: Tree | Result, matrix: DistanceMatrix | None, path: str) -> None:
         options = self._options
@@ -135,10 +145,6 @@ def check_targets(paths: Sequence[str], inputs: Sequence[str]) -> None:
         existing = (given for given in inputs if Path(given).is_file() and Path(path).is_file())
         if any(map(Path(path).samefile, existing)):
             raise InputError(f"cannot write {path}: it is also the input")
-
-
-def _tree_of(found: Tree | Result) -> Tree:
-    return found if isinstance(found, Tree) else found.tree
 
 
 def _fits_terminal(tree: Tree) -> bool:

@@ -6,10 +6,14 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 
 import mqtc
-from mqtc.io import MATRIX_READERS, MATRIX_WRITERS, objects, quartets
-from mqtc.ncd.compressors import BUILTINS
+from mqtc.io import quartets
+from mqtc.io.matrices import formats as matrices
+from mqtc.io.objects.files import UNITS
+from mqtc.measures.compressors import BUILTINS
 from mqtc.result import FIGURES
-from mqtc.solve import METHODS, STOPS
+from mqtc.search.settings import METHODS, STOPS
+
+_MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
 
 
 def build_parser() -> ArgumentParser:
@@ -70,7 +74,7 @@ def build_parser() -> ArgumentParser:
 def _matrix(parser: ArgumentParser) -> None:
     parser.add_argument("matrix", metavar="MATRIX", help="a file of distances or weighted quartets")
     add = parser.add_argument_group("reading").add_argument
-    formats = [*MATRIX_READERS, *quartets.FORMATS]
+    formats = [*matrices.FORMATS, *quartets.FORMATS]
     add(
         "--format",
         choices=formats,
@@ -91,7 +95,7 @@ def _objects(parser: ArgumentParser) -> None:
     add("--one-order", action="store_true", help="compress each pair in one order: twice as fast")
     add(
         "--per",
-        choices=objects.UNITS,
+        choices=UNITS,
         default="auto",
         help="one object per file or per FASTA record",
     )
@@ -105,7 +109,7 @@ def _kept_matrix(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="keep the distances (.phy .nex .csv .tsv .txt)",
+        help=f"keep the distances ({_MATRIX_SUFFIXES})",
     )
 
 
@@ -117,11 +121,11 @@ def _matrix_output(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=".phy .nex .csv .tsv .txt; may repeat",
+        help=f"{_MATRIX_SUFFIXES}; may repeat",
     )
     add(
         "--to",
-        choices=list(MATRIX_WRITERS),
+        choices=list(matrices.WRITERS),
         help="the format, whatever the extension (default: phylip)",
     )
 

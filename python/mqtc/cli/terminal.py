@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 
-from mqtc.tree.text import printable
+from mqtc.base.labels import printable
 
 _COLOURS = {"error": "bold red", "warning": "bold yellow", "stopped": "bold yellow"}
 

@@ -16,11 +16,11 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike
 
-from mqtc.arguments import StrPath
-from mqtc.errors import warn
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import warn
+from mqtc.base.labels import printable
 from mqtc.figures.style import INK, POINTS_PER_INCH, Style
-from mqtc.io.output import replacing
-from mqtc.tree.text import printable
+from mqtc.io.text.output import replacing
 
 _MARGIN = 12.0
 _DPI, _MOST_PIXELS = 150, 7000

@@ -2,39 +2,39 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import pi
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from mqtc.base.arrays import Floats
 from mqtc.figures.canvas import Canvas, plain
 from mqtc.figures.style import INK, LINE_SPACING, Style, font_size, support_texts
-from mqtc.labels import positions
-from mqtc.matrix import DistanceMatrix
-from mqtc.repair import Floats
-from mqtc.tree import Tree
-from mqtc.tree.shape import Shape
+from mqtc.shapes.shape import Shape
 
 _COLOUR_MAP = "viridis"
 # So many of the lowest and highest distances, in percent, lie beyond the ends of the scale.
 _CLIPPED = 2
 
 
-def draw(tree: Tree, matrix: DistanceMatrix, style: Style) -> Figure:
-    shape, size = tree._with_root(), font_size(len(tree))
+def draw(
+    labels: Sequence[str], shape: Shape, values: Floats, rows: Sequence[int], style: Style
+) -> Figure:
+    size = font_size(shape.leaves)
     row_height = LINE_SPACING * size
-    side = row_height * len(tree)
+    side = row_height * shape.leaves
     order = [node for node in shape.preorder() if node < shape.leaves]
-    rows = np.array(positions(tree.labels, matrix.labels, owner="the matrix"))[order]
+    shown = np.array(rows)[order]
     heights = np.empty(shape.leaves)
     heights[order] = -row_height * (np.arange(shape.leaves) + 0.5)
 
     canvas = Canvas()
     _dendrogram(canvas, shape, heights, max(0.3 * side, 100), style, size)
-    _cells(canvas, matrix.values[np.ix_(rows, rows)], side)
+    _cells(canvas, values[np.ix_(shown, shown)], side)
     canvas.markers(style, [(side + 0.7 * size, y) for y in heights], size)
     gap = 1.4 * size if style.looks else 0.4 * size
-    for label, y in zip(tree.labels, heights, strict=True):
+    for label, y in zip(labels, heights, strict=True):
         canvas.label(label, (side + gap, y), 0, size)
         canvas.label(label, (-y, -side - 0.4 * size), -pi / 2, size)
     return canvas.finish(style)

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from mqtc.errors import InputError, listed
-from mqtc.tree import Tree
-from mqtc.tree.shape import Shape
+from mqtc.base.errors import InputError, listed
+from mqtc.shapes.shape import Shape
 
 INK, FAINT = "#333333", "#bbbbbb"
 POINTS_PER_INCH = 72
@@ -68,21 +67,17 @@ def support_texts(shape: Shape, style: Style) -> dict[int, str]:
 
 
 def leaf_groups(
-    tree: Tree, clusters: int | None, groups: Mapping[str, Any] | Sequence[Any] | None
+    labels: Sequence[str], groups: Mapping[str, Any] | Sequence[Any] | None
 ) -> list[str | None]:
     if groups is None:
-        if clusters is None:
-            return [None] * len(tree)
-        return [f"cluster {number}" for number in tree.clusters(clusters)]
-    if clusters is not None:
-        raise InputError("colour the leaves by clusters or by groups, not by both")
+        return [None] * len(labels)
     if hasattr(groups, "items"):
         named = {str(label): group for label, group in groups.items()}
-        if not named.keys() & set(tree.labels):
+        if not named.keys() & set(labels):
             raise InputError(f"the groups name no leaf of the tree, but {listed(named)}")
-        groups = [named.get(label) for label in tree.labels]
-    if np.ndim(groups) != 1 or len(groups) != len(tree):
+        groups = [named.get(label) for label in labels]
+    if np.ndim(groups) != 1 or len(groups) != len(labels):
         raise InputError(
-            f"groups must map labels to groups, or list one for each of {len(tree):,} leaves"
+            f"groups must map labels to groups, or list one for each of {len(labels):,} leaves"
         )
     return [None if group is None else str(group) for group in groups]

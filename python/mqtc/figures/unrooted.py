@@ -6,28 +6,28 @@ A label slides out along its ray until its two neighbours leave it room, and so 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 from math import pi
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from mqtc.base.arrays import Floats
 from mqtc.figures.canvas import Canvas, plain
 from mqtc.figures.style import FAINT, INK, LINE_SPACING, Style, font_size, support_texts
-from mqtc.repair import Floats
-from mqtc.tree import Tree
-from mqtc.tree.shape import Shape
+from mqtc.shapes.shape import Shape
 
 # The edges of small clades part at narrow angles, so they are drawn longer to be told apart.
 _TAPER = 0.6
 
 
-def draw(tree: Tree, style: Style) -> Figure:
-    shape, size = _centred(tree._shape.unrooted()), font_size(len(tree))
+def draw(labels: Sequence[str], shape: Shape, style: Style) -> Figure:
+    shape, size = _centred(shape.unrooted()), font_size(len(labels))
     room = LINE_SPACING * size
     angles, points = _equal_angles(shape, style)
     span = max(float(np.ptp(points, axis=0).max()), 1e-300)
-    scale = max(7 * size * np.sqrt(len(tree)), 0.5 * room * len(tree)) / span
+    scale = max(7 * size * np.sqrt(len(labels)), 0.5 * room * len(labels)) / span
     # With support, each edge has to be long enough for its number.
     points *= max(scale, 4 * size) if style.support and not style.to_scale else scale
     directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
@@ -44,7 +44,7 @@ def draw(tree: Tree, style: Style) -> Figure:
     edges = [points[[node, parent]] for node, parent in enumerate(shape.parents)]
     canvas.lines(edges, style.edge_colours(shape)[:-1], linewidths=size / 9)
     canvas.markers(style, starts + directions[: shape.leaves] * 0.4 * size, size)
-    for leaf, label in enumerate(tree.labels):
+    for leaf, label in enumerate(labels):
         gap = size if style.looks else 0.3 * size
         canvas.label(label, starts[leaf] + directions[leaf] * gap, angles[leaf], size)
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.8}

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from mqtc.arguments import StrPath
-from mqtc.errors import InputError
-from mqtc.io import cells
-from mqtc.io.source import opened
-from mqtc.result import Result
-from mqtc.tree import Tree
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import InputError
+from mqtc.io.text import cells
+from mqtc.io.text.source import opened
 
 SUFFIXES = {".csv": "csv", ".tsv": "tsv"}
 
 
-def lines(found: Tree | Result, clusters: int | None, format: str) -> Iterator[str]:
-    tree = found if isinstance(found, Tree) else found.tree
+def lines(
+    labels: Sequence[str], clusters: Iterable[int] | None, fit: Mapping[str, float], format: str
+) -> Iterator[str]:
     delimiter = "," if format == "csv" else "\t"
     columns: dict[str, list[str]] = {}
     if clusters is not None:
-        columns["cluster"] = [str(number) for number in tree.clusters(clusters)]
-    if isinstance(found, Result) and found.leaf_fit:
-        columns["fit"] = [f"{found.leaf_fit[label]:.6f}" for label in tree.labels]
+        columns["cluster"] = [str(number) for number in clusters]
+    if fit:
+        columns["fit"] = [f"{fit[label]:.6f}" for label in labels]
     yield delimiter.join(["label", *columns])
-    for label, *values in zip(tree.labels, *columns.values(), strict=True):
+    for label, *values in zip(labels, *columns.values(), strict=True):
         yield cells.joined([label], values, delimiter)
 
 

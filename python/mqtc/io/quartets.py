@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
-from mqtc.errors import InputError, quoted
-from mqtc.io import numbers
-from mqtc.io.comments import unquoted
-from mqtc.io.source import Source
-from mqtc.quartets import Listing, QuartetCosts
+from mqtc.base.errors import InputError, quoted
+from mqtc.io.text import numbers
+from mqtc.io.text.comments import unquoted
+from mqtc.io.text.source import Source
 
 _LENGTH = r"(?::[-+.\deE]+\s*)?"
 _LEAF = rf"\s*('(?:[^']|'')+'|[^\s(),:;']+(?: [^\s(),:;']+)*)\s*{_LENGTH}"
@@ -38,9 +38,10 @@ def _entries(line: str, dialect: str) -> list[str]:
     return re.sub(r" ?([,|:]) ?", r"\1", " ".join(line.split())).split()
 
 
-def read(source: Source, dialect: str | None) -> QuartetCosts:
+def read(source: Source, dialect: str | None, add: Callable[[list[str], object], None]) -> None:
+    """Gives `add` the four leaves and the weight of each quartet."""
     dialect = dialect or dialect_of(source) or ("wqmc" if "|" in source.head[0] else "wqfm")
-    listing, has_begun = Listing(), False
+    has_begun = False
     for number, line in source.lines():
         is_title = not has_begun and not re.search(r"^\s*\(|\||,.*,\S*\w", line)
         if is_title or line.lstrip().startswith("#") or not line.strip(",; \t"):
@@ -55,7 +56,6 @@ def read(source: Source, dialect: str | None) -> QuartetCosts:
                     )
                 *names, weight = match.groups()
                 value = numbers.number(weight) if weight else 1.0
-                listing.add(list(map(unquoted, names)), weight if value is None else value)
+                add(list(map(unquoted, names)), weight if value is None else value)
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
-    return listing.as_costs(-1.0, 0.0)

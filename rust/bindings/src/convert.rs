@@ -6,7 +6,7 @@ use mqtc_core::search::{Method, Rule, Stop};
 use mqtc_core::tree::{ANCHOR, Tree};
 use pyo3::prelude::*;
 
-pyo3::import_exception!(mqtc.errors, InputError);
+pyo3::import_exception!(mqtc.base.errors, InputError);
 
 /// A tree as Python has it: the parent of every node but the last. Leaves come first, and every
 /// node before its parent.

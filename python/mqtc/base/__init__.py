@@ -1,0 +1,1 @@
+"""What every floor needs: errors, checks of arguments and arrays, labels and limits."""

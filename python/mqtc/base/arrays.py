@@ -1,0 +1,81 @@
+"""Square arrays of floats, from whatever holds the numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import isqrt
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqtc.base.errors import InputError, quoted
+from mqtc.base.limits import check_objects
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def not_square(rows: int, columns: int) -> InputError:
+    return InputError(
+        f"the table is not square: it has {rows:,} rows of {columns:,} values. If these are "
+        "observations, turn them into distances first, as with scipy.spatial.distance.pdist"
+    )
+
+
+def square_copy(source: Any) -> Floats:
+    """A new square array of floats from a square or condensed one of any kind."""
+    try:
+        array = np.asarray(source)
+    except ValueError:
+        raise _ragged(source) from None
+    if array.ndim not in (1, 2):
+        found = f"{array.ndim} dimensions" if array.ndim else f"a {type(source).__name__}"
+        raise InputError(f"expected a square matrix or a condensed vector, not {found}")
+    if array.size == 0 and not (array.ndim == 1 and isinstance(source, np.ndarray)):
+        raise InputError("the matrix is empty")
+    if array.ndim == 2 and array.shape[0] != array.shape[1]:
+        raise not_square(*array.shape)
+    check_objects(len(array) if array.ndim == 2 else isqrt(2 * len(array)))
+    if array.dtype.kind in "cmMV":
+        raise InputError(f"distances must be real numbers, not {array.dtype}")
+    try:
+        values = np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise _not_numbers(array) from None
+    if hasattr(source, "mask") and isinstance(source, np.ma.MaskedArray):
+        values[np.ma.getmaskarray(source)] = np.nan
+    return values if values.ndim == 2 else _expand(values)
+
+
+def _expand(condensed: Floats) -> Floats:
+    count = isqrt(2 * len(condensed)) + 1
+    if count * (count - 1) != 2 * len(condensed):
+        raise InputError(f"a condensed vector holds n(n-1)/2 distances, never {len(condensed):,}")
+    square, start = np.zeros((count, count)), 0
+    for row in range(count):
+        end = start + count - row - 1
+        square[row, row + 1 :] = square[row + 1 :, row] = condensed[start:end]
+        start = end
+    return square
+
+
+def _ragged(rows: Sequence[Any]) -> InputError:
+    for index, row in enumerate(rows):
+        length = len(row) if hasattr(row, "__len__") else 1
+        if length != len(rows):
+            return InputError(
+                f"the matrix is not square: row {index} has {length} of {len(rows)} values"
+            )
+    return InputError("the cells of the matrix must be single numbers")
+
+
+def _not_numbers(array: NDArray[Any]) -> InputError:
+    for index, cell in np.ndenumerate(array):
+        try:
+            float(cell)
+        except (TypeError, ValueError, OverflowError):
+            return InputError(
+                f"cell {list(index)} holds {quoted(cell)}, which is not a number; "
+                "to compare the objects themselves, use mqtc.ncd"
+            )
+    return InputError(f"distances must be real numbers, not {array.dtype}")

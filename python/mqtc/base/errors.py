@@ -1,0 +1,73 @@
+"""What mqtc raises and warns with."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used after a repair, or that may not mean what was intended."""
+
+
+class MissingExtraError(ImportError):
+    """A feature needs a package that comes with one of mqtc's extras."""
+
+    @classmethod
+    def of(cls, feature: str, extra: str) -> MissingExtraError:
+        return cls(
+            f'{feature} needs the extra "{extra}": run pip install ".[{extra}]" in a clone of mqtc'
+        )
+
+
+_place: ContextVar[str] = ContextVar("place", default="")
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts a file's name before the errors and warnings about it."""
+    token = _place.set(f"{place}: ")
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from error
+    finally:
+        _place.reset(token)
+
+
+def warn(message: str) -> None:
+    """Gives an `InputWarning` that points at the first caller outside mqtc."""
+    frame, level = sys._getframe(), 1
+    inside = ("mqtc", "contextlib")
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(_place.get() + message, InputWarning, stacklevel=level)
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """Users' text for a message: in quotes, with control characters escaped, and not too long."""
+    text = str(text)
+    return repr(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The known names that are most like a mistyped one."""
+    folded = {other.casefold(): other for other in known}
+    return listed(folded[match] for match in get_close_matches(name.casefold(), folded, cutoff=0))

@@ -1,0 +1,113 @@
+"""Labels: making them distinct, and matching one list of them to another."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from mqtc.base.errors import InputError, listed, nearest, quoted, warn
+
+
+def checked_labels(labels: Iterable[object] | None, count: int) -> tuple[str, ...]:
+    """One distinct text for each of `count` objects; their numbers if there are no labels."""
+    if labels is None:
+        return tuple(map(str, range(count)))
+    if not isinstance(labels, Iterable):
+        raise InputError(f"labels must be a list of names, not {type(labels).__name__}")
+    names = [str(label) for label in labels]
+    if len(names) != count:
+        raise InputError(f"there are {len(names):,} labels for {count:,} objects")
+    if "" in names:
+        raise InputError(f"the label of object {names.index('') + 1} is empty")
+    return distinct(names)
+
+
+def repeats(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def distinct(names: Sequence[str]) -> tuple[str, ...]:
+    """Gives the second and later uses of a name the suffixes _2, _3, …, with a warning."""
+    taken = set(names)
+    if len(taken) == len(names):
+        return tuple(names)
+    warn(f"repeated labels were made distinct by a suffix such as _2: {listed(repeats(names))}")
+    uses: Counter[str] = Counter()
+    renamed = []
+    for name in names:
+        uses[name] += 1
+        while uses[name] > 1 and f"{name}_{uses[name]}" in taken:
+            uses[name] += 1
+        renamed.append(name if uses[name] == 1 else f"{name}_{uses[name]}")
+        taken.add(renamed[-1])
+    return tuple(renamed)
+
+
+def positions(
+    leaves: Sequence[str], labels: Sequence[str], *, owner: str, whole: bool = True
+) -> list[int]:
+    """Where each leaf of a tree stands among `labels`. If `whole`, every label needs a leaf."""
+    place = {label: index for index, label in enumerate(labels)}
+    if not place.keys() >= set(leaves):
+        # Other programs turn spaces into underscores, and back.
+        loose = {label.replace("_", " "): index for label, index in place.items()}
+        if len(loose) == len(place) and not repeats(leaf.replace("_", " ") for leaf in leaves):
+            place = {
+                leaf: loose[key] for leaf in leaves if (key := leaf.replace("_", " ")) in loose
+            }
+    found = [place[leaf] for leaf in leaves if leaf in place]
+    faults = []
+    if len(found) < len(leaves):
+        faults.append(f"only the tree has {listed(leaf for leaf in leaves if leaf not in place)}")
+    if whole and len(found) < len(labels):
+        absent = sorted(set(range(len(labels))) - set(found))
+        faults.append(f"only {owner} has {listed(labels[index] for index in absent)}")
+    if faults:
+        raise InputError(
+            f"the tree's leaves differ from the labels of {owner}: {'; '.join(faults)}"
+        )
+    return found
+
+
+def column_order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
+    """For each row of a square table its own column, or `None` if they are in one order."""
+    if list(rows) == list(columns):
+        return None
+    for key in (str, as_r_would_name):
+        place = {key(name): index for index, name in enumerate(columns)}
+        if len(place) == len(columns) and place.keys() == set(map(key, rows)):
+            return [place[key(name)] for name in rows]
+    known = set(rows)
+    strays = listed(name for name in columns if name not in known) or "repeated labels"
+    if any(column in known and column != row for row, column in zip(rows, columns, strict=True)):
+        raise InputError(f"the columns cannot be matched to the rows by label: see {strays}")
+    warn(f"some columns are labelled unlike their rows, whose labels are used: {strays}")
+    return None
+
+
+def as_r_would_name(name: str) -> str:
+    """R puts dots for punctuation in column names, and an X before a digit."""
+    return "".join(filter(str.isalnum, name)).removeprefix("X")
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that a terminal does not obey them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def outgroup_leaves(outgroup: str | Iterable[str], labels: Sequence[str]) -> set[int]:
+    names = (
+        outgroup if isinstance(outgroup, Iterable) and not isinstance(outgroup, str) else [outgroup]
+    )
+    place = {label: leaf for leaf, label in enumerate(labels)}
+    leaves = set()
+    for name in map(str, names):
+        if name not in place:
+            raise InputError(
+                f"the outgroup {quoted(name)} is not a label; "
+                f"the nearest are {nearest(name, labels)}"
+            )
+        leaves.add(place[name])
+    if not leaves or len(leaves) == len(labels) > 1:
+        raise InputError("the outgroup must hold some of the labels, and not all")
+    return leaves

@@ -1,0 +1,49 @@
+"""The table of matrix formats. A new one needs its module and a row here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from mqtc.base.arrays import Floats
+from mqtc.io.matrices import complearn, mega, nexus, npy, pairs, phylip, table
+from mqtc.io.matrices.layouts import Found
+from mqtc.io.text import nexus as nexus_text
+from mqtc.io.text.several import Reader, only
+from mqtc.io.text.source import Source
+
+
+class Format(NamedTuple):
+    read: Reader[Found]
+    write: Callable[[Floats, Sequence[str]], Iterable[str]] | None = None
+    suffixes: Sequence[str] = ()
+    """The extensions that choose it for writing."""
+    magic: bytes | None = None
+    """The bytes that a binary file begins with."""
+    mark: str | None = None
+    """A pattern in the first lines of a text that leaves no doubt."""
+    resembles: Callable[[Source], bool] | None = None
+    """Asked, in the order of the table, of a text without a mark."""
+
+
+_one = partial(only, plural="matrices")
+
+FORMATS = {
+    "phylip": Format(
+        phylip.read, phylip.lines, (".phy", ".phylip", ".dist"), resembles=phylip.resembles
+    ),
+    "nexus": Format(nexus.read, nexus.lines, nexus_text.SUFFIXES, mark=nexus_text.MARK),
+    "table": Format(_one(table.read)),
+    "csv": Format(_one(table.read), partial(table.lines, delimiter=","), [".csv"]),
+    "tsv": Format(
+        _one(partial(table.read, delimiter="\t")), partial(table.lines, delimiter="\t"), [".tsv"]
+    ),
+    "pairs": Format(_one(pairs.read), resembles=pairs.resembles),
+    "mega": Format(_one(mega.read), mark=mega.MARK),
+    "complearn": Format(_one(complearn.read_text), complearn.lines, [".txt"]),
+    "clb": Format(_one(complearn.read_clb), mark=complearn.CLB_MARK),
+    "npy": Format(_one(npy.read), magic=npy.MAGIC),
+}
+WRITERS = {name: format.write for name, format in FORMATS.items() if format.write}
+SUFFIXES = {suffix: name for name, format in FORMATS.items() for suffix in format.suffixes}

@@ -1,0 +1,58 @@
+"""MEGA distance files: `#name` lines, then a triangle without its diagonal."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from mqtc.base.errors import InputError
+from mqtc.base.limits import check_objects
+from mqtc.io.matrices.layouts import ALIGNMENT, Found, Layout
+from mqtc.io.text import numbers
+from mqtc.io.text.source import Source
+
+MARK = r"^\s*#mega\s*$"
+
+_COMMAND = re.compile(r"^[ \t]*!([^;]*);?", re.MULTILINE)
+_COMMENT = re.compile(r"\[[^\[\]]*\]")
+_NAME = re.compile(r"\s*(?:\[[^\[\]]*\]\s*)?#(.*)")
+_GROUP = re.compile(r"_?\{[^{}]*\}$")
+
+
+def read(source: Source) -> Found:
+    text = source.text()
+    formats = (
+        command for command in _COMMAND.findall(text) if command.lower().startswith("format")
+    )
+    settings = dict(re.findall(r"\b(\w+)\s*=\s*(\w+)", " ".join(formats).lower()))
+    if not settings.get("datatype", "distance").startswith("dist"):
+        raise InputError(ALIGNMENT)
+    names, parts = [], [np.empty(0)]
+    lines = _COMMAND.sub(lambda command: "\n" * command[0].count("\n"), text).split("\n")
+    first = next((place for place, line in enumerate(lines) if "#mega" in line.lower()), -1) + 1
+    for number, line in enumerate(lines[first:], first + 1):
+        if name := _NAME.match(line):
+            names.append(_GROUP.sub("", name[1].strip()))
+            check_objects(len(names))
+        elif names and (rest := _COMMENT.sub(" ", line).strip()):
+            if re.fullmatch(r"[A-Za-z][-A-Za-z?. ]{9,}", rest) and len(parts) == 1:
+                raise InputError(ALIGNMENT)
+            parts.append(numbers.from_text(rest, number))
+
+    count, values = len(names), np.concatenate(parts)
+    if count == 0 or settings.get("ntaxa", str(count)).lstrip("0") != str(count):
+        raise InputError(
+            f"there are {count:,} lines with a #name for NTaxa={settings.get('ntaxa', '?')}"
+        )
+    pairs = count * (count - 1) // 2
+    if len(values) != pairs:
+        hint = "; export them without standard errors" if len(values) == 2 * pairs else ""
+        raise InputError(
+            f"expected {pairs:,} distances for {count:,} names, found {len(values):,}{hint}"
+        )
+    layout = Layout(
+        "upper" if settings.get("dataformat", "").startswith("upper") else "lower", False
+    )
+    ends = np.cumsum([layout.width(row, count) for row in range(count - 1)], dtype=int)
+    return Found(layout.square(np.split(values, ends)), names)

@@ -1,1 +1,0 @@
-"""Nexus files: `blocks` parts them into commands, which `distances` and `trees` read."""

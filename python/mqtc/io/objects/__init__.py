@@ -1,0 +1,1 @@
+"""Files as objects to compare."""

@@ -1,0 +1,1 @@
+"""What the formats share: opening, decoding, cells, numbers, quotes, and safe writing."""

@@ -1,0 +1,55 @@
+"""The brackets and quotes that Newick and Nexus share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from mqtc.base.errors import InputError
+from mqtc.io.text.source import line_at
+
+QUOTED = r"""'[^']*(?:''[^']*)*'|"[^"]*\""""
+# An apostrophe inside a word, as in O'Brien, opens no quote.
+_SPECIAL = re.compile(rf"""(?<![^\s(),;=\]])(?:{QUOTED})|[\[;]""")
+_BRACKET = re.compile(r"[\[\]]")
+
+
+def statements(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
+    """The text between semicolons, each with its offset. Comments become as much white space."""
+    pieces: list[str] = []
+    kept = position = start
+    while special := _SPECIAL.search(text, position):
+        position = special.end()
+        if special[0] == "[":
+            position = _comment_end(text, special.start())
+            pieces += (
+                text[kept : special.start()],
+                re.sub(".", " ", text[special.start() : position]),
+            )
+            kept = position
+        elif special[0] == ";":
+            yield start, "".join([*pieces, text[kept : special.start()]])
+            pieces, kept, start = [], position, position
+    rest = "".join([*pieces, text[kept:]])
+    if rest.strip():
+        yield start, rest
+
+
+def _comment_end(text: str, start: int) -> int:
+    depth = 0
+    for bracket in _BRACKET.finditer(text, start):
+        depth += 1 if bracket[0] == "[" else -1
+        if depth == 0:
+            return bracket.end()
+    raise InputError(f"{line_at(text, start)}: a [comment] is never closed")
+
+
+def unquoted(word: str) -> str:
+    if len(word) > 1 and word[0] == word[-1] and word[0] in "'\"":
+        return word[1:-1].replace("''", "'") if word[0] == "'" else word[1:-1]
+    return word
+
+
+def quoted_word(label: str) -> str:
+    """Quotes all but letters, digits and dots. Other readers take a bare underscore for a space."""
+    return label if label.replace(".", "").isalnum() else "'" + label.replace("'", "''") + "'"

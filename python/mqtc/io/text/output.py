@@ -1,0 +1,106 @@
+"""Writing files whole or not at all, and labels that a format cannot hold."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import BinaryIO
+
+from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.errors import InputError, listed, located, quoted, warn
+from mqtc.base.labels import distinct
+
+_PACKINGS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+
+
+def output_format(path: StrPath, format: str | None, by_suffix: Mapping[str, str]) -> str:
+    """The format that was asked for, or that the extension names; the first one for "-"."""
+    formats = list(dict.fromkeys(by_suffix.values()))
+    if format is not None:
+        return one_of("format", format, formats)
+    name = Path(path)
+    suffix = (name.with_suffix("") if name.suffix.lower() in _PACKINGS else name).suffix.lower()
+    if not suffix:
+        return formats[0]
+    if suffix not in by_suffix:
+        raise InputError(
+            f"{path}: the extension {quoted(suffix)} names no format; use {', '.join(by_suffix)}"
+        )
+    return by_suffix[suffix]
+
+
+def check_writable(path: StrPath) -> None:
+    """Raises now what writing to the path would raise later."""
+    if path == "-":
+        return
+    with located(f"cannot write {path}"):
+        target = _regular_target(path)
+        if target is not None:
+            draft = _draft_beside(target)
+            draft.touch(exist_ok=False)
+            draft.unlink()
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """A stream whose bytes take the file's place only once all are safely on disk."""
+    with located(f"cannot write {path}"):
+        target = _regular_target(path)
+        if target is None:
+            with Path(path).open("wb") as stream:
+                yield stream
+            return
+        draft = _draft_beside(target)
+        try:
+            with draft.open("xb") as stream:
+                if packing := _PACKINGS.get(Path(path).suffix.lower()):
+                    with import_module(packing).open(stream, "wb") as packed:
+                        yield packed
+                else:
+                    yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _regular_target(path: StrPath) -> Path | None:
+    """The file to replace, behind any link; `None` for a device or pipe, written in place."""
+    given = Path(path)
+    if given.is_dir():
+        raise InputError("it is a folder")
+    if given.exists() and not os.access(given, os.W_OK):
+        raise InputError("it is read-only")
+    return None if given.exists() and not given.is_file() else Path(os.path.realpath(given))
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.part")
+
+
+def write_lines(path: StrPath, lines: Iterable[str]) -> None:
+    """Writes UTF-8 to the file, or to standard output for "-"."""
+    if path == "-":
+        sys.stdout.writelines(line + "\n" for line in lines)
+        return
+    with replacing(path) as stream:
+        for line in lines:
+            stream.write(line.encode(errors="backslashreplace") + b"\n")
+
+
+def fitted_labels(labels: Sequence[str], forbidden: str, format: str) -> tuple[str, ...]:
+    """The labels with an underscore for each match of a pattern, and a warning if any has one."""
+    fitted = [re.sub(forbidden, "_", label) for label in labels]
+    if changed := [old for old, new in zip(labels, fitted, strict=True) if old != new]:
+        warn(
+            f"{format} cannot hold the labels {listed(changed)}; they were written with underscores"
+        )
+    return distinct(fitted)

@@ -1,0 +1,193 @@
+"""The one way in which files are opened, unpacked and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import BinaryIO
+
+from mqtc.base import limits
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import InputError, located
+from mqtc.io.text import cells
+from mqtc.io.text.cells import Lines
+
+_PACKINGS = {
+    "gzip": re.compile(rb"\x1f\x8b\x08"),
+    "bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"),
+    "lzma": re.compile(rb"\xfd7zXZ\x00"),
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BINARY_KINDS = {
+    b"PK\x03\x04": "a workbook or zip archive; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+    **dict.fromkeys(
+        (bytes([0x80, protocol]) for protocol in range(2, 6)),
+        "a pickle, which is never loaded since it can run code",
+    ),
+}
+_HEAD_LINES, _HEAD_CHARACTERS = 200, 1 << 20
+
+# An error handler for UTF-8, which lets a file be decoded in one pass whichever it is in.
+_WINDOWS_FALLBACK = "mqtc.windows-1252"
+# Western text has few accents in a row, and no sign such as ¦ or ƒ before one.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[\x81-\x83\x8d\x8f\x90\x9d]|[\xa2-\xaa\xac-\xbe][\xa1-\xff]"
+)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    if _NOT_WESTERN.match(error.object, error.start):
+        raise InputError("the text is in an encoding that cannot be told; save it as UTF-8")
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WINDOWS_FALLBACK, _as_windows_1252)
+
+
+@contextmanager
+def opened(path: StrPath, *, unpack: bool = True) -> Iterator[Source]:
+    """The file, or standard input for "-". Errors and warnings meanwhile get its name."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"expected the path of a file, not {path!r:.60}")
+    with located("standard input" if path == "-" else os.fspath(path)):
+        if path != "-" and Path(path).is_file():
+            yield Source(lambda: io.BufferedReader(io.FileIO(path)), unpack)
+            return
+        if Path(path).is_dir():
+            raise InputError("this is a folder; to compare the files in it, use mqtc cluster")
+        # A pipe can be read only once.
+        content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+        yield Source(lambda: io.BytesIO(content), unpack)
+
+
+class Source:
+    """A file's content, which can be read any number of times."""
+
+    def __init__(self, open_packed: Callable[[], BinaryIO], unpack: bool) -> None:
+        self._open_packed = open_packed
+        with open_packed() as stream:
+            start, self.size = stream.read(10), stream.seek(0, os.SEEK_END)
+        packings = (name for name, magic in _PACKINGS.items() if unpack and magic.match(start))
+        self._packing = next(packings, None)
+        if self._packing:
+            self.size = self._unpacked_size()
+        with self.binary() as stream:
+            self.start = stream.read(4096)
+        if not self.start:
+            raise InputError("the file is empty")
+
+    def _unpacked_size(self) -> int:
+        """Unpacks once without keeping anything, so that a bomb or a damaged file is harmless."""
+        import lzma
+        import zlib
+
+        limit = max(limits.UNPACK_RATIO * self.size, limits.ALWAYS_UNPACKED)
+        limit, size = min(limit, limits.MOST_UNPACKED), 0
+        try:
+            with self.binary() as stream:
+                while size <= limit and (chunk := stream.read(1 << 20)):
+                    size += len(chunk)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as cause:
+            raise InputError(f"the compressed data is damaged or cut short ({cause})") from None
+        if size > limit:
+            raise InputError(
+                f"it unpacks to more than the limit of {limit >> 20:,} MiB for a file of its "
+                "size; if that is right, unpack it first"
+            )
+        return size
+
+    @contextmanager
+    def binary(self) -> Iterator[BinaryIO]:
+        with self._open_packed() as stream:
+            yield import_module(self._packing).open(stream) if self._packing else stream
+
+    def content(self) -> bytes:
+        with self.binary() as stream:
+            return stream.read()
+
+    @cached_property
+    def encoding(self) -> str | None:
+        """`None` for a file that is not text."""
+        for mark, encoding in _MARKS.items():
+            if self.start.startswith(mark):
+                return encoding
+        if b"\0" not in self.start:
+            return "utf-8-sig"
+        even, odd = (self.start[first::2].count(0) for first in (0, 1))
+        if abs(even - odd) > len(self.start) / 4:
+            return "utf-16-le" if odd > even else "utf-16-be"
+        return None
+
+    @contextmanager
+    def _decoded(self) -> Iterator[io.TextIOWrapper]:
+        kind = next(
+            (kind for magic, kind in _BINARY_KINDS.items() if self.start.startswith(magic)), ""
+        )
+        if kind or self.encoding is None:
+            raise InputError(f"this is {kind or 'a binary file of no known format'}")
+        errors = _WINDOWS_FALLBACK if self.encoding == "utf-8-sig" else "strict"
+        with self.binary() as stream, io.TextIOWrapper(stream, self.encoding, errors) as text:
+            try:
+                yield text
+            except UnicodeError:
+                raise InputError(
+                    f"the {self.encoding.upper()} text is damaged or cut short"
+                ) from None
+
+    def text(self) -> str:
+        """All of the text, with every line end as a line feed."""
+        with self._decoded() as stream:
+            return stream.read()
+
+    def lines(self) -> Lines:
+        """The lines that are not blank, each with its number."""
+        with self._decoded() as stream:
+            for number, line in enumerate(stream, 1):
+                if not line.isspace():
+                    yield number, line.rstrip("\n")
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines that hold more than separators, to tell the format by."""
+        head: list[str] = []
+        characters = 0
+        for _, line in self.lines():
+            if line.strip(' \t,;"'):
+                head.append(line[:_HEAD_CHARACTERS])
+                characters += len(line)
+            if len(head) == _HEAD_LINES or (characters > _HEAD_CHARACTERS and len(head) > 8):
+                break
+        if not head:
+            raise InputError("the file is empty")
+        return head
+
+    @cached_property
+    def delimiter(self) -> str:
+        return cells.delimiter_of(self.head)
+
+    def rows(self, delimiter: str) -> cells.Rows:
+        return cells.rows_of(self.head, self.lines(), delimiter)
+
+    def shows(self, mark: str) -> bool:
+        """Whether the first lines match a pattern, in any letter case."""
+        return bool(re.search(mark, "\n".join(self.head)[:20_000], re.I | re.M))
+
+
+def line_at(text: str, offset: int) -> str:
+    return f"line {text.count(chr(10), 0, offset) + 1}"

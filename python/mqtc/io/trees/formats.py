@@ -1,0 +1,29 @@
+"""The tables of tree formats."""
+
+from __future__ import annotations
+
+from mqtc.io.text import nexus as nexus_text
+from mqtc.io.text.several import Reader, only
+from mqtc.io.trees import dot, newick, nexus, results
+from mqtc.shapes.shape import Labelled
+
+READERS: dict[str, Reader[Labelled]] = {
+    "newick": newick.read,
+    "nexus": nexus.read,
+    "dot": only(dot.read, "trees"),
+    "json": only(results.read, "trees"),
+}
+MARKS = {
+    "json": r'\A\s*\{\s*"',
+    "nexus": nexus_text.MARK,
+    "dot": r"^\s*(strict\s+)?graph\b[^{\n]*\s?\{",
+    # A label may begin with a parenthesis too, but its row does not end like a tree.
+    "newick": r"\A(\[[^\]]*\]|\s)*\(([^\t;]*\)[^\s,;()]*;\s*$|\(\S{1000})",
+}
+SUFFIXES = {
+    **dict.fromkeys([".nwk", ".newick", ".tre", ".tree", ".txt"], "newick"),
+    **dict.fromkeys(nexus_text.SUFFIXES, "nexus"),
+    ".dot": "dot",
+    ".gv": "dot",
+    ".json": "json",
+}

@@ -1,0 +1,153 @@
+"""Newick trees, with quotes, comments, support values and multifurcations."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from math import isfinite, isnan, nan
+
+from mqtc.base import limits
+from mqtc.base.errors import InputError, quoted
+from mqtc.base.labels import distinct
+from mqtc.io.text import numbers
+from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
+from mqtc.io.text.output import fitted_labels
+from mqtc.io.text.several import check_index
+from mqtc.io.text.source import Source, line_at
+from mqtc.shapes.shape import Edge, Labelled, Shape
+
+_TOKEN = re.compile(rf"[(),:]|(?:{QUOTED})(?=\s*(?:[(),:]|$))|[^\s(),:][^(),:]*")
+_FIRST_LINE = re.compile(r"^[ \t]*[(\[]", re.MULTILINE)
+
+
+def read(source: Source, index: int) -> tuple[Labelled, int]:
+    """The chosen tree, and how many the file holds."""
+    return _pick(source.text(), index)
+
+
+def parse(text: str) -> Labelled:
+    if not isinstance(text, str):
+        raise InputError(f"expected Newick text, not {type(text).__name__}")
+    return _pick(text.removeprefix("\ufeff"), 0)[0]
+
+
+def _pick(text: str, index: int) -> tuple[Labelled, int]:
+    # A title, or PHYLIP's count of trees, may stand above the first tree.
+    first = _FIRST_LINE.search(text)
+    trees = [tree for tree in statements(text, first.start()) if "(" in tree[1]] if first else []
+    if not trees:
+        raise InputError("no tree was found; Newick begins with a parenthesis")
+    check_index(index, len(trees), "trees")
+    names, shape = parse_statement(text, *trees[index])
+    return (distinct(names), shape), len(trees)
+
+
+def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], Shape]:
+    """The leaves and shape of one tree, which stands at `offset` in the file's `text`."""
+    names: list[str] = []
+    # Forks are numbered -1, -2, … until the number of leaves is known.
+    edges: list[Edge] = []
+    open_forks: list[int] = []
+    forks, previous = 0, ","
+    for match in _TOKEN.finditer(statement):
+        token = match[0].strip()
+        expects_node = previous in ("(", ",")
+        fault = None
+        if previous == ":":
+            length = numbers.number(token)
+            if length is None or abs(length) == float("inf"):
+                fault = f"{quoted(token)} is not a branch length"
+            edges[-1], token = edges[-1]._replace(length=length or 0.0), "length"
+        elif token == "(" and expects_node:
+            forks += 1
+            open_forks.append(-forks)
+            if len(open_forks) > limits.MOST_NESTING:
+                fault = f"the tree is nested deeper than the limit of {limits.MOST_NESTING:,}"
+        elif expects_node:
+            names.append(unquoted(token.replace("\n", "") if token[0] != "'" else token))
+            edges.append(Edge(len(names) - 1, open_forks[-1] if open_forks else 0))
+            fault = _leaf_fault(token, names) or (None if open_forks else 'expected "("')
+            token = "name"
+        elif token in (",", ")") and open_forks:
+            if token == ")":
+                edges.append(Edge(open_forks.pop(), open_forks[-1] if open_forks else 0))
+        elif previous == ")" and token not in ("(", ")", ",", ":"):
+            edges[-1], token = edges[-1]._replace(support=_support(token)), "name"
+        elif token != ":" or previous == "length":
+            fault = f"unexpected {quoted(token)}"
+        if fault:
+            place = offset + match.start()
+            column = place - text.rfind("\n", 0, place)
+            raise InputError(f"{line_at(text, place)}, column {column}: {fault}")
+        previous = token
+    if open_forks or not names or previous == ":":
+        end = line_at(text, offset + len(statement.rstrip()))
+        raise InputError(f"{end}: the tree ends early, with {len(open_forks):,} parentheses open")
+    return names, _shape(len(names), edges[:-1])
+
+
+def _leaf_fault(token: str, names: list[str]) -> str | None:
+    if token in (",", ")", ":") or not names[-1]:
+        return "a leaf has no name"
+    if token[0] == "'" and token.count("'") % 2:
+        return "a quote is never closed"
+    if len(names) > limits.MOST_LEAVES:
+        return f"the tree has more leaves than the limit of {limits.MOST_LEAVES:,}"
+    return None
+
+
+def _support(label: str) -> float:
+    """The number on an inner node; the last one where there are several, as in 88/95."""
+    value = numbers.number(unquoted(label).rpartition("/")[2])
+    return value if value is not None and isfinite(value) else nan
+
+
+def _shape(leaves: int, edges: list[Edge]) -> Shape:
+    # Parentheses around the whole tree add nothing.
+    children = Counter(edge.other for edge in edges)
+    root = -1
+    while children[root] == 1 and edges[-1].one < 0:
+        edges.pop()
+        root -= 1
+    renumber = [
+        edge._replace(one=_node(edge.one, leaves), other=_node(edge.other, leaves))
+        for edge in edges
+    ]
+    return Shape.hung(leaves, renumber, _node(root, leaves))
+
+
+def _node(number: int, leaves: int) -> int:
+    return number if number >= 0 else leaves - 1 - number
+
+
+def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: bool, quote: bool) -> str:
+    if quote:
+        words: Sequence[str] = [quoted_word(label) for label in labels]
+    else:
+        words = fitted_labels(labels, r"""[\s()\[\]'":;,]""", "Newick without quotes")
+    return with_words(shape, words, lengths, support)
+
+
+def with_words(shape: Shape, words: Sequence[str], lengths: bool, support: bool) -> str:
+    def ending(node: int) -> str:
+        if node == shape.root:
+            return ";"
+        value, length = shape.support[node], shape.lengths[node]
+        label = f"{value:.15g}" if support and node >= shape.leaves and not isnan(value) else ""
+        return label + (f":{length!r}" if lengths and not isnan(length) else "")
+
+    pieces = []
+    pending: list[int | str] = [shape.root]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, str):
+            pieces.append(item)
+        elif item < shape.leaves:
+            pieces.append(words[item] + ending(item))
+        else:
+            pending.append(")" + ending(item))
+            for child in reversed(shape.children[item]):
+                pending += child, ","
+            pending[-1] = "("
+    return "".join(pieces)

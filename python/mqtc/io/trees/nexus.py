@@ -1,0 +1,62 @@
+"""The TREES block, with or without TRANSLATE."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from mqtc.base.errors import InputError
+from mqtc.base.labels import distinct
+from mqtc.io.text.comments import QUOTED, quoted_word, unquoted
+from mqtc.io.text.nexus import Block, blocks, opening_lines
+from mqtc.io.text.several import check_index
+from mqtc.io.text.source import Source, line_at
+from mqtc.io.trees import newick
+from mqtc.shapes.shape import Labelled, Shape
+
+_TREE_NAME = re.compile(rf"""(?:{QUOTED}|[^='"])*=""")
+_TRANSLATION = re.compile(rf"([^\s,]+)\s+({QUOTED}|[^,]*)")
+
+
+def read(source: Source, index: int) -> tuple[Labelled, int]:
+    """The chosen tree, and how many the file holds."""
+    text = source.text()
+    found = [block for block in blocks(text) if block.name == "trees"]
+    trees = [(block, command) for block in found for command in block.named("tree", "utree")]
+    if not trees:
+        raise InputError("there is no TREES block with a TREE")
+    check_index(index, len(trees), "trees")
+    block, command = trees[index]
+    name = _TREE_NAME.match(command.body)
+    if not name:
+        raise InputError(f'{line_at(text, command.offset)}: the TREE has no "="')
+    words, shape = newick.parse_statement(
+        text, command.offset + name.end(), command.body[name.end() :]
+    )
+    translation = _translation(block, words)
+    labels = distinct([translation.get(word, word) for word in words])
+    if set(labels) == set(block.taxa) and len(labels) == len(block.taxa):
+        place = {label: leaf for leaf, label in enumerate(block.taxa)}
+        return (block.taxa, shape.renumbered([place[label] for label in labels])), len(trees)
+    return (labels, shape), len(trees)
+
+
+def _translation(block: Block, words: list[str]) -> dict[str, str]:
+    pairs = [
+        pair for command in block.named("translate") for pair in _TRANSLATION.findall(command.body)
+    ]
+    if pairs or set(words) <= set(block.taxa):
+        return {unquoted(word): unquoted(label.strip()) or word for word, label in pairs}
+    return {str(number): label for number, label in enumerate(block.taxa, 1)}
+
+
+def lines(labels: Sequence[str], shape: Shape, lengths: bool, support: bool) -> Iterator[str]:
+    words = [str(leaf + 1) for leaf in range(len(labels))]
+    yield from opening_lines(labels)
+    yield from ("BEGIN TREES;", "  TRANSLATE")
+    pairs = zip(words, labels, strict=True)
+    yield ",\n".join(f"    {word} {quoted_word(label)}" for word, label in pairs)
+    yield "  ;"
+    mark = "[&R]" if shape.is_rooted else "[&U]"
+    yield f"  TREE mqtc = {mark} {newick.with_words(shape, words, lengths, support)}"
+    yield "END;"

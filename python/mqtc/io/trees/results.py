@@ -1,0 +1,83 @@
+"""Our JSON format: a result's fields, with its tree as `newick` and `labels`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mqtc.base.errors import InputError
+from mqtc.base.labels import checked_labels, positions
+from mqtc.base.stored import check_version
+from mqtc.io.text.source import Source
+from mqtc.io.trees import newick
+from mqtc.shapes.shape import Labelled, Shape
+
+_FORMAT, _VERSION = "mqtc-result", 1
+_SCALARS: dict[str, type] = {
+    "score": float,
+    "cost": float,
+    "score_error": float,
+    "optimal": bool,
+    "stopped_by": str,
+    "method": str,
+    "seed": int,
+    "trees_examined": int,
+    "seconds": float,
+}
+_HISTOGRAMS = ("accepted_mutations", "rejected_mutations")
+_STEP = ("trees_examined", "seconds", "score", "cost")
+
+
+def text(labels: Sequence[str], shape: Shape, run: Mapping[str, Any] | None, **more: Any) -> str:
+    """`run` holds the other fields of a result, if the tree has one."""
+    fields: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
+    if run is not None:
+        fields |= {name: run[name] for name in _SCALARS}
+    fields["newick"] = newick.text(labels, shape, lengths=True, support=True, quote=True)
+    fields["labels"] = labels
+    if run is not None:
+        fields["leaf_fit"] = run["leaf_fit"]
+        fields["history"] = [dict(zip(_STEP, step, strict=True)) for step in run["history"]]
+        fields |= {name: run[name] for name in _HISTOGRAMS}
+    members = (
+        f"  {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}"
+        for k, v in (fields | more).items()
+    )
+    return "{\n" + ",\n".join(members) + "\n}"
+
+
+def read(source: Source) -> Labelled:
+    return tree_in(fields_of(source))
+
+
+def fields_of(source: Source) -> dict[str, Any]:
+    content = source.text()
+    try:
+        fields = json.loads(content)
+    except (ValueError, RecursionError) as cause:
+        raise InputError(f"the JSON is damaged: {cause}") from None
+    if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
+        raise InputError("this JSON is not a result of mqtc")
+    check_version("result", fields.get("version"), _VERSION)
+    return fields
+
+
+def tree_in(fields: Mapping[str, Any]) -> Labelled:
+    leaves, shape = newick.parse(fields.get("newick", ""))
+    labels = checked_labels(fields.get("labels", ()), len(leaves))
+    return labels, shape.renumbered(positions(leaves, labels, owner="the result"))
+
+
+def run_in(fields: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        run = {name: kind(fields[name]) for name, kind in _SCALARS.items()}
+        run |= {name: {int(k): int(v) for k, v in fields[name].items()} for name in _HISTOGRAMS}
+        run["leaf_fit"] = {label: float(fit) for label, fit in fields["leaf_fit"].items()}
+        steps = ([step[name] for name in _STEP] for step in fields["history"])
+        run["history"] = [(int(examined), *map(float, rest)) for examined, *rest in steps]
+    except KeyError as absent:
+        raise InputError(f"the result has no {absent}") from None
+    except (AttributeError, TypeError, ValueError, OverflowError) as cause:
+        raise InputError(f"a field of the result is damaged: {cause}") from None
+    return run

@@ -1,0 +1,116 @@
+"""Compressed sizes in an SQLite file, by the content of the objects and by the compressor."""
+
+from __future__ import annotations
+
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import InputError, located
+from mqtc.base.stored import check_version
+
+FORMAT_VERSION = 1
+
+_APPLICATION_ID = int.from_bytes(b"mqtc", "big")
+_SAVE_SECONDS = 1.0
+_LOCK_SECONDS = 120.0
+_SCHEMA = (
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+    "CREATE TABLE objects (id INTEGER PRIMARY KEY, key BLOB NOT NULL UNIQUE)",
+    "CREATE TABLE compressors (id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE)",
+    """CREATE TABLE sizes (
+        compressor INTEGER, first INTEGER, second INTEGER, size REAL NOT NULL CHECK (size > 0),
+        PRIMARY KEY (compressor, first, second)
+    ) WITHOUT ROWID""",
+)
+
+
+class Cache:
+    """The sizes of `first + second` for one compressor. Objects go by their place in `digests`."""
+
+    def __init__(self, path: StrPath, identity: str, digests: Sequence[bytes]) -> None:
+        self._path = path
+        self._unsaved: list[tuple[int, int, int, float]] = []
+        self._saved_at = time.monotonic()
+        with self._reporting():
+            # An absolute path, since SQLite gives a meaning of its own to "" and ":memory:".
+            self._db = sqlite3.connect(Path(path).absolute(), _LOCK_SECONDS, isolation_level=None)
+            try:
+                with self._transaction():
+                    self._check_or_create()
+                    self._compressor = self._number("compressors", identity)
+                    self._numbers = [self._number("objects", digest) for digest in digests]
+            except BaseException:
+                self._db.close()
+                raise
+        self._places = {number: place for place, number in enumerate(self._numbers)}
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        with located(f"the cache {self._path}"):
+            try:
+                yield
+            except sqlite3.OperationalError as cause:
+                raise InputError(f"it cannot be used: {cause}") from None
+            except (sqlite3.DatabaseError, UnicodeDecodeError) as cause:
+                raise _damaged(cause) from None
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        self._db.execute("BEGIN IMMEDIATE")
+        with self._db:
+            yield
+
+    def _check_or_create(self) -> None:
+        def pragma(name: str) -> object:
+            return self._db.execute(f"PRAGMA {name}").fetchone()[0]
+
+        if Path(self._path).stat().st_size == 0:
+            for statement in _SCHEMA:
+                self._db.execute(statement)
+        if pragma("application_id") != _APPLICATION_ID:
+            raise InputError("it is not a cache of mqtc, and was left as it is")
+        check_version("file", pragma("user_version"), FORMAT_VERSION)
+        if pragma("integrity_check(1)") != "ok":
+            raise _damaged("its integrity check fails")
+
+    def _number(self, table: str, key: str | bytes) -> int:
+        self._db.execute(f"INSERT OR IGNORE INTO {table} (key) VALUES (?)", (key,))
+        return int(self._db.execute(f"SELECT id FROM {table} WHERE key = ?", (key,)).fetchone()[0])
+
+    def known(self, first: int) -> dict[int, float]:
+        query = "SELECT second, size FROM sizes WHERE compressor = ? AND first = ?"
+        with self._reporting():
+            rows = self._db.execute(query, (self._compressor, self._numbers[first])).fetchall()
+        return {self._places[second]: size for second, size in rows if second in self._places}
+
+    def add(self, first: int, seconds: Sequence[int], sizes: Sequence[float]) -> None:
+        for second, size in zip(seconds, sizes, strict=True):
+            self._unsaved.append(
+                (self._compressor, self._numbers[first], self._numbers[second], size)
+            )
+
+    def save_if_due(self) -> None:
+        if time.monotonic() - self._saved_at >= _SAVE_SECONDS:
+            self._save()
+
+    def _save(self) -> None:
+        rows, self._unsaved = self._unsaved, []
+        if rows:
+            with self._reporting(), self._transaction():
+                self._db.executemany("INSERT OR IGNORE INTO sizes VALUES (?, ?, ?, ?)", rows)
+            self._saved_at = time.monotonic()
+
+    def close(self) -> None:
+        try:
+            self._save()
+        finally:
+            self._db.close()
+
+
+def _damaged(cause: object) -> InputError:
+    return InputError(f"it is damaged ({cause}), and was left as it is; remove it or name another")

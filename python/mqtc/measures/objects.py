@@ -1,0 +1,75 @@
+"""The forms in which `ncd` accepts objects."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import InputError, listed, quoted
+from mqtc.base.labels import checked_labels
+from mqtc.base.limits import check_objects
+from mqtc.io.objects.files import read_objects
+
+Content: TypeAlias = bytes | bytearray | memoryview | str | os.PathLike[str]
+ObjectsLike: TypeAlias = Mapping[Any, Content] | Iterable[Content] | StrPath
+
+_FILE_NAME = re.compile(r"(?!\w+://)\S*[/\\]\S*\.\w{1,5}")
+
+
+def gather(
+    objects: ObjectsLike, labels: Iterable[object] | None
+) -> tuple[tuple[str, ...], list[bytes]]:
+    if isinstance(objects, bytes | bytearray) or not isinstance(objects, Iterable | os.PathLike):
+        raise InputError(
+            f"expected a list or mapping of objects, or a path, not {type(objects).__name__}"
+        )
+    if isinstance(objects, str | os.PathLike):
+        objects = read_objects(objects)
+    own_labels = list(objects) if isinstance(objects, Mapping) else None
+    items: list[Any] = list(objects.values() if isinstance(objects, Mapping) else objects)
+    if not items:
+        raise InputError("there are no objects")
+    if own_labels is None and all(isinstance(item, os.PathLike) for item in items):
+        files = read_objects(*items)
+        own_labels, items = list(files), list(files.values())
+    check_objects(len(items))
+    _refuse_path_strings(items)
+    names = checked_labels(own_labels if labels is None else labels, len(items))
+    contents = [_content(name, item) for name, item in zip(names, items, strict=True)]
+    if empty := [name for name, content in zip(names, contents, strict=True) if not content]:
+        raise InputError(f"an empty object has no compression distance: {listed(empty)}")
+    return names, contents
+
+
+def _content(label: str, item: object) -> bytes:
+    if isinstance(item, str):
+        return item.encode(errors="surrogatepass")
+    if isinstance(item, os.PathLike):
+        return b"".join(read_objects(item, per="file").values())
+    if isinstance(item, bytes | bytearray | memoryview):
+        return bytes(item)
+    raise InputError(
+        f"the object {quoted(label)} is {type(item).__name__}, not bytes, text or a Path"
+    )
+
+
+def _refuse_path_strings(items: list[Any]) -> None:
+    if not all(isinstance(item, str) and len(item) < 1000 and "\n" not in item for item in items):
+        return
+    paths = [item for item in items if _FILE_NAME.fullmatch(item) or _is_file(item)]
+    if 2 * len(paths) >= len(items):
+        raise InputError(
+            f"{listed(paths, 2)} look like paths, but strings are compared as texts; "
+            "use mqtc.read_objects(*paths), or give Path objects"
+        )
+
+
+def _is_file(text: str) -> bool:
+    with suppress(OSError, ValueError):
+        return Path(text).is_file()
+    return False

@@ -1,0 +1,1 @@
+"""How long work runs: its progress, and its spread over an executor."""

@@ -1,0 +1,1 @@
+"""From a matrix or quartet costs to a `Result`."""

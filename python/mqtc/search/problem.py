@@ -1,0 +1,104 @@
+"""A matrix or quartet costs, as the core takes them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from math import nan
+from typing import Any, TypeAlias
+
+from mqtc._core import Problem as CoreProblem
+from mqtc.base.errors import InputError, listed
+from mqtc.base.labels import checked_labels, positions
+from mqtc.matrix import DistanceMatrix, MatrixLike, as_matrix
+from mqtc.quartets import QuartetCosts, read_matrix_or_quartets
+from mqtc.shapes.shape import Edge, Shape
+from mqtc.tree import Tree, TreeLike, as_tree
+
+ProblemLike: TypeAlias = MatrixLike | QuartetCosts
+
+
+class Problem:
+    def __init__(self, source: ProblemLike, labels: Iterable[object] | None = None) -> None:
+        if isinstance(source, str | os.PathLike):
+            source = read_matrix_or_quartets(source)
+        self.source: DistanceMatrix | QuartetCosts
+        if isinstance(source, QuartetCosts):
+            self.source, self.offset = source, source._offset
+            self.labels = source.labels if labels is None else checked_labels(labels, len(source))
+        else:
+            self.source, self.offset = as_matrix(source, labels), 0.0
+            self.labels = self.source.labels
+
+    @property
+    def has_one_tree(self) -> bool:
+        """Fewer than four objects have no quartet, and the core does not take them."""
+        return len(self.labels) < 4
+
+    @property
+    def matrix(self) -> DistanceMatrix | None:
+        return self.source if isinstance(self.source, DistanceMatrix) else None
+
+    @cached_property
+    def core(self) -> CoreProblem:
+        if isinstance(self.source, DistanceMatrix):
+            return CoreProblem.of_matrix(self.source.values)
+        return CoreProblem.of_quartets(len(self.labels), self.source._leaves, self.source._costs)
+
+    def tree(self, parents: list[int], **edges: Any) -> Tree:
+        return Tree._of(self.labels, Shape.of(len(self.labels), parents, **edges))
+
+    def only_tree(self) -> Tree:
+        count = len(self.labels)
+        lengths = [nan] * count
+        if isinstance(self.source, DistanceMatrix):
+            sums = self.source.values.sum(axis=1)
+            fitted = sums - sums.sum() / 4 if count == 3 else sums / 2
+            lengths = fitted.clip(min=0).tolist()
+        return self.tree([count] * count, lengths=lengths)
+
+    def leaf_fit(self, tree: Tree) -> dict[str, float]:
+        fits = [1.0] * len(tree) if self.has_one_tree else self.core.leaf_fit(self.parents(tree))
+        return dict(zip(self.labels, fits, strict=True))
+
+    def parents(self, given: TreeLike) -> list[int]:
+        """A binary tree on exactly these labels, in the core's numbering."""
+        tree = as_tree(given)
+        places = positions(tree.labels, self.labels, owner=self._name)
+        shape = tree._shape.unrooted()
+        for fork in shape.forks:
+            children = shape.children[fork]
+            degree = len(children) + (fork != shape.root)
+            if degree > 3:
+                near = []
+                for node in children:
+                    while node >= shape.leaves:
+                        node = shape.children[node][0]
+                    near.append(tree.labels[node])
+                raise InputError(
+                    f"S(T) is defined for binary trees, but {degree} branches meet at the node "
+                    f"that parts {listed(near)}"
+                )
+        return list(shape.renumbered(places).parents)
+
+    def start(self, given: TreeLike) -> tuple[list[int], list[int]]:
+        """Any tree on some of the labels, made whole and binary, and the leaves that it lacked."""
+        tree = as_tree(given)
+        places = positions(tree.labels, self.labels, owner=self._name, whole=False)
+        shape, count = tree._shape.unrooted(), len(self.labels)
+        number = [*places, *range(count, count + len(shape.forks))]
+        lacking = sorted(set(range(count)) - set(places))
+        edges = [Edge(number[node], number[parent]) for node, parent in enumerate(shape.parents)]
+        if len(places) < 3:
+            edges += [Edge(leaf, number[-1]) for leaf in lacking]
+        else:
+            # They wait beside one leaf, which leaves the given splits as they are.
+            bundle = number[-1] + 1
+            edges[0] = edges[0]._replace(one=bundle)
+            edges += [Edge(leaf, bundle) for leaf in [places[0], *lacking]]
+        return list(Shape.hung(count, edges, number[-1]).resolved(at_root=3).parents), lacking
+
+    @property
+    def _name(self) -> str:
+        return "the matrix" if isinstance(self.source, DistanceMatrix) else "the quartet list"

@@ -1,0 +1,37 @@
+"""The arguments of `solve` that the core reads, checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mqtc.base.arguments import one_of, real_number, thread_count, whole_number
+
+METHODS = ("auto", "metropolis", "hillclimb", "exact")
+STOPS = ("auto", "agreement", "patience", "never")
+_MOST_RUNS = 10_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    stop: str
+    seed: int
+    threads: int | None
+    time_limit: float | None
+    target: float | None
+    patience: int | None
+    runs: int | None
+
+    def __post_init__(self) -> None:
+        one_of("method", self.method, METHODS)
+        one_of("stopping rule", self.stop, STOPS)
+        whole_number("seed", self.seed, 0, 2**64 - 1)
+        thread_count(self.threads)
+        if self.time_limit is not None:
+            real_number("time_limit", self.time_limit, 0)
+        if self.target is not None:
+            real_number("target", self.target, 0, 1)
+        if self.patience is not None:
+            whole_number("patience", self.patience, 1)
+        if self.runs is not None:
+            whole_number("runs", self.runs, 1, _MOST_RUNS)

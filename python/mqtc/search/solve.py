@@ -1,0 +1,197 @@
+"""Finding the cheapest tree, and scoring a given one."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from mqtc.base.arguments import check_executor, thread_count
+from mqtc.result import Interrupted, Result, Step
+from mqtc.running.progress import Listener, Progress, ProgressLike, listening
+from mqtc.search.problem import Problem, ProblemLike
+from mqtc.search.settings import Settings
+from mqtc.tree import Tree, TreeLike
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from mqtc._core import _Solved
+
+
+def solve(
+    problem: ProblemLike,
+    labels: Iterable[object] | None = None,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    target: float | None = None,
+    stop: str = "auto",
+    patience: int | None = None,
+    runs: int | None = None,
+    start: TreeLike | None = None,
+    progress: ProgressLike = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Finds the unrooted binary tree whose quartets cost least.
+
+    Args:
+        problem: A square array or nested list, a condensed vector, a pandas frame, a distance
+            matrix, a path, or `QuartetCosts`. It is never changed.
+        labels: Names for the objects, in place of the problem's own or "0", "1", ….
+        method: "auto", the paper's "metropolis" or "hillclimb", or "exact" for a proof.
+        seed: With no time limit, one seed gives one tree, whatever the number of threads.
+        threads: All cores by default.
+        time_limit: Also stop after this many seconds, all phases counted.
+        target: Also stop once S(T) is at least this.
+        stop: "auto", "agreement" of `runs` runs, `patience` trees without gain, or "never".
+        patience: Trees without gain before giving up.
+        runs: How many runs must agree. With an executor, the runs in each round.
+        start: A tree to begin from; the result is never worse. It may lack some objects.
+        progress: `None` shows a display on a terminal or in a notebook when the work is long.
+            Or `True`, `False`, or a callable that is given `Progress` reports.
+        executor: Spreads the search over the workers of a `concurrent.futures.Executor`.
+
+    Raises:
+        InputError: The problem or an argument cannot be used.
+        Interrupted: On Ctrl-C, with the best `result` so far.
+    """
+    began = time.perf_counter()
+    settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
+    check_executor(executor)
+    given = Problem(problem, labels)
+    first = None if start is None else given.start(start)
+    with ExitStack() as stack:
+        listener = stack.enter_context(listening(progress))
+        if given.has_one_tree:
+            result = _only_result(given, settings, began)
+        else:
+            poll = None
+            if executor is not None:
+                from mqtc.search.rounds import Rounds
+
+                poll = stack.enter_context(closing(Rounds(executor, given, settings, began))).poll
+            report = None if listener is None else _Reporter(listener, given, began)
+            solved = given.core.solve(settings, time.perf_counter() - began, first, report, poll)
+            result = _result(solved, given, settings, began)
+        if result.stopped_by == "interrupted":
+            raise Interrupted(result)
+        if listener is not None:
+            examined = result.trees_examined
+            listener(Progress("done", result.seconds, 1.0, result.score, examined, result.tree))
+    return result
+
+
+def score(
+    tree: TreeLike,
+    problem: ProblemLike,
+    labels: Iterable[object] | None = None,
+    *,
+    exact: bool | None = None,
+) -> float:
+    """S(T) of any binary tree on the problem's labels.
+
+    Above 1,200 objects it is estimated from sampled quartets, to a standard error of 1e-4.
+    `exact=True` forces the full sum, and `exact=False` the estimate.
+    """
+    return rate([tree], problem, labels, exact=exact)[0][0][1]
+
+
+def cost(tree: TreeLike, problem: ProblemLike, labels: Iterable[object] | None = None) -> float:
+    """The summed cost of the quartet topologies that a binary tree embeds."""
+    given = Problem(problem, labels)
+    parents = given.parents(tree)
+    return 0.0 if given.has_one_tree else given.core.cost(parents) + given.offset
+
+
+def rate(
+    trees: Iterable[TreeLike],
+    source: ProblemLike,
+    labels: Iterable[object] | None = None,
+    *,
+    exact: bool | None = None,
+    threads: int | None = None,
+    progress: ProgressLike = None,
+) -> tuple[list[tuple[float, float]], float]:
+    """The cost and S(T) of each tree, and the standard error of the first one's S(T)."""
+    problem = Problem(source, labels)
+    parents = [problem.parents(tree) for tree in trees]
+    if problem.has_one_tree:
+        return [(0.0, 1.0)] * len(parents), 0.0
+    with listening(progress) as listener:
+        report = None if listener is None else _Reporter(listener, problem, time.perf_counter())
+        is_exact = None if exact is None else bool(exact)
+        rated, error = problem.core.scores(parents, is_exact, thread_count(threads), report)
+    return [(cost + problem.offset, score) for cost, score in rated], error
+
+
+@dataclass
+class _Reporter:
+    """Turns the core's reports into `Progress`."""
+
+    listener: Listener
+    problem: Problem
+    began: float
+    tree: Tree | None = None
+
+    def __call__(
+        self,
+        phase: str,
+        fraction: float | None,
+        examined: int,
+        score: float | None,
+        parents: list[int] | None,
+    ) -> None:
+        if parents is not None:
+            self.tree = self.problem.tree(parents)
+        seconds = time.perf_counter() - self.began
+        self.listener(Progress(phase, seconds, fraction, score, examined, self.tree))
+
+
+def _result(solved: _Solved, problem: Problem, settings: Settings, began: float) -> Result:
+    accepted, rejected = (
+        {length: count for length, count in enumerate(counts) if count}
+        for counts in solved["mutations"] or ([], [])
+    )
+    steps = solved["history"]
+    is_perfect = solved["score"] == 1 and not solved["score_error"]
+    return Result(
+        tree=problem.tree(**solved["tree"]),
+        score=solved["score"],
+        cost=solved["cost"] + problem.offset,
+        score_error=solved["score_error"],
+        optimal=solved["stopped_by"] == "optimal" or is_perfect,
+        stopped_by=solved["stopped_by"],
+        method=settings.method,
+        seed=int(settings.seed),
+        trees_examined=solved["trees_examined"],
+        history=tuple(Step(*step[:3], step[3] + problem.offset) for step in steps),
+        accepted_mutations=accepted,
+        rejected_mutations=rejected,
+        seconds=time.perf_counter() - began,
+        _matrix=problem.matrix,
+        _fit_leaves=problem.leaf_fit,
+    )
+
+
+def _only_result(problem: Problem, settings: Settings, began: float) -> Result:
+    seconds = time.perf_counter() - began
+    return Result(
+        tree=problem.only_tree(),
+        score=1.0,
+        cost=0.0,
+        score_error=0.0,
+        optimal=True,
+        stopped_by="optimal",
+        method=settings.method,
+        seed=int(settings.seed),
+        trees_examined=1,
+        seconds=seconds,
+        history=(Step(1, seconds, 1.0, 0.0),),
+        _matrix=problem.matrix,
+        _fit_leaves=problem.leaf_fit,
+    )

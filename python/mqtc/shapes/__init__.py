@@ -1,0 +1,1 @@
+"""Trees without labels: rooting, clusters and linkage."""

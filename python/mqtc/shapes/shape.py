@@ -1,0 +1,157 @@
+"""A tree without its labels.
+
+Leaves are the nodes `0..n`. Every node comes before its parent, so the root is the last, and a
+plain loop visits children first. Nothing recurses, since a tree can be as deep as it has leaves.
+
+    (a,b,(c,d))     node    0  1  2  3  4  5
+                    parent  5  5  4  4  5  -
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import isnan, nan
+from typing import NamedTuple, TypeAlias
+
+
+class Edge(NamedTuple):
+    one: int
+    other: int
+    length: float = nan
+    support: float = nan
+
+
+@dataclass(frozen=True)
+class Shape:
+    """For each node but the root: its parent, and the edge to it. NaN stands for unknown."""
+
+    leaves: int
+    parents: tuple[int, ...]
+    lengths: tuple[float, ...]
+    support: tuple[float, ...]
+
+    @classmethod
+    def of(
+        cls,
+        leaves: int,
+        parents: Sequence[int],
+        lengths: Sequence[float] | None = None,
+        support: Sequence[float] | None = None,
+    ) -> Shape:
+        unknown = (nan,) * len(parents)
+        return cls(leaves, tuple(parents), tuple(lengths or unknown), tuple(support or unknown))
+
+    @classmethod
+    def hung(cls, leaves: int, edges: Iterable[Edge], root: int) -> Shape:
+        """Hangs a tree's edges from an inner node, passing over nodes that have one child."""
+        around: dict[int, list[Edge]] = defaultdict(list)
+        for one, other, length, support in edges:
+            around[one].append(Edge(other, one, length, support))
+            around[other].append(Edge(one, other, length, support))
+        # Each edge here leads from a node up to its parent.
+        downward = []
+        pending = [(edge, root) for edge in around[root]]
+        while pending:
+            edge, came_from = pending.pop()
+            below = [lower for lower in around[edge.one] if lower.one != came_from]
+            if len(below) == 1:
+                support = edge.support if isnan(below[0].support) else below[0].support
+                joined = Edge(below[0].one, edge.other, edge.length + below[0].length, support)
+                pending.append((joined, edge.one))
+            else:
+                downward.append(edge)
+                pending.extend((lower, edge.one) for lower in below)
+        # The leaves in order, then the forks from the bottom up.
+        downward.reverse()
+        ordered = sorted(downward, key=lambda edge: min(edge.one, leaves))
+        number = {edge.one: index for index, edge in enumerate(ordered)} | {root: len(ordered)}
+        _, parents, lengths, supports = zip(*ordered, strict=True)
+        return cls(leaves, tuple(number[node] for node in parents), lengths, supports)
+
+    @property
+    def root(self) -> int:
+        return len(self.parents)
+
+    @property
+    def is_rooted(self) -> bool:
+        return len(self.children[self.root]) == 2
+
+    @property
+    def forks(self) -> range:
+        """The inner nodes, each after those below it."""
+        return range(self.leaves, self.root + 1)
+
+    @cached_property
+    def children(self) -> list[list[int]]:
+        """The children of each node, in the order of their lowest leaves."""
+        lowest = list(range(self.root + 1))
+        for node, parent in enumerate(self.parents):
+            lowest[parent] = min(lowest[parent], lowest[node])
+        children: list[list[int]] = [[] for _ in lowest]
+        for node in sorted(range(self.root), key=lowest.__getitem__):
+            children[self.parents[node]].append(node)
+        return children
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        """The number of leaves below each node."""
+        return self.sums([1] * self.leaves)
+
+    def sums(self, of_leaves: Sequence[int]) -> list[int]:
+        """For each node, the sum of a value over the leaves below it."""
+        sums = [*of_leaves, *[0] * len(self.forks)]
+        for node, parent in enumerate(self.parents):
+            sums[parent] += sums[node]
+        return sums
+
+    def preorder(self) -> list[int]:
+        """All nodes, each followed by those below it."""
+        order, pending = [], [self.root]
+        while pending:
+            order.append(pending.pop())
+            pending.extend(reversed(self.children[order[-1]]))
+        return order
+
+    def edges(self) -> list[Edge]:
+        """The edge above each node."""
+        return list(map(Edge, range(self.root), self.parents, self.lengths, self.support))
+
+    def usable_lengths(self) -> list[float]:
+        """Lengths to measure and draw with: none negative, and all 1 if the tree has none."""
+        lengths = [length if length > 0 else 0.0 for length in self.lengths]
+        return lengths if any(lengths) else [1.0] * len(lengths)
+
+    def renumbered(self, places: Sequence[int]) -> Shape:
+        """The tree in which leaf `i` has become leaf `places[i]`."""
+        order = [*sorted(range(self.leaves), key=places.__getitem__), *self.forks[:-1]]
+        parents, lengths, support = self.parents, self.lengths, self.support
+        rows = ((parents[node], lengths[node], support[node]) for node in order)
+        return Shape(self.leaves, *zip(*rows, strict=True))
+
+    def unrooted(self) -> Shape:
+        """The tree without a root that merely lies on an edge."""
+        if self.leaves < 3 or len(self.children[self.root]) > 2:
+            return self
+        return Shape.hung(self.leaves, self.edges(), max(self.children[self.root]))
+
+    def resolved(self, at_root: int) -> Shape:
+        """Adds edges of no length until the root has `at_root` children and other forks two."""
+        edges, unused = self.edges(), self.root + 1
+        for fork in self.forks:
+            children = list(self.children[fork])
+            # Pairing from the front and adding at the back keeps the new part shallow.
+            for first in range(0, 2 * (len(children) - (at_root if fork == self.root else 2)), 2):
+                for child in children[first : first + 2]:
+                    place = child if child < self.root else child - 1
+                    edges[place] = edges[place]._replace(other=unused)
+                edges.append(Edge(unused, fork, 0.0))
+                children.append(unused)
+                unused += 1
+        return self if unused == self.root + 1 else Shape.hung(self.leaves, edges, self.root)
+
+
+Labelled: TypeAlias = tuple[Sequence[str], Shape]
+"""A shape with the label of each leaf."""

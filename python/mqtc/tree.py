@@ -1,0 +1,240 @@
+"""The tree that users hold."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from html import escape
+from math import isnan
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqtc.base.arguments import StrPath, one_of, whole_number
+from mqtc.base.arrays import Floats
+from mqtc.base.errors import InputError, MissingExtraError, listed, warn
+from mqtc.base.labels import outgroup_leaves, positions
+from mqtc.base.stored import check_version
+from mqtc.figures import drawing
+from mqtc.figures.style import Style, leaf_groups
+from mqtc.figures.text import outline
+from mqtc.io import detect
+from mqtc.io.text.several import chosen
+from mqtc.io.text.source import Source, opened
+from mqtc.io.trees import newick
+from mqtc.io.trees.formats import READERS
+from mqtc.matrix import MatrixLike, as_matrix
+from mqtc.shapes import rooting
+from mqtc.shapes.clusters import clusters
+from mqtc.shapes.linkage import linkage
+from mqtc.shapes.shape import Shape
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PICKLE_VERSION = 1
+_MOST_LEAVES_IN_NOTEBOOK = 300
+
+
+class Tree:
+    """An immutable tree with labelled leaves, and perhaps branch lengths, support and a root.
+
+    Get one from `mqtc.solve`, `mqtc.read_tree` or `Tree.from_newick`. Two trees are equal when
+    they have the same labels and splits.
+    """
+
+    __slots__ = ("_labels", "_shape")
+    _labels: tuple[str, ...]
+    _shape: Shape
+
+    def __init__(self) -> None:
+        raise TypeError("get a Tree from mqtc.solve, mqtc.read_tree or Tree.from_newick")
+
+    @classmethod
+    def _of(cls, labels: Sequence[str], shape: Shape) -> Tree:
+        tree = cls.__new__(cls)
+        tree._labels, tree._shape = tuple(labels), shape
+        return tree
+
+    @classmethod
+    def from_newick(cls, text: str) -> Tree:
+        """Reads the first tree in Newick text. Underscores in labels are kept."""
+        return Tree._of(*newick.parse(text))
+
+    def to_newick(self, *, lengths: bool = True, support: bool = False, quote: bool = True) -> str:
+        """The tree as Newick, with `support` as the labels of inner nodes if asked.
+
+        Without `quote`, labels are bare, with underscores for what Newick would need quoted.
+        """
+        return newick.text(self._labels, self._shape, lengths=lengths, support=support, quote=quote)
+
+    def to_text(self) -> str:
+        """The tree drawn with box characters, from its root or else its midpoint."""
+        return outline(self._with_root(), self._labels)
+
+    def to_linkage(self) -> Floats:
+        """SciPy's linkage matrix, from the root or else the midpoint. Leaf `i` is `labels[i]`."""
+        return linkage(self._with_root()) if len(self) > 1 else np.empty((0, 4))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The names of the leaves; for a solved tree, in the order of the matrix."""
+        return self._labels
+
+    @property
+    def is_rooted(self) -> bool:
+        """Whether the tree hangs from a node with two children."""
+        return self._shape.is_rooted
+
+    @property
+    def support(self) -> dict[frozenset[str], float]:
+        """The support of each inner edge that has one, keyed as in `splits`."""
+        return {side: value for side, value in self._sides() if not isnan(value)}
+
+    def splits(self) -> set[frozenset[str]]:
+        """For each inner edge, the labels on its smaller side.
+
+        Of two equal sides, it is the one with the label that sorts first.
+        """
+        return {side for side, _ in self._sides()}
+
+    def distance(self, other: Tree) -> int:
+        """The Robinson-Foulds distance: how many splits only one of the two trees has."""
+        if not isinstance(other, Tree):
+            raise InputError(f"expected a Tree to compare with, not {type(other).__name__}")
+        places = positions(other._labels, self._labels, owner="the other tree")
+        return len(self._split_bits(range(len(self))) ^ other._split_bits(places))
+
+    def rooted(self, outgroup: str | Iterable[str] | None = None) -> Tree:
+        """The tree rooted beside one label or several, or else midway on its longest path."""
+        leaves = None if outgroup is None else outgroup_leaves(outgroup, self._labels)
+        if len(self) == 1:
+            return self
+        if leaves is None:
+            return Tree._of(self._labels, rooting.at_midpoint(self._shape.unrooted()))
+        shape, others = rooting.by_outgroup(self._shape.unrooted(), leaves)
+        if others:
+            warn(
+                f"the outgroup {listed(self._labels[leaf] for leaf in sorted(leaves))} is not a "
+                f"clade; the root is beside the smallest one that holds it, with {others:,} more"
+            )
+        return Tree._of(self._labels, shape)
+
+    def clusters(self, k: int) -> NDArray[np.intp]:
+        """Cuts the tree into `k` connected groups; gives each label's, from 0 to k - 1."""
+        k = whole_number("the number of clusters", k, 1, len(self))
+        return clusters(self._shape.unrooted(), k)
+
+    def draw(
+        self,
+        path: StrPath | None = None,
+        *,
+        matrix: MatrixLike | None = None,
+        clusters: int | None = None,
+        groups: Mapping[str, Any] | Sequence[Any] | None = None,
+        support: bool = False,
+        to_scale: bool = False,
+        title: str | None = None,
+    ) -> Figure:
+        """Draws the tree, and saves it as SVG, PNG or PDF if given a path. Needs the extra `plot`.
+
+        With `matrix`, the figure is a dendrogram beside a heat map. Leaves are coloured by a
+        number of `clusters`, or by `groups`: a group for each label, as a mapping or in order.
+        The unrooted tree shows the topology alone, as in the paper, unless it is `to_scale`.
+        """
+        if clusters is not None:
+            if groups is not None:
+                raise InputError("colour the leaves by clusters or by groups, not by both")
+            groups = [f"cluster {number}" for number in self.clusters(clusters)]
+        style = Style(leaf_groups(self._labels, groups), support, to_scale, title)
+        if matrix is None:
+            return drawing.draw_unrooted(self._labels, self._shape, style, path)
+        distances = as_matrix(matrix)
+        rows = positions(self._labels, distances.labels, owner="the matrix")
+        shape = self._with_root()
+        return drawing.draw_heatmap(self._labels, shape, distances.values, rows, style, path)
+
+    def _with_root(self) -> Shape:
+        return self._shape if self.is_rooted else self.rooted()._shape
+
+    def _sides(self) -> Iterator[tuple[frozenset[str], float]]:
+        shape, first = self._shape.unrooted(), min(self._labels)
+        row: list[str] = []
+        starts = {}
+        for node in shape.preorder():
+            if node < shape.leaves:
+                row.append(self._labels[node])
+            elif node != shape.root:
+                starts[node] = len(row)
+        for node, start in starts.items():
+            end = start + shape.sizes[node]
+            sides = row[start:end], row[:start] + row[end:]
+            excess = len(sides[0]) - len(sides[1])
+            yield frozenset(sides[excess > 0 if excess else first in sides[1]]), shape.support[node]
+
+    def _split_bits(self, places: Sequence[int]) -> set[int]:
+        shape, whole = self._shape.unrooted(), (1 << len(self)) - 1
+        below = shape.sums([1 << place for place in places])
+        return {min(bits, bits ^ whole) for bits in below[shape.leaves : -1]}
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tree):
+            return NotImplemented
+        return set(self._labels) == set(other._labels) and self.distance(other) == 0
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._labels))
+
+    def __repr__(self) -> str:
+        return f"<Tree of {len(self):,} leaves: {listed(self._labels, 3)}>"
+
+    def __str__(self) -> str:
+        return self.to_newick()
+
+    def _repr_html_(self) -> str:
+        if len(self) > _MOST_LEAVES_IN_NOTEBOOK:
+            return f"<p>{escape(repr(self))}; use <code>draw</code> to see it.</p>"
+        try:
+            return drawing.inline_svg(self.draw())
+        except MissingExtraError:
+            return f'<pre style="line-height: 1.15">{escape(self.to_text())}</pre>'
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        shape = self._shape
+        return _PICKLE_VERSION, self._labels, shape.parents, shape.lengths, shape.support
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        check_version("pickled tree", state[0], _PICKLE_VERSION)
+        self._labels, self._shape = state[1], Shape(len(state[1]), *state[2:])
+
+
+TreeLike: TypeAlias = Tree | str | os.PathLike[str]
+
+
+def read_tree(path: StrPath, *, format: str | None = None, index: int | None = None) -> Tree:
+    """Reads a tree in the `format` "newick", "nexus", "dot" or "json", or as its content shows.
+
+    Of several trees it gives the first with a warning, or the one at `index`, from 0.
+    """
+    if format is not None:
+        one_of("format", format, READERS)
+    with opened(path) as source:
+        return tree_in(source, format or detect.tree_format(source), index)
+
+
+def tree_in(source: Source, format: str, index: int | None) -> Tree:
+    return Tree._of(*chosen(READERS[format], source, index, "trees"))
+
+
+def as_tree(tree: TreeLike) -> Tree:
+    if isinstance(tree, str) and tree.lstrip().startswith("(") and tree.rstrip()[-1] in ");":
+        return Tree.from_newick(tree)
+    if isinstance(tree, str | os.PathLike):
+        return read_tree(tree)
+    if not isinstance(tree, Tree):
+        raise InputError(f"expected a Tree, Newick text or a path, not {type(tree).__name__}")
+    return tree
