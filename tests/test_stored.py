@@ -32,6 +32,16 @@ def test_pickles_of_version_1():
     assert mqtc.score(result.tree, matrix) == mqtc.score(result.tree, quartets) == 1
 
 
+def test_pickles_of_classes_that_have_moved():
+    table, report, stop, error, warning, step = pickle.loads(
+        (STORED / "others-1.pickle").read_bytes()
+    )
+    assert isinstance(table, mqtc.Comparison) and table["nj"].tree == report.tree
+    assert (report.phase, stop.result.score, step.score) == ("done", 1, 1)
+    assert (type(error), type(warning)) == (mqtc.InputError, mqtc.InputWarning)
+    assert pickle.loads(pickle.dumps(table)) == table
+
+
 def test_cache_of_version_1(tmp_path):
     cache, objects = shutil.copy(STORED / "cache-1.db", tmp_path), ["abc" * 50, "abd" * 50]
     assert np.array_equal(mqtc.ncd(objects, cache=cache), mqtc.ncd(objects))
