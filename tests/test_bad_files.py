@@ -19,14 +19,14 @@ def saved(array):
     return stream.getvalue()
 
 
-def corruptions(content, generator):
+def corruptions(content, generator, count):
     yield from (content[:end] for end in range(len(content)))
     pieces = [bytes([byte]) for byte in b"\0\n\t ,;:()[]{}'\"#=->.019e\xff"] + [
         b"",
         b"9" * 25,
         "٣".encode(),
     ]
-    for _ in range(400):
+    for _ in range(count):
         changed = content
         for _ in range(generator.randint(1, 4)):
             start, other = (generator.randrange(len(changed) + 1) for _ in range(2))
@@ -56,11 +56,12 @@ CASES = {
 }
 
 
+@pytest.mark.parametrize("count", [40, pytest.param(400, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", CASES)
-def test_corruption_gives_a_result_or_an_input_error(file, name):
+def test_corruption_gives_a_result_or_an_input_error(file, name, count):
     content, use = CASES[name]
-    refused = 0
-    for changed in corruptions(content, random.Random(name)):
+    causes = set()
+    for changed in corruptions(content, random.Random(name), count):
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", mqtc.InputWarning)
@@ -68,8 +69,9 @@ def test_corruption_gives_a_result_or_an_input_error(file, name):
                 use(path := file(changed))
             except mqtc.InputError as error:
                 assert str(error).startswith(str(path))
-                refused += 1
-    assert refused > 0
+                causes.add(str(error).removeprefix(f"{path}: "))
+    # The empty prefix is refused before any reader sees it.
+    assert len(causes - {"the file is empty"}) > 1
 
 
 @pytest.mark.parametrize(

@@ -181,7 +181,7 @@ def test_a_failed_write_leaves_the_previous_file_and_still_prints_the_tree(file,
 def test_a_closed_pipe_ends_the_command_quietly():
     with launch("ncd", LANGUAGES) as command:
         command.stdout.close()
-        assert command.stderr.read() == ""
+        assert (command.stderr.read(), command.wait()) == ("", 141)
 
 
 def test_the_version_is_the_packages():

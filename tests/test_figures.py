@@ -63,9 +63,12 @@ def test_labels_neither_collide_nor_leave_the_figure(tree, options):
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])
-def test_the_smallest_trees_can_be_drawn(count):
-    result = mqtc.solve(points(3)[:count, :count])
-    assert all(result.draw(figure=figure).axes for figure in ("tree", "heatmap", "history"))
+@pytest.mark.parametrize("figure", ["tree", "heatmap", "history"])
+def test_the_smallest_trees_can_be_drawn(tmp_path, count, figure):
+    labels = ["ant", "bee", "cat"][:count]
+    mqtc.solve(points(3)[:count, :count], labels).draw(tmp_path / "t.svg", figure=figure)
+    texts = {element.text for element in ElementTree.parse(tmp_path / "t.svg").iter()}
+    assert {"S(T) = 1.0000000", *(["seconds"] if figure == "history" else labels)} <= texts
 
 
 def test_the_heat_map_is_in_the_order_of_the_leaves(result):

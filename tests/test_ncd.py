@@ -65,13 +65,25 @@ def test_each_form_of_objects_gives_the_same_matrix():
     assert np.array_equal(mqtc.ncd(text.encode() for text in texts), expected)
 
 
-@pytest.mark.parametrize(("name", "most"), [("ppmd", 0.3), ("xz", 0.05), ("zstd", 0.05)])
-def test_the_window_or_model_is_sized_to_a_large_pair(name, most):
+@pytest.mark.parametrize(
+    ("name", "level", "most"),
+    [
+        ("ppmd", None, 0.3),
+        ("xz", 1, 0.05),
+        ("zstd", 1, 0.05),
+        pytest.param("xz", None, 0.05, marks=pytest.mark.slow),
+        pytest.param("zstd", None, 0.05, marks=pytest.mark.slow),
+    ],
+)
+def test_the_window_or_model_is_sized_to_a_large_pair(name, level, most):
+    """At level 1, the windows that xz and zstd choose for themselves are smaller than the text."""
     text = prose(2_000_000)
     edited = bytearray(text)
     for place in range(100, len(text), 100_000):
         edited[place : place + 5] = b"EDITED"
-    assert mqtc.ncd([text, edited], compressor=name, one_order=True).values[0, 1] < most
+    assert (
+        mqtc.ncd([text, edited], compressor=name, level=level, one_order=True).values[0, 1] < most
+    )
 
 
 def test_objects_beyond_a_fixed_window_get_a_warning():
