@@ -65,6 +65,7 @@ def test_compressors_and_their_settings_do_not_share_sizes(cache):
     assert stored(cache) == len(choices) * len(TEXTS) ** 2
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_two_runs_share(cache, genomes):
     expected = run("ncd", genomes).stdout
     with launch("ncd", genomes, "--cache", cache, "--threads", 1) as killed:

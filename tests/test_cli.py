@@ -1,13 +1,12 @@
 import json
 import os
 import signal
-import subprocess
 import sys
 
 import mqtc
 import numpy as np
 import pytest
-from helpers import COMMAND, LANGUAGES, MAMMALS, launch, points, run, uniform, wait_until
+from helpers import COMMAND, LANGUAGES, MAMMALS, launch, points, run, started, uniform, wait_until
 
 on_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals, limits or a terminal")
 
@@ -27,7 +26,7 @@ def on_a_terminal(*arguments):
 
     screen, terminal = pty.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "PYTHONUTF8": "1"}
-    with subprocess.Popen(
+    with started(
         [*COMMAND, *map(str, arguments)], stdout=terminal, stderr=terminal, env=environment
     ):
         os.close(terminal)

@@ -14,7 +14,7 @@ from pathlib import Path
 import mqtc
 import numpy as np
 import pytest
-from helpers import LANGUAGES, MAMMALS, best_known, dna, points, run, wait_until
+from helpers import LANGUAGES, MAMMALS, best_known, dna, points, run, started, wait_until
 
 GENOMES = [dna(8000, seed % 4) + dna(8000, seed + 9) for seed in range(30)]
 
@@ -46,6 +46,8 @@ class CountingPool(ProcessPoolExecutor):
 def pool():
     with CountingPool(2, multiprocessing.get_context("spawn")) as pool:
         yield pool
+        for worker in multiprocessing.active_children():
+            worker.kill()
 
 
 def test_data_goes_to_each_worker_a_bounded_number_of_times(pool, local_distances):
@@ -97,9 +99,7 @@ def cluster(tmp_path):
             shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             shared += ["--scheduler-file", str(tmp_path / "scheduler.json")]
             command = [sys.executable, "-m", "dask", *arguments, *shared]
-            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
-            stack.callback(process.kill)
-            return process
+            return stack.enter_context(started(command, stderr=subprocess.DEVNULL))
 
         start("scheduler", "--port", "0")
         workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
@@ -109,6 +109,7 @@ def cluster(tmp_path):
         yield client, workers
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_results(cluster, problem, local_distances):
     client, _ = cluster
     assert np.array_equal(mqtc.ncd(GENOMES, executor=client.get_executor()), local_distances)
@@ -118,6 +119,7 @@ def test_dask_gives_the_local_results(cluster, problem, local_distances):
 
 
 @pytest.mark.parametrize("job", ["ncd", "solve"])
+@pytest.mark.slow
 def test_killing_a_dask_worker_changes_nothing(cluster, problem, local_distances, job):
     client, (victim, _) = cluster
 
@@ -148,6 +150,7 @@ if __name__ == "__main__":
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the mpich package has no Windows build")
+@pytest.mark.slow
 def test_mpi_gives_the_local_results(file, problem, local_distances):
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
     arguments = file(MPI_PROGRAM, "job.py"), file(pickle.dumps((GENOMES, problem[0])))

@@ -22,10 +22,12 @@ def hits(data, name, seeds, **options):
 
 
 @pytest.mark.parametrize("name", MATRICES.split())
+@pytest.mark.slow
 def test_the_default_reaches_best_known(data, name):
     assert hits(data, name, 10) >= 9
 
 
+@pytest.mark.slow
 def test_the_papers_searches_reach_best_known(data):
     assert hits(data, "mammals34", 10, method="metropolis") > 5
     assert hits(data, "mammals10", 10, method="hillclimb") > 5
@@ -41,6 +43,7 @@ def test_the_command_solves_two_hundred_objects(data):
     assert "S(T) = 0.9022975" in run("solve", data / "matrices" / "udhr200.phy").stderr
 
 
+@pytest.mark.slow
 def test_the_default_is_never_below_a_baseline(data):
     values = best_known(data, "mito59")[0].values
     generator = np.random.default_rng(0)
@@ -95,6 +98,7 @@ def test_every_format_sample_gives_its_answer(data):
         assert bool(others) == (entry["expect"] == "warning"), entry["file"]
 
 
+@pytest.mark.slow
 def test_zlib_gives_complearns_distances(data):
     ours = mqtc.ncd(data / "objects" / "mammals34", compressor="zlib")
     theirs = best_known(data, "mammals34")[0]
@@ -102,6 +106,7 @@ def test_zlib_gives_complearns_distances(data):
     assert np.abs(ours.values[np.ix_(rows, rows)] - theirs.values).max() < 2e-6
 
 
+@pytest.mark.slow
 def test_the_groups_of_mammals_are_clades(data):
     tree = mqtc.solve(mqtc.ncd(data / "objects" / "mammals34")).tree
     groups = json.loads((data / "objects" / "mammals34.groups.json").read_text())
@@ -110,6 +115,7 @@ def test_the_groups_of_mammals_are_clades(data):
         assert {members, frozenset(tree.labels) - members} & tree.splits()
 
 
+@pytest.mark.slow
 def test_fish_are_close_to_their_reference_tree(data):
     tree = mqtc.solve(mqtc.ncd(data / "objects" / "fish25")).tree
     assert tree.distance(mqtc.read_tree(data / "objects" / "fish25.reference.nwk")) <= 4

@@ -168,6 +168,7 @@ def test_the_text_drawing_has_a_line_for_each_leaf():
     assert drawing == "┌─ a\n└─┬─ b\\x1b[0m\n  └─┬─ c\n    └─ d"
 
 
+@pytest.mark.slow
 def test_a_very_deep_tree_needs_no_recursion(tmp_path):
     tree = Tree.from_newick(caterpillar(20_000))
     for name in ("deep.nwk", "deep.nex", "deep.dot", "deep.json"):

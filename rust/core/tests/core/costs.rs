@@ -5,6 +5,7 @@ use mqtc_core::costs::{Costs, Descender, Priced, Problem, Units};
 use mqtc_core::reference::{self, cost_by_forks, cost_by_quartets};
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::mutation::Mutation;
+use ntest::timeout;
 use proptest::prelude::*;
 use rand::RngExt;
 
@@ -45,6 +46,7 @@ proptest! {
     #![proptest_config(config(60))]
 
     #[test]
+    #[timeout(300_000)]
     fn scorers_agree_with_the_sum_over_quartets(mut case in cases(4..=14)) {
         let tree = case.tree();
         let expected = cost_by_quartets(&tree, |quartet| case.square().quartet(quartet));
@@ -54,6 +56,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn moves_on_a_matrix_are_priced_as_the_paper_scores_them(mut case in cases(4..=24)) {
         let given = case.clone();
         let distances = Distances::new(given.square());
@@ -61,6 +64,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn moves_on_a_list_are_priced_as_the_sum_over_it(mut case in cases(4..=9)) {
         let list = case.list();
         let quartets = Quartets::new(case.leaves, list.clone()).unwrap();
@@ -68,16 +72,19 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn no_transfer_improves_a_descent_on_a_matrix(mut case in cases(4..=30)) {
         check_descent(&Distances::new(case.square()), case.tree());
     }
 
     #[test]
+    #[timeout(300_000)]
     fn no_transfer_improves_a_descent_on_a_list(mut case in cases(4..=11)) {
         check_descent(&Quartets::new(case.leaves, case.list()).unwrap(), case.tree());
     }
 
     #[test]
+    #[timeout(300_000)]
     fn bounds_agree_with_the_sum_over_quartets(case in cases(4..=80)) {
         check_bounds(&case);
     }
@@ -95,11 +102,13 @@ fn check_bounds(case: &Case) {
 }
 
 #[test]
+#[timeout(300_000)]
 fn bounds_agree_where_rows_of_bits_take_two_blocks() {
     check_bounds(&Case::new(270, Texture::Uniform, 0));
 }
 
 #[test]
+#[timeout(300_000)]
 fn a_sampled_score_is_within_its_error() {
     let control = Control::default();
     for seed in 0..5 {
@@ -114,12 +123,14 @@ fn a_sampled_score_is_within_its_error() {
 }
 
 #[test]
+#[timeout(300_000)]
 fn a_quartet_keeps_its_costs_whatever_the_order_of_its_leaves() {
     // 7 pairs with 2, 9 and 5 in turn; sorted, these are 27|59, 25|79 and 29|57.
     assert_eq!(Quartet::new([7, 2, 9, 5], [1.0, 2.0, 3.0]).costs, [2.0, 1.0, 3.0]);
 }
 
 #[test]
+#[timeout(300_000)]
 fn malformed_quartets_are_refused() {
     for (leaves, cost) in [([0, 1, 2, 2], 0.0), ([0, 1, 2, 5], 0.0), ([0, 1, 2, 3], f64::NAN)] {
         assert!(Quartets::new(5, vec![Quartet::new(leaves, [cost; 3])]).is_err());

@@ -5,6 +5,7 @@ use mqtc_core::costs::{Costs, Descender, Problem, all_quartets};
 use mqtc_core::reference::{self, cost_by_forks};
 use mqtc_core::search::{Method, Options, Outcome, Pool, Stop, solve};
 use mqtc_core::tree::Tree;
+use ntest::timeout;
 use proptest::prelude::*;
 
 use crate::inputs::{
@@ -23,6 +24,7 @@ proptest! {
     #![proptest_config(config(30))]
 
     #[test]
+    #[timeout(300_000)]
     fn exact_matches_enumeration_on_a_matrix(case in cases(4..=8)) {
         let expected = least(all_trees(case.leaves).iter().map(|t| cost_by_forks(t, case.square())));
         let outcome = solved(&Distances::new(case.square()), Method::Exact);
@@ -32,6 +34,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn exact_matches_enumeration_on_a_list(mut case in cases(4..=8)) {
         let list = case.list();
         let quartets = Quartets::new(case.leaves, list.clone()).unwrap();
@@ -41,6 +44,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn exact_and_the_default_match_the_plain_recurrence(case in cases(9..=15)) {
         let (distances, expected) = (Distances::new(case.square()), reference::least_cost(case.square()));
         let tree = mqtc_core::search::exact::optimum(&distances, Control::default().until(None));
@@ -49,6 +53,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn fusion_is_no_worse_than_any_of_its_trees(mut case in cases(6..=40)) {
         let (distances, control) = (Distances::new(case.square()), Control::default());
         let mut pool = Pool::new(case.leaves);
@@ -64,6 +69,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn a_placed_leaf_is_at_its_best_place(mut case in cases(5..=12), choice in 0..5usize) {
         let (start, control) = (case.tree(), Control::default());
         let without_leaf = |tree: &Tree| {
@@ -82,6 +88,7 @@ proptest! {
 }
 
 #[test]
+#[timeout(300_000)]
 fn fusing_all_trees_but_the_best_still_finds_it() {
     let case = Case::new(7, Texture::Uniform, 3);
     let distances = Distances::new(case.square());
@@ -93,6 +100,7 @@ fn fusing_all_trees_but_the_best_still_finds_it() {
 }
 
 #[test]
+#[timeout(300_000)]
 fn the_number_of_threads_changes_nothing() {
     for (leaves, method) in [(45, Method::Auto), (12, Method::Metropolis), (9, Method::HillClimb)] {
         let case = Case::new(leaves, Texture::Ties, 0);

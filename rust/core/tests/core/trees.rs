@@ -6,6 +6,7 @@ use mqtc_core::reference::topology;
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::layout::{Ancestry, Layout};
 use mqtc_core::tree::mutation::{FatTail, Kind, Mutation};
+use ntest::timeout;
 use proptest::prelude::*;
 use rand::SeedableRng;
 
@@ -39,6 +40,7 @@ proptest! {
     #![proptest_config(config(40))]
 
     #[test]
+    #[timeout(300_000)]
     fn mutations_keep_the_invariants_and_undo(mut case in cases(4..=30)) {
         let mut tree = case.tree();
         for _ in 0..100 {
@@ -53,6 +55,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn each_kind_reaches_exactly_the_trees_of_its_definition(mut case in cases(5..=7)) {
         let tree = case.tree();
         let pairs = |first: std::ops::Range<usize>, count| first.flat_map(move |u| (0..count).map(move |w| (u, w)));
@@ -73,6 +76,7 @@ proptest! {
     }
 
     #[test]
+    #[timeout(300_000)]
     fn ancestry_resolves_quartets_as_the_paths_do(mut case in cases(4..=12)) {
         let tree = case.tree();
         let (ancestry, layout) = (Ancestry::new(&tree), Layout::new(&tree));
@@ -90,6 +94,7 @@ proptest! {
 }
 
 #[test]
+#[timeout(300_000)]
 fn random_trees_are_uniform() {
     let mut random = Random::seed_from_u64(0);
     let mut counts = HashMap::new();
@@ -101,6 +106,7 @@ fn random_trees_are_uniform() {
 }
 
 #[test]
+#[timeout(300_000)]
 fn mutation_lengths_follow_the_fat_tail() {
     let (law, mut random) = (FatTail::new(10), Random::seed_from_u64(0));
     let draws: Vec<usize> = (0..100_000).map(|_| law.draw(&mut random)).collect();
@@ -114,6 +120,7 @@ fn mutation_lengths_follow_the_fat_tail() {
 }
 
 #[test]
+#[timeout(300_000)]
 fn edges_of_anything_else_are_refused() {
     let star = [[0, 4], [1, 4], [2, 4], [3, 4], [4, 5]];
     let apart = [[0, 1], [2, 4], [3, 5], [4, 5], [4, 5]];
