@@ -1,7 +1,7 @@
 //! The private module `mqtc._core`. Each function converts, makes one call, and converts back.
 
+mod coders;
 mod convert;
-mod ppmd;
 mod problem;
 mod results;
 mod rounds;
@@ -17,7 +17,7 @@ mod _core {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    use crate::ppmd::{Flag, ppmd_size};
+    use crate::coders::{Corpus, Flag, reach, without_layout};
     #[pymodule_export]
     use crate::problem::{Problem, join};
 }

@@ -9,7 +9,6 @@
 pub mod control;
 pub mod costs;
 pub mod fit;
-pub mod ppmd;
 pub mod reference;
 pub mod search;
 pub mod tree;
@@ -40,9 +39,6 @@ pub enum Error {
         /// The limit.
         most: usize,
     },
-    /// PPMd could not be set up.
-    #[error("PPMd failed: {0}")]
-    Compressor(String),
 }
 
 /// The least and the greatest of three finite costs.

@@ -1,0 +1,138 @@
+//! Growing a copy along its diagonal, without gaps, until its score has dropped well below its peak.
+//!
+//! Scores are in half bits saved: 3 for a match, −2 for a transition and −4 for a transversion.
+
+use std::ops::Range;
+
+use super::sequence::{Difference, Sequence, low_bits};
+use crate::Match;
+
+const DROP: i64 = 40;
+/// A word with no more mismatches than this raises the score, and needs no closer look.
+const SPARSE: u32 = 16;
+
+/// A score and a length in one number, so that the greatest is the shortest of the best.
+const fn packed(score: i64, length: i64) -> i64 {
+    (score << 32) - length
+}
+
+const fn score(length: u32, mismatches: u32, transversions: u32) -> i64 {
+    3 * length as i64 - 5 * mismatches as i64 - 2 * transversions as i64
+}
+
+/// For four bases, by their transversions and mismatches: the whole, and its best beginning.
+static STEPS: [[i64; 2]; 256] = {
+    let mut steps = [[0; 2]; 256];
+    let mut key = 0u32;
+    while key < 256 {
+        let (mut length, mut whole, mut peak) = (1, 0, 0);
+        while length <= 4 {
+            let kept = (1 << length) - 1;
+            let gain = score(length, (key & kept).count_ones(), (key >> 4 & kept).count_ones());
+            whole = packed(gain, length as i64);
+            peak = if whole > peak { whole } else { peak };
+            length += 1;
+        }
+        steps[key as usize] = [whole, peak];
+        key += 1;
+    }
+    steps
+};
+
+/// The best copy through a pair of places that stays within `room` of y, and the bits it saves.
+#[inline(always)]
+pub(super) fn extend(
+    x: &Sequence,
+    y: &Sequence,
+    [source, target]: [usize; 2],
+    room: &Range<usize>,
+) -> (Match, f64) {
+    let ahead = climb::<false>(x, y, [source, target], (room.end - target).min(x.len() - source));
+    let back = climb::<true>(x, y, [source, target], (target - room.start).min(source));
+    let length = |peak: i64| (-peak) as u32 as usize;
+    let copy = Match {
+        target: target - length(back),
+        source: source - length(back),
+        length: length(back + ahead),
+    };
+    (copy, 0.5 * ((back + ahead + copy.length as i64) >> 32) as f64)
+}
+
+/// 64 comparisons, `done` bases along the way. Those past the limit count as transversions.
+#[inline(always)]
+fn compare<const BACKWARD: bool>(
+    x: &Sequence,
+    y: &Sequence,
+    [source, target]: [usize; 2],
+    done: usize,
+    limit: usize,
+) -> Difference {
+    let Difference { mut any, mut transversions } = match BACKWARD {
+        true => x.before(source.wrapping_sub(done)).against(y.before(target.wrapping_sub(done))),
+        false => x.at(source + done).against(y.at(target + done)),
+    };
+    if BACKWARD {
+        (any, transversions) = (any.reverse_bits(), transversions.reverse_bits());
+    }
+    let beyond = !low_bits(limit.saturating_sub(done));
+    Difference { any: any | beyond, transversions: transversions | beyond }
+}
+
+/// The packed peak in one direction.
+#[inline(always)]
+fn climb<const BACKWARD: bool>(x: &Sequence, y: &Sequence, from: [usize; 2], limit: usize) -> i64 {
+    // This keeps the packed sum of both directions in range.
+    let limit = limit.min(1 << 28);
+    let (mut done, mut total, mut peak) = (0, 0, 0);
+    while done < limit {
+        let mut word = compare::<BACKWARD>(x, y, from, done, limit);
+        while word.any.count_ones() <= SPARSE {
+            let next = compare::<BACKWARD>(x, y, from, done + 64, limit);
+            if next.any.count_ones() > SPARSE {
+                break;
+            }
+            total += packed(score(64, word.any.count_ones(), word.transversions.count_ones()), 64);
+            (word, done) = (next, done + 64);
+        }
+        const NIBBLES: u64 = 0x0F0F_0F0F_0F0F_0F0F;
+        let even = word.any & NIBBLES | (word.transversions & NIBBLES) << 4;
+        let odd = word.any >> 4 & NIBBLES | word.transversions & !NIBBLES;
+        for keys in even.to_le_bytes().into_iter().zip(odd.to_le_bytes()) {
+            for key in <[u8; 2]>::from(keys) {
+                let [whole, best] = STEPS[usize::from(key)];
+                (peak, total) = (peak.max(total + best), total + whole);
+            }
+            if total < peak - packed(DROP, 0) {
+                return peak;
+            }
+        }
+        done += 64;
+    }
+    peak
+}
+
+/// How many of the last bases of `last` are better copied along the diagonal of `next`.
+///
+/// An extension often runs a few bases past an insertion or deletion, by chance.
+#[inline(always)]
+pub(super) fn overshoot(x: &Sequence, y: &Sequence, last: Match, next: Match) -> usize {
+    let gap = next.target - last.end();
+    let most = (next.target - last.target - 1).min(next.source).min(48);
+    if gap > 16 || most <= gap {
+        return 0;
+    }
+    let bases = y.before(next.target);
+    let old = x.before(last.source + last.length + gap).against(bases).any;
+    let new = x.before(next.source).against(bases).any;
+    // The end is worth moving only to just before one of the old mismatches.
+    let (mut mismatches, mut best) = (old & u64::MAX >> gap & !(u64::MAX >> most), (0, 0));
+    let mut mended = 0;
+    while mismatches != 0 {
+        let back = mismatches.leading_zeros() + 1;
+        mismatches ^= 1 << (64 - back);
+        mended += 1;
+        let gain = 3 * gap as i32 + 6 * (mended - (new >> (64 - back)).count_ones() as i32);
+        best = if gain > best.0 { (gain, back as usize) } else { best };
+    }
+    best.1
+}
