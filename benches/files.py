@@ -16,7 +16,7 @@ from common import PeakMemory, data, duration, isolated, points, table, timed
 from mqtc import _core
 
 _PLAIN: dict[str, Callable[[bytes], int | None]] = {
-    "ppmd": lambda data: _core.ppmd_size(data, b"", 16, 1 << 24, _core.Flag()),
+    "ppmd": lambda data: _core.Corpus([b"", data]).ppmd((0, [1]), 16, _core.Flag())[0],
     "zlib": lambda data: len(zlib.compress(data, 9)),
     "bzip2": lambda data: len(bz2.compress(data)),
     "xz": lambda data: len(lzma.compress(data)),

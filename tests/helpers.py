@@ -1,10 +1,13 @@
 """Generated inputs, slow definitions, and ways to run the command."""
 
+import io
 import json
 import random
 import subprocess
 import sys
+import tarfile
 import time
+import zipfile
 from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
@@ -113,6 +116,21 @@ def prose(length, seed=0):
 
 def dna(length, seed=0):
     return "".join(random.Random(seed).choices("ACGT", k=length)).encode()
+
+
+def zipped(members):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def tarred(members, packing=""):
+    with tarfile.open(fileobj=(stream := io.BytesIO()), mode=f"w:{packing}") as archive:
+        for name, content in members.items():
+            (entry := tarfile.TarInfo(name)).size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+    return stream.getvalue()
 
 
 def run(*arguments, **options):

@@ -10,7 +10,7 @@ import warnings
 import mqtc
 import numpy as np
 import pytest
-from helpers import run
+from helpers import run, tarred, zipped
 from samples import MATRICES, TREES, VALUES
 
 
@@ -53,6 +53,11 @@ CASES = {
     "wqfm": (b"((A,B),(C,D)); 2\n((A,C),(B,E)); 1\n", use_problem),
     "wqmc": (b"A,B|C,D:2\nA,C|B,E:1\n", use_problem),
     "fasta": (b">a x\nACGT\nAC\n>b\nacgg\n", mqtc.read_objects),
+    "fastq": (b"@a\nACGT\n+\n@III\n@b\nAC\n+\nII\n", mqtc.read_objects),
+    "genbank": (b"LOCUS       a 4 bp\nORIGIN\n 1 acgt\n//\n" * 2, mqtc.read_objects),
+    "embl": (b"ID   a; 4 BP.\nSQ   4 BP;\n acgt 4\n//\n" * 2, mqtc.read_objects),
+    "zip": (zipped({"a.fa": b">a\nACGT\n", "b.fa": b">b\nAC\n"}), mqtc.read_objects),
+    "tar": (tarred({"a.fa": b">a\nACGT\n"})[:1536], mqtc.read_objects),
 }
 
 

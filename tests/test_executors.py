@@ -55,6 +55,14 @@ def test_data_goes_to_each_worker_a_bounded_number_of_times(pool, local_distance
     assert 1 <= pool.copies <= 2 * 4 < 30 < pool.tasks
 
 
+def test_the_relative_coders_work_in_other_processes(pool):
+    for compressor in ("dna", "parse"):
+        objects, options = GENOMES[::4], {"compressor": compressor}
+        assert np.array_equal(
+            mqtc.ncd(objects, executor=pool, **options), mqtc.ncd(objects, **options)
+        )
+
+
 def test_one_seed_gives_one_tree_on_any_executor(pool):
     values = points(70)
     with ThreadPoolExecutor(1) as thread:

@@ -7,6 +7,7 @@ import mqtc
 import numpy as np
 import pytest
 from helpers import best_known, run
+from simulate import draft
 
 MATRICES = (
     "mammals10 udhr20 mammals34 mito59 udhr60 udhr100 myosin143 snp174 flu200 udhr200 udhr300 "
@@ -106,10 +107,17 @@ def test_zlib_gives_complearns_distances(data):
     assert np.abs(ours.values[np.ix_(rows, rows)] - theirs.values).max() < 2e-6
 
 
-@pytest.mark.slow
-def test_the_groups_of_mammals_are_clades(data):
-    tree = mqtc.solve(mqtc.ncd(data / "objects" / "mammals34")).tree
-    groups = json.loads((data / "objects" / "mammals34.groups.json").read_text())
+@pytest.mark.parametrize(
+    ("name", "measure"),
+    [
+        pytest.param("mammals34", mqtc.ncd, marks=pytest.mark.slow),
+        ("mammals34", mqtc.distances),
+        ("mers46", mqtc.distances),
+    ],
+)
+def test_the_known_groups_are_clades(data, name, measure):
+    tree = mqtc.solve(measure(data / "objects" / name)).tree
+    groups = json.loads((data / "objects" / f"{name}.groups.json").read_text())
     assert len(groups) == 17
     for members in map(frozenset, groups.values()):
         assert {members, frozenset(tree.labels) - members} & tree.splits()
@@ -119,6 +127,14 @@ def test_the_groups_of_mammals_are_clades(data):
 def test_fish_are_close_to_their_reference_tree(data):
     tree = mqtc.solve(mqtc.ncd(data / "objects" / "fish25")).tree
     assert tree.distance(mqtc.read_tree(data / "objects" / "fish25.reference.nwk")) <= 4
+
+
+@pytest.mark.parametrize("contigs", [1, 20])
+def test_substitutions_miss_at_most_three_splits_of_the_fish(data, contigs):
+    fish, random = mqtc.read_objects(data / "objects" / "fish25"), np.random.default_rng(0)
+    drafts = {label: b"".join(draft(whole, contigs, random)) for label, whole in fish.items()}
+    tree = mqtc.solve(mqtc.distances(drafts)).tree
+    assert tree.distance(mqtc.read_tree(data / "objects" / "fish25.reference.nwk")) <= 2 * 3
 
 
 def test_fasta_headers_survive_newick(data):

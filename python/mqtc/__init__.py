@@ -9,6 +9,7 @@ from mqtc._core import VERSION
 from mqtc.base.errors import InputError, InputWarning
 from mqtc.io.objects.files import read_objects
 from mqtc.matrix import DistanceMatrix, read_matrix, write_matrix
+from mqtc.measures.distances import distances
 from mqtc.measures.ncd import ncd
 from mqtc.measures.ngd import ngd
 from mqtc.quartets import QuartetCosts, read_quartets
@@ -43,6 +44,7 @@ __all__ = [
     "bionj",
     "compare",
     "cost",
+    "distances",
     "ncd",
     "ngd",
     "nj",

@@ -18,6 +18,10 @@ class InputWarning(UserWarning):
     """Input that was used after a repair, or that may not mean what was intended."""
 
 
+class StoppedError(Exception):
+    """Work was given up midway, because its caller asked."""
+
+
 class MissingExtraError(ImportError):
     """A feature needs a package that comes with one of mqtc's extras."""
 

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from mqtc.base.errors import InputError, listed, nearest, quoted, warn
+
+_SEQUENCES = "fasta|fas|fa|fna|faa|ffn|frn|fsa|mfa|afa|fastq|fq|gb|gbk|gbff|embl"
+SEQUENCE_SUFFIX = re.compile(rf"(?<=.)\.({_SEQUENCES})(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+LABEL_SUFFIX = re.compile(rf"(?<=.)(\.({_SEQUENCES}|txt))?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+"""What a file's name loses on becoming a label."""
 
 
 def checked_labels(labels: Iterable[object] | None, count: int) -> tuple[str, ...]:
@@ -43,18 +49,42 @@ def distinct(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(renamed)
 
 
+def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
+    """The place among `labels` of each name that is one, or can stand for just one.
+
+    Other programs turn spaces into underscores and back, and a label from a sequence file may
+    have been written with its extension.
+    """
+    names = list(dict.fromkeys(names))
+    place = {label: index for index, label in enumerate(labels)}
+    found = {name: place[name] for name in names if name in place}
+    for key in (_spaced, lambda name: _spaced(SEQUENCE_SUFFIX.sub("", name))):
+        if len(found) == len(names):
+            break
+        taken = set(found.values())
+        free = _by_key((label for label in labels if place[label] not in taken), key)
+        for same, name in _by_key((name for name in names if name not in found), key).items():
+            if same in free:
+                found[name] = place[free[same]]
+    return found
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _by_key(names: Iterable[str], key: Callable[[str], str]) -> dict[str, str]:
+    """The names that share their key with no other."""
+    keys = {name: key(name) for name in names}
+    shared = set(repeats(keys.values()))
+    return {own: name for name, own in keys.items() if own not in shared}
+
+
 def positions(
     leaves: Sequence[str], labels: Sequence[str], *, owner: str, whole: bool = True
 ) -> list[int]:
     """Where each leaf of a tree stands among `labels`. If `whole`, every label needs a leaf."""
-    place = {label: index for index, label in enumerate(labels)}
-    if not place.keys() >= set(leaves):
-        # Other programs turn spaces into underscores, and back.
-        loose = {label.replace("_", " "): index for label, index in place.items()}
-        if len(loose) == len(place) and not repeats(leaf.replace("_", " ") for leaf in leaves):
-            place = {
-                leaf: loose[key] for leaf in leaves if (key := leaf.replace("_", " ")) in loose
-            }
+    place = matches(leaves, labels)
     found = [place[leaf] for leaf in leaves if leaf in place]
     faults = []
     if len(found) < len(leaves):
@@ -96,12 +126,10 @@ def printable(text: str) -> str:
 
 
 def outgroup_leaves(outgroup: str | Iterable[str], labels: Sequence[str]) -> set[int]:
-    names = (
-        outgroup if isinstance(outgroup, Iterable) and not isinstance(outgroup, str) else [outgroup]
-    )
-    place = {label: leaf for leaf, label in enumerate(labels)}
-    leaves = set()
-    for name in map(str, names):
+    is_many = isinstance(outgroup, Iterable) and not isinstance(outgroup, str)
+    names = [str(name) for name in (outgroup if is_many else [outgroup])]
+    place, leaves = matches(names, labels), set()
+    for name in names:
         if name not in place:
             raise InputError(
                 f"the outgroup {quoted(name)} is not a label; "

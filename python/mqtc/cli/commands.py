@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import mqtc
 from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
-from mqtc.base.errors import MissingExtraError, warn
+from mqtc.base.errors import MissingExtraError
 from mqtc.base.labels import positions
-from mqtc.cli import terminal
+from mqtc.cli import measuring, terminal
 from mqtc.cli.outputs import Outputs, check_targets
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format
@@ -41,12 +41,13 @@ def solve(options: Namespace) -> None:
 def cluster(options: Namespace) -> None:
     outputs, search = Outputs(options, options.paths), _search_arguments(options)
     _check_matrix_targets(options.save_matrix, None, options)
-    objects = _objects(options)
+    measuring.check_metric(options)
+    objects = measuring.objects(options)
     outputs.expect(list(objects))
     if search["start"] is not None:
         positions(search["start"].labels, list(objects), owner="the objects", whole=False)
     with _executor(options) as executor:
-        matrix = _distances(objects, executor, options)
+        matrix = measuring.distances(objects, options, _progress(options), executor)
         try:
             for path in options.save_matrix:
                 mqtc.write_matrix(matrix, path)
@@ -59,9 +60,9 @@ def cluster(options: Namespace) -> None:
 
 def ncd(options: Namespace) -> None:
     _check_matrix_targets(options.output, options.to, options)
-    objects = _objects(options)
+    objects = measuring.objects(options)
     with _executor(options) as executor:
-        matrix = _distances(objects, executor, options)
+        matrix = measuring.ncd(objects, options, _progress(options), executor)
     for path in options.output or ["-"]:
         mqtc.write_matrix(matrix, path, format=options.to)
 
@@ -115,23 +116,6 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
 def _problem(options: Namespace) -> DistanceMatrix | QuartetCosts:
     reading = {"format": options.format, "index": options.index, "similarity": options.similarity}
     return read_matrix_or_quartets(options.matrix, **reading)
-
-
-def _objects(options: Namespace) -> dict[str, bytes]:
-    objects = mqtc.read_objects(
-        *options.paths, format="raw" if options.raw else None, per=options.per
-    )
-    if len(objects) == 1:
-        warn("there is only one object; if the file holds distances, use mqtc solve")
-    return objects
-
-
-def _distances(
-    objects: dict[str, bytes], executor: Executor | None, options: Namespace
-) -> DistanceMatrix:
-    names = ("compressor", "level", "one_order", "threads", "cache")
-    arguments = {name: getattr(options, name) for name in names}
-    return mqtc.ncd(objects, progress=_progress(options), executor=executor, **arguments)
 
 
 def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:

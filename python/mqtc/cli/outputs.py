@@ -14,7 +14,7 @@ import mqtc
 from mqtc import DistanceMatrix, InputError, Progress, Result, Tree
 from mqtc.base.arguments import whole_number
 from mqtc.base.errors import warn
-from mqtc.base.labels import outgroup_leaves
+from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.figures import drawing
 from mqtc.io import leaves
@@ -47,12 +47,12 @@ class Outputs:
     def expect(self, labels: Sequence[str]) -> None:
         """Checks the flags that depend on the labels."""
         for entry in self._options.outgroup or ():
-            self._outgroup += [entry] if entry in labels else entry.split(",")
+            self._outgroup += [entry] if matches([entry], labels) else entry.split(",")
         if self._outgroup:
             outgroup_leaves(self._outgroup, labels)
         if self._options.clusters is not None:
             whole_number("--clusters", self._options.clusters, 1, len(labels))
-        if self._groups and not self._groups.keys() & set(labels):
+        if self._groups and not matches(self._groups, labels):
             raise InputError(f"{self._options.groups}: its first column holds none of the labels")
 
     def checkpoint(self, report: Progress) -> None:

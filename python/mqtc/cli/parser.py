@@ -9,7 +9,8 @@ import mqtc
 from mqtc.io import quartets
 from mqtc.io.matrices import formats as matrices
 from mqtc.io.objects.files import UNITS
-from mqtc.measures.compressors import BUILTINS
+from mqtc.measures.distances import METRICS
+from mqtc.measures.ncd import COMPRESSORS
 from mqtc.result import FIGURES
 from mqtc.search.settings import METHODS, STOPS
 
@@ -43,8 +44,9 @@ def build_parser() -> ArgumentParser:
     )
     command(
         "cluster",
-        "Find the best tree for files, by compression distance.",
+        "Find the best tree for genomes, texts or any other files.",
         _objects,
+        _metric,
         _kept_matrix,
         _tree_output,
         _search,
@@ -87,20 +89,37 @@ def _matrix(parser: ArgumentParser) -> None:
 
 def _objects(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "paths", nargs="+", metavar="PATH", help="files, folders, or one FASTA file"
+        "paths",
+        nargs="+",
+        metavar="PATH",
+        help="files, folders, one archive, or one file of many sequences",
     )
     add = parser.add_argument_group("compression distance").add_argument
-    add("-c", "--compressor", choices=list(BUILTINS), default="ppmd", help="(default: ppmd)")
+    add("-c", "--compressor", choices=COMPRESSORS, help="(default: ppmd)")
     add("--level", type=int, metavar="N", help="the compressor's level, or PPMd's order")
     add("--one-order", action="store_true", help="compress each pair in one order: twice as fast")
     add(
         "--per",
         choices=UNITS,
         default="auto",
-        help="one object per file or per FASTA record",
+        help="one object per file or per sequence record",
     )
-    add("--raw", action="store_true", help="compare bytes as they are: no unpacking, no FASTA")
+    add(
+        "--raw",
+        action="store_true",
+        help="compare bytes as they are: no unpacking, decoding or skipping",
+    )
     add("--cache", metavar="FILE", help="keep compressed sizes here, to resume or to add objects")
+
+
+def _metric(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--metric",
+        choices=METRICS,
+        default="auto",
+        help="(default: substitutions for nucleotides, else ncd; "
+        "-c, --level, --one-order and --raw choose ncd)",
+    )
 
 
 def _kept_matrix(parser: ArgumentParser) -> None:

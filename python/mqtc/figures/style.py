@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mqtc.base.errors import InputError, listed
+from mqtc.base.labels import matches
 from mqtc.shapes.shape import Shape
 
 INK, FAINT = "#333333", "#bbbbbb"
@@ -73,9 +74,10 @@ def leaf_groups(
         return [None] * len(labels)
     if hasattr(groups, "items"):
         named = {str(label): group for label, group in groups.items()}
-        if not named.keys() & set(labels):
+        by_leaf = {leaf: named[name] for name, leaf in matches(named, labels).items()}
+        if not by_leaf:
             raise InputError(f"the groups name no leaf of the tree, but {listed(named)}")
-        groups = [named.get(label) for label in labels]
+        groups = [by_leaf.get(leaf) for leaf in range(len(labels))]
     if np.ndim(groups) != 1 or len(groups) != len(labels):
         raise InputError(
             f"groups must map labels to groups, or list one for each of {len(labels):,} leaves"

@@ -30,9 +30,14 @@ _SCHEMA = (
 
 
 class Cache:
-    """The sizes of `first + second` for one compressor. Objects go by their place in `digests`."""
+    """One coder's numbers for `second` after `first`. Objects go by their place in `digests`.
 
-    def __init__(self, path: StrPath, identity: str, digests: Sequence[bytes]) -> None:
+    Where a coder gives several numbers for a pair, each is kept as a compressor of its own.
+    """
+
+    def __init__(
+        self, path: StrPath, identity: str, numbers: int, digests: Sequence[bytes]
+    ) -> None:
         self._path = path
         self._unsaved: list[tuple[int, int, int, float]] = []
         self._saved_at = time.monotonic()
@@ -42,7 +47,8 @@ class Cache:
             try:
                 with self._transaction():
                     self._check_or_create()
-                    self._compressor = self._number("compressors", identity)
+                    keys = [identity, *(f"{identity} #{place}" for place in range(1, numbers))]
+                    self._compressors = [self._number("compressors", key) for key in keys]
                     self._numbers = [self._number("objects", digest) for digest in digests]
             except BaseException:
                 self._db.close()
@@ -82,16 +88,25 @@ class Cache:
         self._db.execute(f"INSERT OR IGNORE INTO {table} (key) VALUES (?)", (key,))
         return int(self._db.execute(f"SELECT id FROM {table} WHERE key = ?", (key,)).fetchone()[0])
 
-    def known(self, first: int) -> dict[int, float]:
+    def known(self, first: int) -> dict[int, list[float]]:
         query = "SELECT second, size FROM sizes WHERE compressor = ? AND first = ?"
         with self._reporting():
-            rows = self._db.execute(query, (self._compressor, self._numbers[first])).fetchall()
-        return {self._places[second]: size for second, size in rows if second in self._places}
+            columns = [
+                dict(self._db.execute(query, (compressor, self._numbers[first])))
+                for compressor in self._compressors
+            ]
+        seconds = set(self._places).intersection(*columns)
+        return {self._places[second]: [column[second] for column in columns] for second in seconds}
 
-    def add(self, first: int, seconds: Sequence[int], sizes: Sequence[float]) -> None:
-        for second, size in zip(seconds, sizes, strict=True):
-            self._unsaved.append(
-                (self._compressor, self._numbers[first], self._numbers[second], size)
+    def count(self) -> int:
+        """How many pairs of these objects are known."""
+        return sum(len(self.known(first)) for first in range(len(self._numbers)))
+
+    def add(self, first: int, seconds: Sequence[int], numbers: Sequence[Sequence[float]]) -> None:
+        for second, own in zip(seconds, numbers, strict=True):
+            pair = self._numbers[first], self._numbers[second]
+            self._unsaved += (
+                (key, *pair, number) for key, number in zip(self._compressors, own, strict=True)
             )
 
     def save_if_due(self) -> None:

@@ -1,7 +1,6 @@
-"""Compressors, as functions from bytes to a size.
+"""Compressors of bytes, and the NCD from the sizes of objects alone and end to end.
 
-A size depends on the bytes and the settings alone, never on the other objects, so it can be
-cached. Where a window or model can be sized, it is sized to the bytes at hand.
+Where a window or model can be sized, it is sized to the bytes at hand.
 """
 
 from __future__ import annotations
@@ -10,37 +9,41 @@ import bz2
 import lzma
 import sys
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar
 
-from mqtc._core import Flag, ppmd_size
-from mqtc.base.arguments import one_of, real_number, whole_number
-from mqtc.base.errors import InputError, MissingExtraError
+import numpy as np
+
+from mqtc._core import Flag, reach
+from mqtc.base.arguments import real_number
+from mqtc.base.arrays import Floats
+from mqtc.base.errors import MissingExtraError, StoppedError
+from mqtc.measures.coder import Block, Coder, Objects
 from mqtc.measures.fingerprint import fingerprint
 
 # How much is compressed between two looks at the stop flag.
 _CHUNK = 1 << 17
 
 
-class StoppedError(Exception):
-    """The work was given up in the middle of a compression."""
+class Concatenating(Coder):
+    """Its one number is the compressed size of `first + second`."""
 
+    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats | list[float]:
+        first, seconds = objects.contents[block[0]], map(objects.contents.__getitem__, block[1])
+        return list(self._sizes(first, seconds, stop))
 
-class Compressor(Protocol):
-    @property
-    def reach(self) -> int:
-        """The largest object that it still remembers whole while it reads the next."""
+    def _sizes(self, first: bytes, seconds: Iterator[bytes], stop: Flag) -> Iterator[float]:
+        raise NotImplementedError
 
-    def identity(self) -> str:
-        """Equal for two compressors only if they give the same sizes."""
-
-    def sizes(self, first: bytes, seconds: Sequence[bytes], stop: Flag) -> list[float]:
-        """The compressed size of `first + second` for each of `seconds`."""
+    def distances(self, y_after_x: Floats, x_after_y: Floats, x: Floats, y: Floats) -> Floats:
+        joint = 0.5 * (y_after_x + x_after_y)
+        distances: Floats = ((joint - np.minimum(x, y)) / np.maximum(x, y))[0]
+        return distances
 
 
 @dataclass(frozen=True)
-class _Builtin:
+class _Builtin(Concatenating):
     level: int
     levels: ClassVar[range]
     default: ClassVar[int]
@@ -54,48 +57,30 @@ class _Builtin:
     def _stream(self, length: int) -> Any:
         raise NotImplementedError
 
-    def sizes(self, first: bytes, seconds: Sequence[bytes], stop: Flag) -> list[float]:
-        sizes: list[float] = []
+    def _sizes(self, first: bytes, seconds: Iterator[bytes], stop: Flag) -> Iterator[float]:
         for second in seconds:
             stream = self._stream(len(first) + len(second))
-            sizes.append(_feed(stream, first + second, stop) + len(stream.flush()))
-        return sizes
+            yield _feed(stream, first + second, stop) + len(stream.flush())
 
 
 def _feed(stream: Any, data: bytes, stop: Flag) -> int:
-    return sum(len(stream.compress(chunk)) for chunk in _chunks(data, stop))
-
-
-def _chunks(data: bytes, stop: Flag) -> Iterator[memoryview]:
+    size = 0
     for start in range(0, len(data), _CHUNK):
         if stop.is_set():
             raise StoppedError
-        yield memoryview(data)[start : start + _CHUNK]
+        size += len(stream.compress(data[start : start + _CHUNK]))
+    return size
 
 
 class Ppmd(_Builtin):
     levels, default = range(2, 65), 16
-    _MOST_MEMORY = 2 << 30
 
     @property
     def reach(self) -> int:
-        return self._MOST_MEMORY // (2 * self._memory_per_byte)
+        return reach("ppmd", self.level)
 
-    @property
-    def _memory_per_byte(self) -> int:
-        """A full model starts afresh. Two copies of one object fill it most, since each byte of
-        the second adds a context of twelve bytes for every order."""
-        return 6 * self.level + 16
-
-    def sizes(self, first: bytes, seconds: Sequence[bytes], stop: Flag) -> list[float]:
-        sizes: list[float] = []
-        for second in seconds:
-            memory = (len(first) + len(second)) * self._memory_per_byte + (1 << 18)
-            size = ppmd_size(first, second, self.level, min(memory, self._MOST_MEMORY), stop)
-            if size is None:
-                raise StoppedError
-            sizes.append(size)
-        return sizes
+    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
+        return objects.corpus.ppmd(block, self.level, stop)
 
 
 class Zlib(_Builtin):
@@ -105,15 +90,13 @@ class Zlib(_Builtin):
     def _version(self) -> str:
         return zlib.ZLIB_RUNTIME_VERSION
 
-    def sizes(self, first: bytes, seconds: Sequence[bytes], stop: Flag) -> list[float]:
+    def _sizes(self, first: bytes, seconds: Iterator[bytes], stop: Flag) -> Iterator[float]:
         """The only one whose state can be copied, so `first` is compressed once."""
         after_first = zlib.compressobj(self.level)
         head = _feed(after_first, first, stop)
-        sizes: list[float] = []
         for second in seconds:
             stream = after_first.copy()
-            sizes.append(head + _feed(stream, second, stop) + len(stream.flush()))
-        return sizes
+            yield head + _feed(stream, second, stop) + len(stream.flush())
 
 
 class Bzip2(_Builtin):
@@ -130,20 +113,28 @@ class Bzip2(_Builtin):
 class Xz(_Builtin):
     levels, default = range(10), 6
     reach = 1 << 29
+    # These levels search short chains of hashes, which a small alphabet fills with near places.
+    _SHORT_SIGHTED = range(4)
+
+    def _version(self) -> str:
+        return "2" if self.level in self._SHORT_SIGHTED else "1"
 
     def _stream(self, length: int) -> Any:
         window = min(max(length, 1 << 16), self.reach)
-        return lzma.LZMACompressor(
-            filters=[{"id": lzma.FILTER_LZMA2, "preset": self.level, "dict_size": window}]
-        )
+        options = {"id": lzma.FILTER_LZMA2, "preset": self.level, "dict_size": window}
+        if self.level in self._SHORT_SIGHTED:
+            options |= {"mf": lzma.MF_BT4, "depth": 0}
+        return lzma.LZMACompressor(filters=[options])
 
 
 class Zstd(_Builtin):
     levels, default = range(1, 23), 19
     reach = 1 << 30
+    # As for xz.
+    _SHORT_SIGHTED = range(13)
 
     def _version(self) -> str:
-        return str(_zstd().zstd_version)
+        return f"{_zstd().zstd_version}{' 2' if self.level in self._SHORT_SIGHTED else ''}"
 
     def _stream(self, length: int) -> Any:
         setting = _zstd().CompressionParameter
@@ -151,8 +142,10 @@ class Zstd(_Builtin):
             setting.compression_level: self.level,
             setting.window_log: min(max(length.bit_length(), 10), 30),
         }
-        if length > _CHUNK:
+        if length > _CHUNK or self.level in self._SHORT_SIGHTED:
             options[setting.enable_long_distance_matching] = 1
+        if self.level in self._SHORT_SIGHTED:
+            options[setting.ldm_min_match] = 32
         stream = _zstd().ZstdCompressor(options=options)
         stream.set_pledged_input_size(length)
         return stream
@@ -170,22 +163,20 @@ def _zstd() -> Any:
 
 
 @dataclass(frozen=True)
-class _Custom:
+class Custom(Concatenating):
     function: Callable[[bytes], float]
     reach = sys.maxsize
 
     def identity(self) -> str:
         return fingerprint(self.function)
 
-    def sizes(self, first: bytes, seconds: Sequence[bytes], stop: Flag) -> list[float]:
-        sizes = []
+    def _sizes(self, first: bytes, seconds: Iterator[bytes], stop: Flag) -> Iterator[float]:
         for second in seconds:
             if stop.is_set():
                 raise StoppedError
             size: object = self.function(first + second)
             size = len(size) if isinstance(size, bytes) else size
-            sizes.append(real_number("the size that a compressor gives", size, 1e-9, 1e300))
-        return sizes
+            yield real_number("the size that a compressor gives", size, 1e-9, 1e300)
 
 
 BUILTINS: dict[str, type[Ppmd | Zlib | Bzip2 | Xz | Zstd]] = {
@@ -195,18 +186,3 @@ BUILTINS: dict[str, type[Ppmd | Zlib | Bzip2 | Xz | Zstd]] = {
     "xz": Xz,
     "zstd": Zstd,
 }
-
-
-def compressor_for(choice: str | Callable[[bytes], float], level: int | None) -> Compressor:
-    if callable(choice):
-        if level is not None:
-            raise InputError("level applies to the named compressors, not to a callable")
-        return _Custom(choice)
-    kind = BUILTINS[one_of("compressor", choice, BUILTINS)]
-    level = kind.default if level is None else level
-    compressor = kind(
-        whole_number(f"the level of {choice}", level, kind.levels[0], kind.levels[-1])
-    )
-    # This imports the library, so that a missing extra is reported before any work.
-    compressor.identity()
-    return compressor

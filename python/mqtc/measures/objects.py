@@ -1,19 +1,24 @@
-"""The forms in which `ncd` accepts objects."""
+"""The forms in which objects are accepted."""
 
 from __future__ import annotations
 
+import io
 import os
 import re
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, listed, quoted
+from mqtc.base.errors import InputError, listed, located, quoted
 from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_objects
+from mqtc.io import detect
+from mqtc.io.matrices.formats import FORMATS
 from mqtc.io.objects.files import read_objects
+from mqtc.io.text.source import Source
 
 Content: TypeAlias = bytes | bytearray | memoryview | str | os.PathLike[str]
 ObjectsLike: TypeAlias = Mapping[Any, Content] | Iterable[Content] | StrPath
@@ -29,13 +34,20 @@ def gather(
             f"expected a list or mapping of objects, or a path, not {type(objects).__name__}"
         )
     if isinstance(objects, str | os.PathLike):
-        objects = read_objects(objects)
-    own_labels = list(objects) if isinstance(objects, Mapping) else None
-    items: list[Any] = list(objects.values() if isinstance(objects, Mapping) else objects)
+        objects = load([objects])
+    if hasattr(objects, "columns"):
+        raise InputError(
+            f"a frame is no list of objects; choose one of its columns, {listed(objects.columns)}, "
+            "as in frame.set_index(LABELS)[TEXTS]"
+        )
+    # A pandas Series has items too, whose labels may repeat.
+    keyed = list(objects.items()) if hasattr(objects, "items") else None
+    own_labels = None if keyed is None else [label for label, _ in keyed]
+    items: list[Any] = list(objects) if keyed is None else [item for _, item in keyed]
     if not items:
         raise InputError("there are no objects")
     if own_labels is None and all(isinstance(item, os.PathLike) for item in items):
-        files = read_objects(*items)
+        files = load(items)
         own_labels, items = list(files), list(files.values())
     check_objects(len(items))
     _refuse_path_strings(items)
@@ -44,6 +56,38 @@ def gather(
     if empty := [name for name, content in zip(names, contents, strict=True) if not content]:
         raise InputError(f"an empty object has no compression distance: {listed(empty)}")
     return names, contents
+
+
+def load(
+    paths: Sequence[StrPath], format: str | None = None, per: str = "auto"
+) -> dict[str, bytes]:
+    """`read_objects`, for those who go on to compare them."""
+    objects = read_objects(*paths, format=format, per=per)
+    if len(objects) == 1 and format != "raw":
+        with located("standard input" if paths[0] == "-" else str(paths[0])):
+            _refuse_table(*objects.values())
+    return objects
+
+
+def _refuse_table(content: bytes) -> None:
+    if not content:
+        return
+    source = Source(lambda: io.BytesIO(content), unpack=False)
+    if _holds_distances(source):
+        raise InputError("this holds distances, not objects; give it to mqtc solve or mqtc.solve")
+    if header := detect.table_header(source):
+        raise InputError(
+            f"this is one table, with the columns {listed(header)}; save each text as a file of a "
+            "folder, or in Python give mqtc.distances one column, as a pandas Series"
+        )
+
+
+def _holds_distances(source: Source) -> bool:
+    with warnings.catch_warnings(), suppress(InputError):
+        warnings.simplefilter("ignore")
+        format = detect.problem_format(source)
+        return format not in FORMATS or len(FORMATS[format].read(source, 0)[0].values) > 1
+    return False
 
 
 def _content(label: str, item: object) -> bytes:

@@ -40,6 +40,7 @@ _BINARY_KINDS = {
     ),
 }
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 1 << 20
+_MOST_KEPT = 32 << 20
 
 # An error handler for UTF-8, which lets a file be decoded in one pass whichever it is in.
 _WINDOWS_FALLBACK = "mqtc.windows-1252"
@@ -61,19 +62,33 @@ codecs.register_error(_WINDOWS_FALLBACK, _as_windows_1252)
 
 
 @contextmanager
-def opened(path: StrPath, *, unpack: bool = True) -> Iterator[Source]:
+def opened(path: StrPath) -> Iterator[Source]:
     """The file, or standard input for "-". Errors and warnings meanwhile get its name."""
+    check_path(path)
+    with located("standard input" if path == "-" else os.fspath(path)):
+        yield source_at(path, unpack=True)
+
+
+def check_path(path: object) -> None:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"expected the path of a file, not {path!r:.60}")
-    with located("standard input" if path == "-" else os.fspath(path)):
-        if path != "-" and Path(path).is_file():
-            yield Source(lambda: io.BufferedReader(io.FileIO(path)), unpack)
-            return
-        if Path(path).is_dir():
-            raise InputError("this is a folder; to compare the files in it, use mqtc cluster")
-        # A pipe can be read only once.
-        content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-        yield Source(lambda: io.BytesIO(content), unpack)
+
+
+def source_at(path: StrPath, unpack: bool) -> Source:
+    if path != "-" and Path(path).is_file():
+        return Source(lambda: io.BufferedReader(io.FileIO(path)), unpack)
+    if Path(path).is_dir():
+        raise InputError("this is a folder; to compare the files in it, use mqtc cluster")
+    # A pipe can be read only once.
+    content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    return Source(lambda: io.BytesIO(content), unpack)
+
+
+def too_large(limit: int) -> InputError:
+    return InputError(
+        f"it unpacks to more than the limit of {limit >> 20:,} MiB for a file of its size; "
+        "if that is right, unpack it first"
+    )
 
 
 class Source:
@@ -85,32 +100,33 @@ class Source:
             start, self.size = stream.read(10), stream.seek(0, os.SEEK_END)
         packings = (name for name, magic in _PACKINGS.items() if unpack and magic.match(start))
         self._packing = next(packings, None)
+        limit = max(limits.UNPACK_RATIO * self.size, limits.ALWAYS_UNPACKED)
+        self.unpack_limit = min(limit, limits.MOST_UNPACKED)
         if self._packing:
-            self.size = self._unpacked_size()
+            self._unpack()
         with self.binary() as stream:
             self.start = stream.read(4096)
         if not self.start:
             raise InputError("the file is empty")
 
-    def _unpacked_size(self) -> int:
-        """Unpacks once without keeping anything, so that a bomb or a damaged file is harmless."""
+    def _unpack(self) -> None:
+        """Unpacks once, keeping a modest size at most, so that a bomb does no harm."""
         import lzma
         import zlib
 
-        limit = max(limits.UNPACK_RATIO * self.size, limits.ALWAYS_UNPACKED)
-        limit, size = min(limit, limits.MOST_UNPACKED), 0
+        kept, self.size = [], 0
         try:
             with self.binary() as stream:
-                while size <= limit and (chunk := stream.read(1 << 20)):
-                    size += len(chunk)
+                while self.size <= self.unpack_limit and (chunk := stream.read(1 << 20)):
+                    self.size += len(chunk)
+                    kept += [chunk] if self.size <= _MOST_KEPT else []
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as cause:
             raise InputError(f"the compressed data is damaged or cut short ({cause})") from None
-        if size > limit:
-            raise InputError(
-                f"it unpacks to more than the limit of {limit >> 20:,} MiB for a file of its "
-                "size; if that is right, unpack it first"
-            )
-        return size
+        if self.size > self.unpack_limit:
+            raise too_large(self.unpack_limit)
+        if self.size <= _MOST_KEPT:
+            content = b"".join(kept)
+            self._open_packed, self._packing = lambda: io.BytesIO(content), None
 
     @contextmanager
     def binary(self) -> Iterator[BinaryIO]:
@@ -155,6 +171,16 @@ class Source:
         with self._decoded() as stream:
             return stream.read()
 
+    def utf8(self) -> bytes:
+        """The same as bytes, which plain ASCII is already."""
+        if self.encoding == "utf-8-sig" and (content := self.content()).isascii():
+            return (
+                content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+                if b"\r" in content
+                else content
+            )
+        return self.text().encode()
+
     def lines(self) -> Lines:
         """The lines that are not blank, each with its number."""
         with self._decoded() as stream:
@@ -191,3 +217,15 @@ class Source:
 
 def line_at(text: str, offset: int) -> str:
     return f"line {text.count(chr(10), 0, offset) + 1}"
+
+
+class LineCounter:
+    """The lines of rising offsets. It counts only when asked, since that is slow in a genome."""
+
+    def __init__(self, text: bytes) -> None:
+        self._text, self._offset, self._line = text, 0, 1
+
+    def at(self, offset: int) -> int:
+        self._line += self._text.count(b"\n", self._offset, offset)
+        self._offset = offset
+        return self._line

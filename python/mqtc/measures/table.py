@@ -1,26 +1,24 @@
-"""Filling the table of compressed sizes: in blocks, on workers, and past what a cache knows."""
+"""Coding all pairs: in blocks, on workers, and past what a cache knows."""
 
 from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mqtc._core import Flag
-from mqtc.measures.compressors import Compressor
+from mqtc.base.arrays import Floats
+from mqtc.measures.coder import Block, Coder, Objects
 from mqtc.running.progress import Listener, Progress
 from mqtc.running.spread import Spread
 
 if TYPE_CHECKING:
     from mqtc.measures.cache import Cache
-
-Block: TypeAlias = tuple[int, Sequence[int]]
-"""An object, and those that are each to be put after it."""
 
 # A block is long beside the cost of sending it, and short beside the whole job.
 _BLOCKS_PER_JOB = 2000
@@ -29,39 +27,39 @@ _MOST_PAIRS_PER_BLOCK = 2000
 _REPORT_SECONDS = 0.05
 
 
-def _compress(job: tuple[Compressor, list[bytes]], stop: Flag, block: Block) -> list[float]:
-    (compressor, contents), (first, seconds) = job, block
-    return compressor.sizes(contents[first], [contents[second] for second in seconds], stop)
+def _code(job: tuple[Coder, Objects], stop: Flag, block: Block) -> Floats:
+    coder, objects = job
+    return np.reshape(coder.code(objects, block, stop), (-1, coder.numbers))
 
 
-class SizeTable(ExitStack):
-    """`values[i, j]` is the compressed size of `contents[i] + contents[j]`, once it is filled."""
+class Table(ExitStack):
+    """`values[:, i, j]` holds the coder's numbers for object `j` after `i`, once it is filled."""
 
     def __init__(
         self,
-        contents: list[bytes],
-        compressor: Compressor,
+        objects: Objects,
+        coder: Coder,
         pairs: int,
-        threads: int | None,
+        threads: int,
         executor: Executor | None,
         cache: Cache | None,
         listener: Listener | None,
     ) -> None:
         super().__init__()
-        self.values = np.zeros((len(contents), len(contents)))
+        count = len(objects.contents)
+        self.values = np.zeros((coder.numbers, count, count))
         self._cache, self._listener = cache, listener
         self._pairs, self._done = pairs, 0
         self._began = self._reported = time.perf_counter()
         if executor is None:
-            executor = ThreadPoolExecutor(threads or _cores())
+            executor = ThreadPoolExecutor(threads)
             # A user's compressor cannot be stopped midway, so do not wait for it.
             self.callback(executor.shutdown, wait=False, cancel_futures=True)
-        self._spread = self.enter_context(
-            closing(Spread(executor, _compress, (compressor, contents)))
-        )
-        pair_bytes = 2 * sum(map(len, contents)) / len(contents)
+        self._spread = self.enter_context(closing(Spread(executor, _code, (coder, objects))))
+        pair_bytes = 2 * sum(map(len, objects.contents)) / count
         block_bytes = np.clip(pairs * pair_bytes / _BLOCKS_PER_JOB, *_BLOCK_BYTES)
         self._block_pairs = int(np.clip(block_bytes / pair_bytes, 1, _MOST_PAIRS_PER_BLOCK))
+        self._keeps_rows_whole = coder.indexes
 
     def fill(self, rows: Iterable[Block]) -> None:
         for block in self._blocks(rows):
@@ -78,25 +76,27 @@ class SizeTable(ExitStack):
 
     def _blocks(self, rows: Iterable[Block]) -> Iterator[Block]:
         for first, seconds in rows:
-            if known := self._cache.known(first) if self._cache else {}:
-                found = [second for second in seconds if second in known]
-                self._note((first, found), [known[second] for second in found])
+            known = self._cache.known(first) if self._cache else {}
+            if found := [second for second in seconds if second in known] if known else []:
+                self._note((first, found), np.array([known[second] for second in found]))
                 seconds = [second for second in seconds if second not in known]
             count = -(-len(seconds) // self._block_pairs)
+            if self._keeps_rows_whole and first:
+                count = min(count, 1)
             yield from ((first, seconds[block::count]) for block in range(count))
 
     def _collect(self) -> None:
-        for block, sizes in self._spread.collect():
+        for block, numbers in self._spread.collect():
             if self._cache:
-                self._cache.add(*block, sizes)
-            self._note(block, sizes)
+                self._cache.add(*block, numbers.tolist())
+            self._note(block, numbers)
         if self._cache:
             self._cache.save_if_due()
         self._report_if_due()
 
-    def _note(self, block: Block, sizes: list[float]) -> None:
-        self.values[block[0], block[1]] = sizes
-        self._done += len(sizes)
+    def _note(self, block: Block, numbers: Floats) -> None:
+        self.values[:, block[0], block[1]] = numbers.T
+        self._done += len(numbers)
         self._report_if_due()
 
     def _report_if_due(self) -> None:
@@ -104,5 +104,5 @@ class SizeTable(ExitStack):
             self.report("ncd")
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

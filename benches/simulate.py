@@ -1,0 +1,120 @@
+"""Seeded sequences with a known tree. The tests use them too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+import mqtc
+import numpy as np
+from numpy.random import Generator
+
+State = TypeVar("State")
+Node = tuple["int | list[Node]", float]
+"""A leaf's number or a fork's children, and the length of the edge above."""
+
+# In this order, an exclusive or of 1 is a transition, and 3 less a base is its complement.
+_LETTERS = np.frombuffer(b"AGCT", np.uint8)
+
+
+def yule(count: int, depth: float, spread: float, random: Generator) -> Node:
+    """A tree of pure births, with log-normal rates on its edges."""
+    nodes, height = [(leaf, 0.0) for leaf in random.permutation(count).tolist()], 0.0
+    while len(nodes) > 1:
+        height += random.exponential(1 / len(nodes))
+        i, j = sorted(random.choice(len(nodes), 2, replace=False))
+        nodes.append(((nodes.pop(j), nodes.pop(i)), height))
+
+    def scaled(node: tuple, above: float) -> Node:
+        below, own = node
+        length = (above - own) / height * depth * random.lognormal(-(spread**2) / 2, spread)
+        return below if isinstance(below, int) else [scaled(child, own) for child in below], length
+
+    return scaled(nodes[0], height)
+
+
+def as_tree(root: Node) -> mqtc.Tree:
+    def text(node: Node) -> str:
+        return f"t{node[0]}" if isinstance(node[0], int) else f"({','.join(map(text, node[0]))})"
+
+    return mqtc.Tree.from_newick(text(root))
+
+
+def descend(
+    root: Node, state: State, change: Callable[[State, float], State]
+) -> Iterator[tuple[int, State]]:
+    """What each leaf inherits."""
+    pending = [(root, state)]
+    while pending:
+        (below, length), state = pending.pop()
+        state = change(state, length)
+        if isinstance(below, int):
+            yield below, state
+        else:
+            pending += [(child, state) for child in below]
+
+
+def genomes(
+    count: int, length: int, depth: float, seed: int, turnover: float = 0.0, contigs: int = 1
+) -> tuple[mqtc.Tree, Iterator[tuple[str, list[bytes]]]]:
+    """The tree, and each leaf's label and contigs.
+
+    Sites have gamma rates, with transitions twice as frequent as transversions, and there are short
+    insertions and deletions. `turnover` of the genome is replaced in islands between root and leaf,
+    and then there are inversions too.
+    """
+    random = np.random.default_rng(seed)
+    root = yule(count, depth, 0.4, random)
+
+    def spans(size: int, time: float) -> tuple[np.ndarray, np.ndarray]:
+        short = random.geometric(0.3, random.poisson(0.03 * time * size))
+        long = random.exponential(1e4, random.poisson(turnover * size * time / depth / 1e4))
+        sizes = np.r_[short, long].astype(int)
+        return random.integers(size, size=len(sizes)), sizes
+
+    def change(state: tuple, time: float) -> tuple:
+        bases, rates = state[0].copy(), state[1]
+        sums, events = np.cumsum(rates, dtype=float), random.poisson(time * len(bases))
+        sites = np.searchsorted(sums, np.sort(random.random(events)) * sums[-1])
+        changes = random.choice(np.uint8([1, 2, 3]), events, p=[2 / 3, 1 / 6, 1 / 6])
+        np.bitwise_xor.at(bases, sites.clip(max=len(bases) - 1), changes)
+        kept = np.ones(len(bases), bool)
+        for start, size in zip(*spans(len(bases), time), strict=True):
+            kept[start : start + size] = False
+        bases, rates = bases[kept], rates[kept]
+        places = np.repeat(*spans(len(bases), time))
+        bases = np.insert(bases, places, random.integers(4, size=len(places)))
+        rates = np.insert(rates, places, random.gamma(1, 1, len(places)))
+        for _ in range(random.poisson(3 * time / depth) if turnover else 0):
+            start = random.integers(len(bases))
+            part = slice(start, start + int(random.exponential(len(bases) / 20)))
+            bases[part], rates[part] = 3 - bases[part][::-1], rates[part][::-1].copy()
+        return bases, rates
+
+    first = random.integers(4, size=length).astype("u1"), random.gamma(1, 1, length).astype("f4")
+    leaves = (
+        (f"t{leaf}", _LETTERS[bases].tobytes()) for leaf, (bases, _) in descend(root, first, change)
+    )
+    return as_tree(root), (
+        (label, draft(whole, contigs, random) if contigs > 1 else [whole])
+        for label, whole in leaves
+    )
+
+
+def reverse_complement(letters: bytes) -> bytes:
+    return letters.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1]
+
+
+def draft(letters: bytes, contigs: int, random: Generator) -> list[bytes]:
+    """Pieces in any order, each on either strand."""
+    cuts = [0, *np.sort(random.choice(len(letters) - 1, contigs - 1, replace=False)) + 1, None]
+    parts = (letters[cuts[place] : cuts[place + 1]] for place in random.permutation(contigs))
+    return [reverse_complement(part) if random.random() < 0.5 else part for part in parts]
+
+
+def write_fasta(path: Path, contigs: list[bytes], width: int = 80) -> None:
+    with path.open("wb") as stream:
+        for number, contig in enumerate(contigs):
+            lines = (contig[start : start + width] for start in range(0, len(contig), width))
+            stream.write(b">c%d\n%s\n" % (number, b"\n".join(lines)))

@@ -1,0 +1,64 @@
+"""From the paths and flags of `cluster` and `ncd` to distances."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+import mqtc
+from mqtc import DistanceMatrix, InputError
+from mqtc.base.errors import warn
+from mqtc.cli import terminal
+from mqtc.measures.distances import metric_for
+from mqtc.measures.objects import load
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_MEANINGS = {
+    "substitutions": "per site, between nucleotide sequences on either strand",
+    "ncd": "the compression distance",
+}
+
+
+def objects(options: Namespace) -> dict[str, bytes]:
+    found = load(options.paths, "raw" if options.raw else None, options.per)
+    if len(found) == 1:
+        warn("there is only one object; give several files, a folder, or a file of many sequences")
+    return found
+
+
+def check_metric(options: Namespace) -> None:
+    if _asks_for_ncd(options) and options.metric not in ("auto", "ncd"):
+        raise InputError(
+            f"-c, --level, --one-order and --raw belong to the metric ncd, not to {options.metric}"
+        )
+
+
+def distances(
+    found: dict[str, bytes], options: Namespace, progress: bool | None, executor: Executor | None
+) -> DistanceMatrix:
+    metric = "ncd" if _asks_for_ncd(options) else options.metric
+    if metric == "auto":
+        metric = metric_for(list(found), list(found.values()))
+    if not options.quiet:
+        under = f" under {options.compressor or 'ppmd'}" if metric == "ncd" else ""
+        terminal.say(f"Metric: {metric} ({_MEANINGS[metric]}{under})")
+    if metric == "ncd":
+        return ncd(found, options, progress, executor)
+    running = {"threads": options.threads, "cache": options.cache}
+    return mqtc.distances(found, metric=metric, progress=progress, executor=executor, **running)
+
+
+def ncd(
+    found: dict[str, bytes], options: Namespace, progress: bool | None, executor: Executor | None
+) -> DistanceMatrix:
+    arguments = {
+        name: getattr(options, name) for name in ("level", "one_order", "threads", "cache")
+    }
+    compressor = options.compressor or "ppmd"
+    return mqtc.ncd(found, compressor=compressor, progress=progress, executor=executor, **arguments)
+
+
+def _asks_for_ncd(options: Namespace) -> bool:
+    return bool(options.compressor or options.level is not None or options.one_order or options.raw)

@@ -1,0 +1,55 @@
+"""FASTQ: "@" and a name, the bases, "+", and as many qualities. Both may wrap."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from mqtc.base.errors import InputError, quoted
+from mqtc.io.objects.letters import sequence
+
+_FIRST_READ = re.compile(r"@.*\n(?:[-A-Za-z.*]+\n)*\+")
+_LONG_READ = re.compile(r"@.*\n[ACGTUNacgtun\n]{1000}")
+
+
+def resembles(lines: list[str], is_named: bool) -> bool:
+    text = "\n".join(lines)
+    return bool(_FIRST_READ.match(text) or _LONG_READ.match(text)) or (is_named and text[:1] == "@")
+
+
+def records(text: bytes) -> Iterator[tuple[str, bytes]]:
+    for name, bases, line in _reads(text):
+        yield name or f"read at line {line}", sequence(name, bases, partial(int, line))
+
+
+def whole(text: bytes) -> bytes:
+    return sequence("of all reads", b"".join(bases for _, bases, _ in _reads(text)), lambda: 1)
+
+
+def _reads(text: bytes) -> Iterator[tuple[str, bytes, int]]:
+    """The name, letters and line of each read that has any bases."""
+    lines = enumerate(map(bytes.strip, io.BytesIO(text)), 1)
+    for number, header in lines:
+        if not header:
+            continue
+        if not header.startswith(b"@"):
+            raise InputError(f'line {number}: a read of FASTQ begins with "@"')
+        name, pieces, qualities = header[1:].decode(), [], -1
+        for _, line in lines:
+            if line.startswith(b"+"):
+                qualities = 0
+                break
+            pieces.append(line)
+        bases = b"".join(pieces)
+        # Qualities may begin with "@" or "+", so only their number says where they end.
+        while qualities < len(bases) and (more := next(lines, None)):
+            qualities += len(more[1])
+        if qualities != len(bases):
+            raise InputError(
+                f"line {number}: the read {quoted(name)} has {len(bases):,} bases and "
+                f"{max(qualities, 0):,} qualities; the file is damaged or cut short"
+            )
+        if bases:
+            yield name, bases, number

@@ -1,0 +1,116 @@
+"""From objects and a coder to a matrix."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mqtc.base.arguments import StrPath, check_executor, thread_count
+from mqtc.base.arrays import Floats
+from mqtc.base.errors import InputError
+from mqtc.matrix import DistanceMatrix
+from mqtc.measures import advice
+from mqtc.measures.coder import Coder, Objects
+from mqtc.running.progress import ProgressLike, listening
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+@dataclass(frozen=True)
+class Running:
+    """How the pairs are coded, which has no bearing on their distances."""
+
+    threads: int | None
+    progress: ProgressLike
+    cache: StrPath | None
+    executor: Executor | None
+
+    def __post_init__(self) -> None:
+        thread_count(self.threads)
+        check_executor(self.executor)
+        if self.cache is not None and not isinstance(self.cache, str | os.PathLike):
+            raise InputError(f"cache must be the path of a file, not {self.cache!r}")
+
+
+def measure(
+    names: Sequence[str],
+    contents: list[bytes],
+    coder: Coder,
+    running: Running,
+    one_order: bool = False,
+) -> DistanceMatrix:
+    # Imported late, so that commands without objects start sooner.
+    from mqtc.measures.table import Table, cores
+
+    threads, cache, executor = running.threads or cores(), running.cache, running.executor
+    advice.check_objects(names, contents, coder)
+
+    # Number 0 is the empty object, so that row 0 of the table is that of single objects.
+    name_of = {b"": ""}
+    for name, content in zip(names, contents, strict=True):
+        name_of.setdefault(content, name)
+    # Where only one order of a pair is coded, it is to depend on the contents alone.
+    objects = Objects(sorted(name_of, key=_digest) if one_order else list(name_of))
+    number = {content: place for place, content in enumerate(objects.contents)}
+    places, count = [number[content] for content in contents], len(number) - 1
+    pairs = count + count * (count - 1) // (2 if one_order else 1)
+    everyone = list(range(count + 1))
+
+    def partners(first: int) -> list[int]:
+        return everyone[1 : 1 if one_order else first] + everyone[first + 1 :]
+
+    with ExitStack() as stack:
+        store = None
+        if cache is not None:
+            from mqtc.measures.cache import Cache
+
+            digests = list(map(_digest, objects.contents))
+            store = stack.enter_context(
+                closing(Cache(cache, coder.identity(), coder.numbers, digests))
+            )
+        if executor is None and advice.is_slow(
+            seconds := advice.seconds(contents, coder) * pairs / threads
+        ):
+            advice.warn_if_slow(seconds * (1 - store.count() / pairs if store else 1), contents)
+        advice.warn_of_strands(names, contents, coder)
+        listener = stack.enter_context(listening(running.progress))
+        table = Table(objects, coder, pairs, threads, executor, store, listener)
+        stack.enter_context(table)
+        table.fill([(0, partners(0))])
+        advice.warn_if_incompressible(contents, coder, table.values[0, 0, places])
+        table.fill((first, partners(first)) for first in everyone[1:])
+        table.report("done")
+    if one_order:
+        _mirror(table.values, coder)
+    coder.review(table.values, [name_of[content] for content in objects.contents])
+    return DistanceMatrix._adopt(_distances(table.values, coder)[np.ix_(places, places)], names)
+
+
+def _digest(content: bytes) -> bytes:
+    from hashlib import sha256
+
+    return sha256(content).digest() if content else b""
+
+
+def _mirror(table: Floats, coder: Coder) -> None:
+    for row in range(1, table.shape[1]):
+        later = slice(row + 1, None)
+        alone = table[:, 0, row, None], table[:, 0, later]
+        table[:, later, row] = coder.other_order(table[:, row, later], *alone)
+
+
+def _distances(table: Floats, coder: Coder) -> Floats:
+    """Turns the table's first numbers into distances, in place."""
+    distances: Floats = table[0]
+    for row in range(1, len(distances)):
+        later = slice(row + 1, None)
+        both = table[:, row, later], table[:, later, row]
+        alone = table[:, 0, row, None], table[:, 0, later]
+        distances[row, later] = distances[later, row] = coder.distances(*both, *alone)
+    return distances
