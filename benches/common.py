@@ -6,6 +6,7 @@ import json
 import multiprocessing
 import os
 import re
+import subprocess
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -53,6 +54,19 @@ def reference(name: str) -> Reference:
     return Reference(matrix, entry["best_score"], entry["m"], entry["M"])
 
 
+def groups_of(name: str) -> set[frozenset[str]]:
+    """One side of each reference split of a set of objects."""
+    if (tree := data() / "objects" / f"{name}.reference.nwk").exists():
+        return set(mqtc.read_tree(tree).splits())
+    groups = json.loads((data() / "objects" / f"{name}.groups.json").read_text())
+    return set(map(frozenset, groups.values()))
+
+
+def missed(splits: Iterable[frozenset[str]], tree: mqtc.Tree) -> int:
+    own, everyone = tree.splits(), frozenset(tree.labels)
+    return sum(side not in own and everyone - side not in own for side in splits)
+
+
 def points(count: int) -> np.ndarray:
     places = np.random.default_rng(0).normal(size=(count, 8))
     return cdist(places, places)
@@ -89,6 +103,19 @@ def peak_of(process: int | str) -> float:
     status = Path(f"/proc/{process}/status")
     peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
     return int(peak[1]) * 1024 / 1e6 if peak else nan
+
+
+class Command(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def command(arguments: list[Any]) -> Command:
+    """Runs a program to its end. GNU time tells its peak memory."""
+    measured = ["/usr/bin/time", "-f", "\n%M", *map(str, arguments)]
+    seconds, ended = timed(subprocess.run, measured, capture_output=True, text=True, check=True)
+    return Command(seconds, int(ended.stderr.split()[-1]) * 1024 / 1e6, ended.stdout)
 
 
 def isolated(work: Callable[..., T], *arguments: Any) -> T:

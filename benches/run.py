@@ -8,8 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import files
+import genomes
 import scale
 import search
+import texts
 import uses
 
 
@@ -31,6 +33,10 @@ SECTIONS: dict[str, Callable[[], None]] = {
         uses.quartets,
         uses.clusters,
         files.compression,
+        genomes.small_genomes,
+        genomes.bacteria,
+        texts.parse,
+        texts.short_texts,
         files.workers,
         files.reading,
     )
