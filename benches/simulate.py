@@ -55,6 +55,24 @@ def descend(
             pending += [(child, state) for child in below]
 
 
+def sequence_distances(
+    count: int, depth: float, seed: int, sites: int = 1000
+) -> tuple[mqtc.Tree, mqtc.DistanceMatrix]:
+    """The tree, and Jukes and Cantor's distances between sequences under their model."""
+    random = np.random.default_rng(seed)
+    root = yule(count, depth, 0.5, random)
+
+    def change(bases: np.ndarray, time: float) -> np.ndarray:
+        is_hit = random.random(sites) < 1 - np.exp(-4 * time / 3)
+        return np.where(is_hit, random.integers(4, size=sites), bases)
+
+    leaves = dict(descend(root, random.integers(4, size=sites), change))
+    rows = np.array([leaves[leaf] for leaf in range(count)])
+    same = sum((hits := (rows == base).astype("f4")) @ hits.T for base in range(4)).astype(float)
+    values = np.abs(0.75 * np.log(1 - np.minimum(1 - same / sites, 0.74) / 0.75))
+    return as_tree(root), mqtc.DistanceMatrix(values, [f"t{leaf}" for leaf in range(count)])
+
+
 def genomes(
     count: int, length: int, depth: float, seed: int, turnover: float = 0.0, contigs: int = 1
 ) -> tuple[mqtc.Tree, Iterator[tuple[str, list[bytes]]]]:

@@ -50,6 +50,11 @@ def as_dendropy(tree, **options):
     return dendropy.Tree.get(data=tree.to_newick(), schema="newick", **options)
 
 
+def clades(tree):
+    nodes = as_dendropy(tree).internal_nodes()
+    return {frozenset(leaf.taxon.label for leaf in node.leaf_iter()) for node in nodes}
+
+
 def path_lengths(tree):
     """The distances along a tree on the labels "0", "1", …, as DendroPy measures them."""
     outside = as_dendropy(tree)

@@ -136,7 +136,7 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
         (b"#NEXUS\nbegin distances; dimensions ntax=90000; matrix a 0; end;", "90,000"),
         (saved(VALUES).replace(b"(4, 4), }" + b" " * 8, b"(90000, 90000), }"), "too short"),
         (b"".join(b"a%d a%d 1\n" % (i, i + 1) for i in range(40_000)), "not in the list"),
-        (gzip.compress(b"0" * (1 << 24)) * 200, "unpacks to more than the limit"),
+        (gzip.compress(b"0" * (1 << 24), mtime=0) * 200, "unpacks to more than the limit"),
     ],
     ids=lambda value: repr(value)[:24],
 )

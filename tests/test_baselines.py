@@ -4,9 +4,10 @@ import mqtc
 import numpy as np
 import pytest
 import skbio
-from helpers import MAMMALS, path_lengths, points, random_tree, uniform
+from helpers import MAMMALS, path_lengths, points, random_tree, run, uniform
 from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import squareform
+from simulate import sequence_distances
 
 
 @pytest.mark.parametrize("count", [3, 4, 9, 60, 300])
@@ -65,3 +66,17 @@ def test_bionj_is_that_of_ape():
     )
     assert mqtc.bionj(values) == theirs != mqtc.nj(values)
     assert np.allclose(path_lengths(mqtc.bionj(values)), path_lengths(theirs), atol=1e-4)
+
+
+def test_compare_adds_the_near_tree_and_true_splits_on_request(file):
+    truth, matrix = sequence_distances(30, 0.6, 1)
+    table = mqtc.compare(matrix, weighting="near", reference=truth)
+    assert [row.method for row in table] == ["mqtc", "nj", "bionj", "upgma", "near"]
+    assert table["near"].tree == mqtc.solve(matrix, weighting="near").tree
+    assert min(row.gain_db for row in table) == table["near"].gain_db == 0
+    counts = {row.method: len(row.tree.splits() & truth.splits()) for row in table}
+    assert table.to_frame()["true_splits"].to_dict() == table.true_splits == counts
+    mqtc.write_matrix(matrix, path := file("", "matrix.phy"))
+    ended = run("compare", path, "--reference", file(truth.to_newick()))
+    assert ended.stdout.splitlines()[2].endswith(f" {counts['nj']}/27")
+    assert "true" not in str(mqtc.compare(matrix))

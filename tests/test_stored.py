@@ -18,6 +18,7 @@ def check_result(result):
     assert result.tree.support == {frozenset("ab"): 1, frozenset("de"): 1}
     assert result.tree.to_newick() == "(a:1.0,b:2.0,(c:1.0,(d:1.0,e:3.0):2.0):1.0);"
     assert (result.score, result.optimal, result.method, result.seed) == (1, True, "hillclimb", 7)
+    assert result.weighting == "uniform" and result.tree.clusters(2).max() == 1
     assert result.history[-1].cost == result.cost == pytest.approx(38)
     assert result.leaf_fit == dict.fromkeys("abcde", 1) and result.rejected_mutations
 
@@ -30,6 +31,14 @@ def test_pickles_of_version_1():
     result, matrix, quartets = pickle.loads((STORED / "objects-1.pickle").read_bytes())
     check_result(result)
     assert mqtc.score(result.tree, matrix) == mqtc.score(result.tree, quartets) == 1
+
+
+def test_results_of_version_2():
+    pickled = pickle.loads((STORED / "result-2.pickle").read_bytes())
+    for result in (mqtc.read_result(STORED / "result-2.json"), pickled):
+        assert (result.weighting, result.score, result.seed) == ("near", 1, 7)
+        assert result.tree.to_newick(lengths=False) == "(a,b,(c,(d,e)));"
+        assert result.tree._neighbours.tolist() == [[1, 2], [0, 2], [0, 3], [4, 2], [3, 2]]
 
 
 def test_pickles_of_classes_that_have_moved():

@@ -10,6 +10,7 @@ from helpers import (
     as_dendropy,
     by_definition,
     caterpillar,
+    clades,
     embedded,
     pair_costs,
     path_lengths,
@@ -18,13 +19,7 @@ from helpers import (
     uniform,
 )
 from mqtc import Tree
-from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
-
-
-def clades(tree):
-    nodes = as_dendropy(tree).internal_nodes()
-    return {frozenset(leaf.taxon.label for leaf in node.leaf_iter()) for node in nodes}
 
 
 @pytest.mark.parametrize("count", [4, 5, 30, 120])
@@ -59,6 +54,16 @@ def test_support_and_leaf_fit_follow_their_definitions():
     assert result.tree.support == pytest.approx({side: np.mean(votes[side]) for side in votes})
     fits = [by_definition(result.tree, cost_of, labels, holding=leaf)[1] for leaf in range(11)]
     assert list(result.leaf_fit.values()) == pytest.approx(fits)
+
+
+def test_a_tie_counts_as_a_share_of_support():
+    places = np.repeat([0.0, 5.0, 9.0], [5, 1, 1])
+    support = mqtc.solve(pdist(places[:, None])).tree.support
+    assert support.pop(frozenset("56")) == 1 and list(support.values()) == pytest.approx(
+        [1 / 3] * 3
+    )
+    costs = mqtc.QuartetCosts.from_weights({tuple("abcd"): 2, tuple("acbd"): 2})
+    assert list(mqtc.solve(costs).tree.support.values()) == [0.5]
 
 
 def test_sampled_leaf_fits_average_to_the_score():
@@ -113,54 +118,6 @@ def test_a_doubtful_outgroup_is_reported():
         assert frozenset({"platypus", "opossum", "wallaroo"}) in clades(
             tree.rooted(["platypus", "opossum"])
         )
-
-
-@pytest.mark.parametrize("lengths", [True, False])
-@pytest.mark.parametrize("count", [2, 3, 40])
-def test_scipy_accepts_the_linkage_and_finds_our_clades(count, lengths):
-    tree = Tree.from_newick(mqtc.solve(uniform(count)).tree.to_newick(lengths=lengths))
-    linkage = tree.to_linkage()
-    assert hierarchy.is_valid_linkage(linkage, throw=True) and hierarchy.is_monotonic(linkage)
-    assert sorted(hierarchy.dendrogram(linkage, no_plot=True)["leaves"]) == list(range(count))
-    for k in range(1, count):
-        assert len(set(hierarchy.fcluster(linkage, k, "maxclust"))) == k
-    nodes = hierarchy.to_tree(linkage, rd=True)[1][count:]
-    assert {frozenset(tree.labels[i] for i in node.pre_order()) for node in nodes} == clades(
-        tree.rooted()
-    )
-
-
-def test_a_multifurcation_is_resolved_for_scipy():
-    linkage = Tree.from_newick("((a,b,c,d,e),(f,g),h,i);").to_linkage()
-    assert hierarchy.is_valid_linkage(linkage) and hierarchy.is_monotonic(linkage)
-
-
-@pytest.mark.parametrize(
-    "tree", [random_tree(13), Tree.from_newick("((a,b,c),(d,e),f,g);"), random_tree(2)]
-)
-def test_clusters_are_exactly_k_connected_parts(tree):
-    below = [{tree.labels.index(label) for label in clade} for clade in clades(tree)]
-    is_binary = len(tree.splits()) >= len(tree) - 3
-    for k in range(1, len(tree) + 1):
-        numbers = tree.clusters(k)
-        assert sorted(set(numbers.tolist())) == list(range(k)) and len(numbers) == len(tree)
-        for side in below if is_binary else ():
-            rest = [number for leaf, number in enumerate(numbers) if leaf not in side]
-            assert len(set(numbers[list(side)]) & set(rest)) <= 1
-    with pytest.raises(mqtc.InputError, match="number of clusters"):
-        tree.clusters(len(tree) + 1)
-
-
-@pytest.mark.parametrize("outlier", [(12, -40), (300, 300)])
-@pytest.mark.parametrize("seed", range(3))
-def test_clusters_find_unequal_blobs_despite_an_outlier(seed, outlier):
-    blobs = np.repeat([0, 1, 2], [70, 20, 6])
-    spots = np.array([(0, 0), (25, 0), (0, 25)])[blobs] + np.random.default_rng(seed).normal(
-        size=(96, 2)
-    )
-    tree = mqtc.solve(pdist([*spots, outlier])).tree
-    assert tree.clusters(3)[:-1].tolist() == blobs.tolist()
-    assert tree.clusters(4).tolist() == [*blobs, 3]
 
 
 def test_the_text_drawing_has_a_line_for_each_leaf():

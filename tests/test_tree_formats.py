@@ -104,6 +104,6 @@ def test_json_holds_a_whole_result(tmp_path):
     assert stored == ours
     assert stored["tree"].to_newick() == ours["tree"].to_newick()
     assert stored["tree"].support == pytest.approx(ours["tree"].support)
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 2}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 99}))
     with pytest.raises(mqtc.InputError, match="newer mqtc"):
         mqtc.read_tree(path)

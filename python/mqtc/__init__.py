@@ -4,6 +4,7 @@ The names listed here are the public interface. The modules that they come from 
 """
 
 import sys
+from typing import TYPE_CHECKING
 
 from mqtc._core import VERSION
 from mqtc.base.errors import InputError, InputWarning
@@ -15,11 +16,25 @@ from mqtc.measures.ngd import ngd
 from mqtc.quartets import QuartetCosts, read_quartets
 from mqtc.result import Interrupted, Result, Step, read_result, write_tree
 from mqtc.running.progress import Progress
-from mqtc.search.baselines import Comparison, ComparisonRow, bionj, compare, nj, upgma
+from mqtc.search.baselines import bionj, nj, upgma
+from mqtc.search.comparison import Comparison, ComparisonRow, compare
 from mqtc.search.solve import cost, score, solve
 from mqtc.tree import Tree, read_tree
 
 __version__ = VERSION
+
+# The estimator is public too, but needs scikit-learn. So it loads on first use; `*` omits it.
+if TYPE_CHECKING:
+    from mqtc.estimator import QuartetClustering as QuartetClustering
+else:
+
+    def __getattr__(name: str) -> object:
+        if name != "QuartetClustering":
+            raise AttributeError(f"module 'mqtc' has no attribute {name!r}")
+        from mqtc.estimator import QuartetClustering
+
+        return QuartetClustering
+
 
 # Released pickles of comparisons, errors and reports look for their classes in these modules.
 sys.modules.update(

@@ -1,10 +1,22 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Corpus", "Flag", "Problem", "join", "reach", "without_layout"]
+__all__ = [
+    "VERSION",
+    "Corpus",
+    "Flag",
+    "Problem",
+    "cut",
+    "join",
+    "neighbours_in_matrix",
+    "neighbours_in_tree",
+    "reach",
+    "sum_columns",
+    "without_layout",
+]
 
 # The parent of every node but the last. Leaves come first, and every node before its parent.
 _Parents: TypeAlias = list[int]
@@ -38,6 +50,7 @@ class _Fitted(TypedDict):
     parents: _Parents
     lengths: list[float] | None
     support: list[float]
+    neighbours: NDArray[np.uint32] | None
 
 @type_check_only
 class _Solved(TypedDict):
@@ -53,7 +66,7 @@ class _Solved(TypedDict):
 @final
 class Problem:
     @staticmethod
-    def of_matrix(values: NDArray[np.float64]) -> Problem: ...
+    def of_matrix(values: NDArray[np.float64], is_near: bool) -> Problem: ...
     @staticmethod
     def of_quartets(
         leaves: int, quartets: NDArray[np.uint32], costs: NDArray[np.float64]
@@ -92,3 +105,15 @@ def join(
 ) -> tuple[_Parents, list[float]]: ...
 def reach(coder: str, order: int) -> int: ...
 def without_layout(text: bytes) -> bytes: ...
+def neighbours_in_matrix(values: NDArray[np.float64]) -> NDArray[np.uint32]: ...
+def neighbours_in_tree(
+    leaves: int, parents: Sequence[int], lengths: list[float]
+) -> NDArray[np.uint32]: ...
+def cut(parents: Sequence[int], neighbours: NDArray[np.uint32], count: int) -> list[int]: ...
+def sum_columns(
+    table: NDArray[np.float64],
+    term: str,
+    square: NDArray[np.float64],
+    threads: int | None,
+    report: _Report | None,
+) -> None: ...

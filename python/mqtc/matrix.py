@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed
+from mqtc.base.frames import frame
 from mqtc.base.labels import checked_labels, column_order
 from mqtc.base.repair import repair
 from mqtc.base.stored import check_version
@@ -20,6 +21,9 @@ from mqtc.io.matrices.formats import FORMATS, SUFFIXES, WRITERS
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MatrixLike: TypeAlias = Any
 """A square array or nested list, a condensed vector, a frame, a distance matrix, or a path."""
@@ -76,6 +80,10 @@ class DistanceMatrix:
     def labels(self) -> tuple[str, ...]:
         """The distinct names of the objects, in the order of the rows."""
         return self._labels
+
+    def to_frame(self) -> DataFrame:
+        """A pandas frame with the labels on both sides."""
+        return frame(self._values, self._labels, None, list(self._labels))
 
     def __len__(self) -> int:
         return len(self._labels)

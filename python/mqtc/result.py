@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from html import escape
+from math import nan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError
+from mqtc.base.frames import frame
 from mqtc.base.stored import check_version
 from mqtc.figures import drawing
 from mqtc.io import detect
@@ -23,8 +25,9 @@ from mqtc.tree import Tree, tree_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 FIGURES = ("tree", "heatmap", "history")
 
 _REASONS = {
@@ -61,6 +64,8 @@ class Result:
     stopped_by: str
     """One of "optimal", "agreement", "patience", "target", "time_limit" and "interrupted"."""
     method: str
+    weighting: str = "uniform"
+    """The quartet costs that `score` and `cost` refer to: the paper's "uniform", or "near"."""
     seed: int
     trees_examined: int
     """Local optima for the default search, and mutated trees for the paper's two."""
@@ -77,6 +82,14 @@ class Result:
     def leaf_fit(self) -> dict[str, float]:
         """For each label, S(T) over the quartets that hold it. It is computed on first use."""
         return {} if self._fit_leaves is None else self._fit_leaves(self.tree)
+
+    def to_frame(self, clusters: int | None = None) -> DataFrame:
+        """A pandas frame of each leaf's `fit`, and its `cluster` among so many if asked."""
+        columns: dict[str, Any] = {}
+        if clusters is not None:
+            columns["cluster"] = self.tree.clusters(clusters)
+        columns["fit"] = [self.leaf_fit.get(label, nan) for label in self.tree.labels]
+        return frame(columns, self.tree.labels, "label")
 
     def draw(
         self,
@@ -115,8 +128,9 @@ class Result:
 
     def __str__(self) -> str:
         error = f" ± {self.score_error:.1g}" if self.score_error else ""
+        near = " under the near weighting" if self.weighting == "near" else ""
         return (
-            f"S(T) = {self.score:.7f}{error} for {_counted(len(self.tree), 'object')} "
+            f"S(T) = {self.score:.7f}{error} for {_counted(len(self.tree), 'object')}{near} "
             f"({_REASONS.get(self.stopped_by, self.stopped_by)}; "
             f"{_counted(self.trees_examined, 'tree')} examined in {self.seconds:.3g} s)"
         )
@@ -206,7 +220,7 @@ def json_text(found: Tree | Result, **more: Any) -> str:
         # After Ctrl-C nobody wants to wait for more sampling.
         fit = {} if found.stopped_by == "interrupted" else found.leaf_fit
         run = found._fields() | {"leaf_fit": fit}
-    return results.text(tree.labels, tree._shape, run, **more)
+    return results.text(tree.labels, tree._shape, tree._neighbours, run, **more)
 
 
 def _from_json(stored: Mapping[str, Any]) -> Result:

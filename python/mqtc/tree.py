@@ -15,6 +15,7 @@ from mqtc.base.arguments import StrPath, one_of, whole_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, MissingExtraError, listed, warn
 from mqtc.base.labels import outgroup_leaves, positions
+from mqtc.base.limits import MOST_OBJECTS
 from mqtc.base.stored import check_version
 from mqtc.figures import drawing
 from mqtc.figures.style import Style, leaf_groups
@@ -25,16 +26,18 @@ from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import newick
 from mqtc.io.trees.formats import READERS
 from mqtc.matrix import MatrixLike, as_matrix
+from mqtc.shapes import clusters as clustering
 from mqtc.shapes import rooting
-from mqtc.shapes.clusters import clusters
+from mqtc.shapes.clusters import Neighbours
 from mqtc.shapes.linkage import linkage
 from mqtc.shapes.shape import Shape
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 _MOST_LEAVES_IN_NOTEBOOK = 300
+_OUTLYING_SHARE = 0.1
 
 
 class Tree:
@@ -44,17 +47,19 @@ class Tree:
     they have the same labels and splits.
     """
 
-    __slots__ = ("_labels", "_shape")
+    __slots__ = ("_labels", "_neighbours", "_shape")
     _labels: tuple[str, ...]
     _shape: Shape
+    _neighbours: Neighbours | None
+    """Those in the distances that it was solved from."""
 
     def __init__(self) -> None:
         raise TypeError("get a Tree from mqtc.solve, mqtc.read_tree or Tree.from_newick")
 
     @classmethod
-    def _of(cls, labels: Sequence[str], shape: Shape) -> Tree:
+    def _of(cls, labels: Sequence[str], shape: Shape, neighbours: Neighbours | None = None) -> Tree:
         tree = cls.__new__(cls)
-        tree._labels, tree._shape = tuple(labels), shape
+        tree._labels, tree._shape, tree._neighbours = tuple(labels), shape, neighbours
         return tree
 
     @classmethod
@@ -74,8 +79,18 @@ class Tree:
         return outline(self._with_root(), self._labels)
 
     def to_linkage(self) -> Floats:
-        """SciPy's linkage matrix, from the root or else the midpoint. Leaf `i` is `labels[i]`."""
-        return linkage(self._with_root()) if len(self) > 1 else np.empty((0, 4))
+        """SciPy's linkage matrix of the rooted tree. Leaf `i` is `labels[i]`.
+
+        A tree without a root gets one at its midpoint, or between its two `clusters` if the
+        midpoint would only part off outliers. For flat clusters, prefer `clusters` to cutting this.
+        """
+        if len(self) == 1:
+            return np.empty((0, 4))
+        shape = self._with_root()
+        fewest = min(shape.sizes[side] for side in shape.children[shape.root])
+        if not self.is_rooted and fewest / _OUTLYING_SHARE < len(self) <= MOST_OBJECTS:
+            shape, _ = rooting.by_outgroup(self._shape, set(self.clusters(2).nonzero()[0].tolist()))
+        return linkage(shape)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -112,19 +127,31 @@ class Tree:
         if len(self) == 1:
             return self
         if leaves is None:
-            return Tree._of(self._labels, rooting.at_midpoint(self._shape.unrooted()))
+            return self._reshaped(rooting.at_midpoint(self._shape.unrooted()))
         shape, others = rooting.by_outgroup(self._shape.unrooted(), leaves)
         if others:
             warn(
                 f"the outgroup {listed(self._labels[leaf] for leaf in sorted(leaves))} is not a "
                 f"clade; the root is beside the smallest one that holds it, with {others:,} more"
             )
-        return Tree._of(self._labels, shape)
+        return self._reshaped(shape)
 
-    def clusters(self, k: int) -> NDArray[np.intp]:
-        """Cuts the tree into `k` connected groups; gives each label's, from 0 to k - 1."""
+    def clusters(self, k: int, matrix: MatrixLike | None = None) -> NDArray[np.intp]:
+        """Cuts the tree into `k` connected groups; gives each label's, from 0 to k - 1.
+
+        The cuts keep near objects together. A solved tree remembers which those are. For any other
+        tree they follow from `matrix`, or else from the paths between its leaves.
+        """
         k = whole_number("the number of clusters", k, 1, len(self))
-        return clusters(self._shape.unrooted(), k)
+        shape, neighbours = self._shape.unrooted(), self._neighbours
+        if matrix is not None:
+            distances = as_matrix(matrix)
+            rows = positions(self._labels, distances.labels, owner="the matrix")
+            neighbours = clustering.by_matrix(distances.values, rows)
+        if k == 1:
+            return np.zeros(len(self), np.intp)
+        neighbours = clustering.by_paths(shape) if neighbours is None else neighbours
+        return clustering.clusters(shape, neighbours, k)
 
     def draw(
         self,
@@ -146,7 +173,8 @@ class Tree:
         if clusters is not None:
             if groups is not None:
                 raise InputError("colour the leaves by clusters or by groups, not by both")
-            groups = [f"cluster {number}" for number in self.clusters(clusters)]
+            numbers = self._clusters_beside(clusters, matrix)
+            groups = [f"cluster {number}" for number in numbers]
         style = Style(leaf_groups(self._labels, groups), support, to_scale, title)
         if matrix is None:
             return drawing.draw_unrooted(self._labels, self._shape, style, path)
@@ -154,6 +182,13 @@ class Tree:
         rows = positions(self._labels, distances.labels, owner="the matrix")
         shape = self._with_root()
         return drawing.draw_heatmap(self._labels, shape, distances.values, rows, style, path)
+
+    def _reshaped(self, shape: Shape) -> Tree:
+        return Tree._of(self._labels, shape, self._neighbours)
+
+    def _clusters_beside(self, k: int, matrix: MatrixLike | None) -> NDArray[np.intp]:
+        """A matrix that is only shown beside a solved tree does not change its clusters."""
+        return self.clusters(k, matrix if self._neighbours is None else None)
 
     def _with_root(self) -> Shape:
         return self._shape if self.is_rooted else self.rooted()._shape
@@ -205,11 +240,17 @@ class Tree:
 
     def __getstate__(self) -> tuple[Any, ...]:
         shape = self._shape
-        return _PICKLE_VERSION, self._labels, shape.parents, shape.lengths, shape.support
+        neighbours = None if self._neighbours is None else self._neighbours.astype("<u4").tobytes()
+        edges = shape.parents, shape.lengths, shape.support
+        return _PICKLE_VERSION, self._labels, *edges, neighbours
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled tree", state[0], _PICKLE_VERSION)
-        self._labels, self._shape = state[1], Shape(len(state[1]), *state[2:])
+        self._labels, self._shape = state[1], Shape(len(state[1]), *state[2:5])
+        self._neighbours = None
+        if state[0] > 1 and state[5] is not None:
+            rows = np.frombuffer(state[5], "<u4").reshape(len(self), -1)
+            self._neighbours = clustering.checked(rows, len(self))
 
 
 TreeLike: TypeAlias = Tree | str | os.PathLike[str]

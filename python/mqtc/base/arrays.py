@@ -18,8 +18,18 @@ Floats: TypeAlias = NDArray[np.float64]
 def not_square(rows: int, columns: int) -> InputError:
     return InputError(
         f"the table is not square: it has {rows:,} rows of {columns:,} values. If these are "
-        "observations, turn them into distances first, as with scipy.spatial.distance.pdist"
+        "observations, give them to mqtc cluster or mqtc.distances, or to SciPy's pdist"
     )
+
+
+def resembles_distances(values: Floats) -> bool:
+    """Whether it is square, and has a constant diagonal or is symmetric as far as it is filled."""
+    if not 1 < len(values) == values.shape[1]:
+        return False
+    corner = values[:100, :100]
+    with np.errstate(invalid="ignore"):
+        is_uneven = np.abs(corner - corner.T) > 0.05 * np.abs(corner + corner.T)
+    return bool((corner.diagonal() == corner[0, 0]).all() or not is_uneven.any())
 
 
 def square_copy(source: Any) -> Floats:

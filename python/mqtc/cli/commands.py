@@ -21,6 +21,7 @@ from mqtc.io.text.output import output_format
 from mqtc.quartets import read_matrix_or_quartets
 from mqtc.result import read_result_or_tree, tree_of
 from mqtc.running.progress import listening
+from mqtc.search.problem import Problem
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate
 
@@ -42,12 +43,12 @@ def cluster(options: Namespace) -> None:
     outputs, search = Outputs(options, options.paths), _search_arguments(options)
     _check_matrix_targets(options.save_matrix, None, options)
     measuring.check_metric(options)
-    objects = measuring.objects(options)
-    outputs.expect(list(objects))
+    data = measuring.data(options)
+    outputs.expect(labels := measuring.labels_of(data))
     if search["start"] is not None:
-        positions(search["start"].labels, list(objects), owner="the objects", whole=False)
+        positions(search["start"].labels, labels, owner="the objects", whole=False)
     with _executor(options) as executor:
-        matrix = measuring.distances(objects, options, _progress(options), executor)
+        matrix = measuring.distances(data, options, _progress(options), executor)
         try:
             for path in options.save_matrix:
                 mqtc.write_matrix(matrix, path)
@@ -70,7 +71,8 @@ def ncd(options: Namespace) -> None:
 def score(options: Namespace) -> None:
     problem, tree = _problem(options), mqtc.read_tree(options.tree)
     running = {"threads": options.threads, "progress": _progress(options)}
-    [(cost, value)], error = rate([tree], problem, exact=options.exact, **running)
+    weighted = Problem(problem, weighting=options.weighting)
+    [(cost, value)], error = rate([tree], weighted, exact=options.exact, **running)
     if options.json:
         print(json.dumps({"score": value, "cost": cost, "score_error": error}))
         return
@@ -85,13 +87,15 @@ def compare(options: Namespace) -> None:
         raise InputError(f"{options.matrix}: the other methods need distances, not quartets")
     with _executor(options) as executor:
         search |= {"progress": _progress(options), "executor": executor}
-        table = mqtc.compare(matrix, trees=options.trees, **search)
+        table = mqtc.compare(matrix, trees=options.trees, reference=options.reference, **search)
     if not options.json:
         print(table)
         return
     rows = [row._asdict() for row in table]
     for row in rows:
         row["newick"] = row.pop("tree").to_newick()
+        if table.true_splits is not None:
+            row["true_splits"] = table.true_splits[row["method"]]
         # JSON has no infinity, which is the gain of a perfect tree.
         row["gain_db"] = row["gain_db"] if isfinite(row["gain_db"]) else None
     print(json.dumps(rows, ensure_ascii=False, indent=2))
@@ -103,7 +107,8 @@ def draw(options: Namespace) -> None:
     found = read_result_or_tree(options.tree, options.index)
     outputs.expect(tree_of(found).labels)
     found = outputs.rooted(found)
-    outputs.write(found, options.matrix and mqtc.read_matrix(options.matrix))
+    outputs.matrix = options.matrix and mqtc.read_matrix(options.matrix)
+    outputs.write(found)
     if not options.output or "-" in options.output:
         outputs.show(found, as_text=not options.output)
 
@@ -127,7 +132,8 @@ def _check_matrix_targets(paths: list[str], format: str | None, options: Namespa
 def _search_arguments(options: Namespace) -> dict[str, Any]:
     """The arguments of `solve`, checked before any long work."""
     settings = Settings(**{name: getattr(options, name) for name in Settings.__dataclass_fields__})
-    return vars(settings) | {"start": options.start and mqtc.read_tree(options.start)}
+    start = options.start and mqtc.read_tree(options.start)
+    return vars(settings) | {"start": start, "weighting": options.weighting}
 
 
 def _progress(options: Namespace) -> bool | None:
@@ -155,7 +161,8 @@ def _solve_and_write(
             result, interruption = stopped.result, stopped
     found = outputs.rooted(result)
     try:
-        outputs.write(found, problem if isinstance(problem, DistanceMatrix) else None)
+        outputs.matrix = problem if isinstance(problem, DistanceMatrix) else None
+        outputs.write(found)
     finally:
         # Even if a file failed, the tree is not lost.
         outputs.show(found, as_json=options.json)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import mqtc
 from mqtc import DistanceMatrix, InputError
 from mqtc.base.errors import warn
+from mqtc.base.labels import checked_labels
 from mqtc.cli import terminal
-from mqtc.measures.distances import metric_for
-from mqtc.measures.objects import load
+from mqtc.io.observations import Observations
+from mqtc.measures import features
+from mqtc.measures.distances import check_suits, columns_chosen, metric_for
+from mqtc.measures.objects import TableFile, load, load_any
+from mqtc.measures.observations import table_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -21,8 +25,29 @@ _MEANINGS = {
 }
 
 
+Data: TypeAlias = dict[str, bytes] | Observations
+
+
 def objects(options: Namespace) -> dict[str, bytes]:
-    found = load(options.paths, "raw" if options.raw else None, options.per)
+    return _counted(load(options.paths, "raw" if options.raw else None, options.per))
+
+
+def data(options: Namespace) -> Data:
+    """What `cluster` was given."""
+    choice = columns_chosen(options.label_column, options.ignore)
+    found = objects(options) if _asks_for_ncd(options) else load_any(options.paths, per=options.per)
+    check_suits(options.metric, choice, isinstance(found, TableFile))
+    if not isinstance(found, TableFile):
+        return _counted(found)
+    labels, values = table_of(found, choice)
+    return Observations(checked_labels(labels, len(values)), values)
+
+
+def labels_of(found: Data) -> list[str]:
+    return [str(label) for label in (found if isinstance(found, dict) else found.labels or ())]
+
+
+def _counted(found: dict[str, bytes]) -> dict[str, bytes]:
     if len(found) == 1:
         warn("there is only one object; give several files, a folder, or a file of many sequences")
     return found
@@ -36,8 +61,15 @@ def check_metric(options: Namespace) -> None:
 
 
 def distances(
-    found: dict[str, bytes], options: Namespace, progress: bool | None, executor: Executor | None
+    found: Data, options: Namespace, progress: bool | None, executor: Executor | None
 ) -> DistanceMatrix:
+    if isinstance(found, Observations):
+        metric = "euclidean" if options.metric == "auto" else options.metric
+        if not options.quiet:
+            terminal.say(
+                "Metric: {} (between {:,} rows of {:,} numbers)".format(metric, *found.values.shape)
+            )
+        return features.between(found.values, labels_of(found), metric, options.threads, progress)
     metric = "ncd" if _asks_for_ncd(options) else options.metric
     if metric == "auto":
         metric = metric_for(list(found), list(found.values()))

@@ -40,6 +40,7 @@ class Outputs:
         if options.outgroup and options.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
         self._groups = options.groups and leaves.read_groups(options.groups)
+        self.matrix: DistanceMatrix | None = None
         self._outgroup: list[str] = []
         self._saved: Tree | None = None
         self._next_checkpoint = 0.0
@@ -78,13 +79,13 @@ class Outputs:
         tree = tree_of(found).rooted(self._outgroup or None)
         return tree if isinstance(found, Tree) else replace(found, tree=tree)
 
-    def write(self, found: Tree | Result, matrix: DistanceMatrix | None) -> None:
+    def write(self, found: Tree | Result) -> None:
         """Writes every file that it can, the quick ones first, then raises the first failure."""
         failures = []
         for path, format in sorted(self._formats.items(), key=lambda entry: entry[1] in _FIGURES):
             try:
                 if format in _FIGURES:
-                    self._draw(found, matrix, path)
+                    self._draw(found, path)
                 elif format in leaves.SUFFIXES.values():
                     self._write_leaves(found, path, format)
                 elif path != "-":
@@ -97,7 +98,11 @@ class Outputs:
     def show(self, found: Tree | Result, *, as_json: bool = False, as_text: bool = False) -> None:
         tree, clusters = tree_of(found), self._options.clusters
         if as_json:
-            more = {} if clusters is None else {"clusters": tree.clusters(clusters).tolist()}
+            more = (
+                {}
+                if clusters is None
+                else {"clusters": tree._clusters_beside(clusters, self.matrix).tolist()}
+            )
             print(json_text(found, **more))
         elif clusters is not None and "-" not in self._formats:
             self._write_leaves(tree, "-", "tsv")
@@ -115,12 +120,12 @@ class Outputs:
 
     def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
         tree, count = tree_of(found), self._options.clusters
-        clusters = None if count is None else tree.clusters(count)
+        clusters = None if count is None else tree._clusters_beside(count, self.matrix)
         fit = found.leaf_fit if isinstance(found, Result) else {}
         write_lines(path, leaves.lines(tree.labels, clusters, fit, format))
 
-    def _draw(self, found: Tree | Result, matrix: DistanceMatrix | None, path: str) -> None:
-        options = self._options
+    def _draw(self, found: Tree | Result, path: str) -> None:
+        options, matrix = self._options, self.matrix
         if options.figure == "heatmap" and matrix is None:
             raise InputError("a heat map needs distances; mqtc draw takes them as --matrix")
         looks = {

@@ -9,9 +9,11 @@ import mqtc
 from mqtc.io import quartets
 from mqtc.io.matrices import formats as matrices
 from mqtc.io.objects.files import UNITS
-from mqtc.measures.distances import METRICS
+from mqtc.measures.distances import FOR_OBJECTS
+from mqtc.measures.features import METRICS
 from mqtc.measures.ncd import COMPRESSORS
 from mqtc.result import FIGURES
+from mqtc.search.problem import WEIGHTINGS
 from mqtc.search.settings import METHODS, STOPS
 
 _MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
@@ -44,7 +46,7 @@ def build_parser() -> ArgumentParser:
     )
     command(
         "cluster",
-        "Find the best tree for genomes, texts or any other files.",
+        "Find the best tree for genomes, texts or other files, or a table's rows.",
         _objects,
         _metric,
         _kept_matrix,
@@ -113,12 +115,21 @@ def _objects(parser: ArgumentParser) -> None:
 
 
 def _metric(parser: ArgumentParser) -> None:
-    parser.add_argument(
+    add = parser.add_argument_group("measure").add_argument
+    add(
         "--metric",
-        choices=METRICS,
         default="auto",
-        help="(default: substitutions for nucleotides, else ncd; "
-        "-c, --level, --one-order and --raw choose ncd)",
+        metavar="NAME",
+        help=f"{', '.join(FOR_OBJECTS)}; for a table {', '.join(METRICS)} or another of SciPy's "
+        "(default: the first that fits; -c, --level, --one-order and --raw choose ncd)",
+    )
+    add("--label-column", metavar="NAME", help="the column of a table that holds the labels")
+    add(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a column to leave out; may repeat",
     )
 
 
@@ -162,8 +173,19 @@ def _tree_output(parser: ArgumentParser) -> None:
     _tree_files(parser)("--json", action="store_true", help="print the whole result as JSON")
 
 
+def _weighting(add: Callable[..., object]) -> None:
+    add(
+        "--weighting",
+        choices=WEIGHTINGS,
+        default="uniform",
+        help="count all quartets alike, as the paper does, or those of near pairs most, "
+        "which suits sequences and tables (default: uniform)",
+    )
+
+
 def _search(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
+    _weighting(add)
     add(
         "--method",
         choices=METHODS,
@@ -225,11 +247,13 @@ def _scoring(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print score, cost and score_error as JSON"
     )
+    _weighting(parser.add_argument)
     _locally(parser)
 
 
 def _comparing(parser: ArgumentParser) -> None:
     parser.add_argument("trees", nargs="*", metavar="TREE", help="tree files to add to the table")
+    parser.add_argument("--reference", metavar="TREE", help="count this tree's splits in each")
     parser.add_argument("--json", action="store_true", help="print the rows as JSON")
 
 

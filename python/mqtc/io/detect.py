@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from contextlib import suppress
-from itertools import islice
+from itertools import dropwhile, islice
 
 from mqtc.base.errors import InputError
 from mqtc.io import quartets
 from mqtc.io.matrices import formats as matrices
 from mqtc.io.matrices.layouts import ALIGNMENT
 from mqtc.io.objects import sequences
+from mqtc.io.text.numbers import is_number
 from mqtc.io.text.source import Source
 from mqtc.io.trees import formats as trees
 
@@ -40,14 +42,17 @@ def problem_format(source: Source) -> str:
     return next(alike, "table")
 
 
-def table_header(source: Source) -> list[str] | None:
-    """The first row, if the first rows all part into as many cells."""
-    for delimiter in "\t;,":
+def table_delimiter(source: Source) -> str | None:
+    """What parts most of the first rows into as many cells, if anything does."""
+    for delimiter in "\t;, ":
         with suppress(InputError):
             rows = [row for _, row in islice(source.rows(delimiter), _ROWS_SAMPLED)]
-            even = sum(len(row) == len(rows[0]) for row in rows)
-            if len(rows) > 2 and len(rows[0]) > 1 and even >= 0.8 * len(rows):
-                return rows[0]
+            rows = list(dropwhile(lambda row: len(row) == 1 or row[0].startswith("#"), rows))
+            widths = Counter(map(len, rows)).most_common(1)
+            is_even = len(rows) > 2 and widths[0][0] > 1 and widths[0][1] >= 0.7 * len(rows)
+            # Lines of prose can have equally many words.
+            if is_even and (delimiter != " " or any(map(is_number, rows[-1]))):
+                return delimiter
     return None
 
 

@@ -9,10 +9,11 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, listed, located, quoted
+from mqtc.base.arrays import resembles_distances
+from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_objects
 from mqtc.io import detect
@@ -61,32 +62,50 @@ def gather(
 def load(
     paths: Sequence[StrPath], format: str | None = None, per: str = "auto"
 ) -> dict[str, bytes]:
-    """`read_objects`, for those who go on to compare them."""
+    """`read_objects`, for those who go on to compress them."""
+    found = load_any(paths, format, per)
+    if isinstance(found, TableFile):
+        raise InputError(
+            f"{found.place}: this is one table. For rows of numbers use mqtc cluster or "
+            "mqtc.distances with their defaults; to compare texts, save each text as a file of a "
+            "folder, or in Python give one column as a pandas Series"
+        )
+    return found
+
+
+class TableFile(NamedTuple):
+    place: str
+    source: Source
+    delimiter: str
+
+
+def load_any(
+    paths: Sequence[StrPath], format: str | None = None, per: str = "auto"
+) -> dict[str, bytes] | TableFile:
+    """The objects, or the table if that is all that there is."""
     objects = read_objects(*paths, format=format, per=per)
-    if len(objects) == 1 and format != "raw":
-        with located("standard input" if paths[0] == "-" else str(paths[0])):
-            _refuse_table(*objects.values())
-    return objects
-
-
-def _refuse_table(content: bytes) -> None:
-    if not content:
-        return
+    content = next(iter(objects.values()))
+    if len(objects) > 1 or format == "raw" or not content:
+        return objects
+    place = "standard input" if paths[0] == "-" else str(paths[0])
     source = Source(lambda: io.BytesIO(content), unpack=False)
     if _holds_distances(source):
-        raise InputError("this holds distances, not objects; give it to mqtc solve or mqtc.solve")
-    if header := detect.table_header(source):
         raise InputError(
-            f"this is one table, with the columns {listed(header)}; save each text as a file of a "
-            "folder, or in Python give mqtc.distances one column, as a pandas Series"
+            f"{place}: this holds distances, not objects; give it to mqtc solve or mqtc.solve"
         )
+    delimiter = detect.table_delimiter(source)
+    return objects if delimiter is None else TableFile(place, source, delimiter)
 
 
 def _holds_distances(source: Source) -> bool:
     with warnings.catch_warnings(), suppress(InputError):
         warnings.simplefilter("ignore")
         format = detect.problem_format(source)
-        return format not in FORMATS or len(FORMATS[format].read(source, 0)[0].values) > 1
+        if format not in FORMATS:
+            return True
+        values = FORMATS[format].read(source, 0)[0].values
+        # A table of observations can be square by chance.
+        return len(values) > 1 and (format != "table" or resembles_distances(values))
     return False
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _PATIENCE_SECONDS = 0.4
 _PHASES = {
     "ncd": "Compressing",
+    "distances": "Measuring",
     "start": "Finding a first tree",
     "bounds": "Summing quartets",
     "search": "Searching",
@@ -32,7 +33,7 @@ class Progress:
     """What a `progress` callable is given, many times a second and once at the end."""
 
     phase: str
-    """One of "ncd", "start", "bounds", "search", "exact", "fit" and "done"."""
+    """One of "ncd", "distances", "start", "bounds", "search", "exact", "fit" and "done"."""
     seconds: float
     fraction: float | None = None
     """How much of the phase is done, where that can be known."""

@@ -9,22 +9,34 @@ from math import nan
 from typing import Any, TypeAlias
 
 from mqtc._core import Problem as CoreProblem
+from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError, listed
 from mqtc.base.labels import checked_labels, positions
 from mqtc.matrix import DistanceMatrix, MatrixLike, as_matrix
 from mqtc.quartets import QuartetCosts, read_matrix_or_quartets
+from mqtc.shapes.clusters import Neighbours
 from mqtc.shapes.shape import Edge, Shape
 from mqtc.tree import Tree, TreeLike, as_tree
 
 ProblemLike: TypeAlias = MatrixLike | QuartetCosts
 
+WEIGHTINGS = ("uniform", "near")
+
 
 class Problem:
-    def __init__(self, source: ProblemLike, labels: Iterable[object] | None = None) -> None:
+    def __init__(
+        self,
+        source: ProblemLike,
+        labels: Iterable[object] | None = None,
+        weighting: str = "uniform",
+    ) -> None:
+        self.weighting = one_of("weighting", weighting, WEIGHTINGS)
         if isinstance(source, str | os.PathLike):
             source = read_matrix_or_quartets(source)
         self.source: DistanceMatrix | QuartetCosts
         if isinstance(source, QuartetCosts):
+            if weighting != "uniform":
+                raise InputError(f"the {weighting} weighting needs distances, not quartets")
             self.source, self.offset = source, source._offset
             self.labels = source.labels if labels is None else checked_labels(labels, len(source))
         else:
@@ -43,11 +55,13 @@ class Problem:
     @cached_property
     def core(self) -> CoreProblem:
         if isinstance(self.source, DistanceMatrix):
-            return CoreProblem.of_matrix(self.source.values)
+            return CoreProblem.of_matrix(self.source.values, self.weighting == "near")
         return CoreProblem.of_quartets(len(self.labels), self.source._leaves, self.source._costs)
 
-    def tree(self, parents: list[int], **edges: Any) -> Tree:
-        return Tree._of(self.labels, Shape.of(len(self.labels), parents, **edges))
+    def tree(self, parents: list[int], neighbours: Neighbours | None = None, **edges: Any) -> Tree:
+        count = len(self.labels)
+        rows = None if neighbours is None else neighbours.reshape(count, -1)
+        return Tree._of(self.labels, Shape.of(count, parents, **edges), rows)
 
     def only_tree(self) -> Tree:
         count = len(self.labels)

@@ -27,16 +27,16 @@ class _Run(NamedTuple):
     """By the wall clock, which machines share and their timers do not."""
 
 
-def _search(source: ProblemLike, _stop: Flag, run: _Run) -> tuple[list[int], int]:
+def _search(data: tuple[ProblemLike, None, str], _stop: Flag, run: _Run) -> tuple[list[int], int]:
     left = None if run.deadline == inf else max(run.deadline - time.time(), 0.0)
-    return Problem(source).core.short_run(replace(run.settings, time_limit=left), run.start)
+    return Problem(*data).core.short_run(replace(run.settings, time_limit=left), run.start)
 
 
 class Rounds:
     def __init__(
         self, executor: Executor, problem: Problem, settings: Settings, began: float
     ) -> None:
-        self._spread = Spread(executor, _search, problem.source)
+        self._spread = Spread(executor, _search, (problem.source, None, problem.weighting))
         self._settings = replace(settings, threads=1, target=None)
         self._seeds = random.Random(int(settings.seed))
         self._end = inf if settings.time_limit is None else began + settings.time_limit

@@ -25,6 +25,7 @@ def solve(
     problem: ProblemLike,
     labels: Iterable[object] | None = None,
     *,
+    weighting: str = "uniform",
     method: str = "auto",
     seed: int = 0,
     threads: int | None = None,
@@ -43,6 +44,8 @@ def solve(
         problem: A square array or nested list, a condensed vector, a pandas frame, a distance
             matrix, a path, or `QuartetCosts`. It is never changed.
         labels: Names for the objects, in place of the problem's own or "0", "1", ….
+        weighting: The paper's "uniform" costs, or "near" to count quartets of near pairs most.
+            That gives truer trees where far distances are the noisy ones, as between sequences.
         method: "auto", the paper's "metropolis" or "hillclimb", or "exact" for a proof.
         seed: With no time limit, one seed gives one tree, whatever the number of threads.
         threads: All cores by default.
@@ -63,7 +66,7 @@ def solve(
     began = time.perf_counter()
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     check_executor(executor)
-    given = Problem(problem, labels)
+    given = Problem(problem, labels, weighting)
     first = None if start is None else given.start(start)
     with ExitStack() as stack:
         listener = stack.enter_context(listening(progress))
@@ -92,33 +95,38 @@ def score(
     labels: Iterable[object] | None = None,
     *,
     exact: bool | None = None,
+    weighting: str = "uniform",
 ) -> float:
     """S(T) of any binary tree on the problem's labels.
 
-    Above 1,200 objects it is estimated from sampled quartets, to a standard error of 1e-4.
-    `exact=True` forces the full sum, and `exact=False` the estimate.
+    Above 1,200 objects, or 300 under the near weighting, it is estimated from sampled quartets, to
+    a standard error of 1e-4. `exact=True` forces the full sum, and `exact=False` the estimate.
     """
-    return rate([tree], problem, labels, exact=exact)[0][0][1]
+    return rate([tree], Problem(problem, labels, weighting), exact=exact)[0][0][1]
 
 
-def cost(tree: TreeLike, problem: ProblemLike, labels: Iterable[object] | None = None) -> float:
+def cost(
+    tree: TreeLike,
+    problem: ProblemLike,
+    labels: Iterable[object] | None = None,
+    *,
+    weighting: str = "uniform",
+) -> float:
     """The summed cost of the quartet topologies that a binary tree embeds."""
-    given = Problem(problem, labels)
+    given = Problem(problem, labels, weighting)
     parents = given.parents(tree)
     return 0.0 if given.has_one_tree else given.core.cost(parents) + given.offset
 
 
 def rate(
     trees: Iterable[TreeLike],
-    source: ProblemLike,
-    labels: Iterable[object] | None = None,
+    problem: Problem,
     *,
     exact: bool | None = None,
     threads: int | None = None,
     progress: ProgressLike = None,
 ) -> tuple[list[tuple[float, float]], float]:
     """The cost and S(T) of each tree, and the standard error of the first one's S(T)."""
-    problem = Problem(source, labels)
     parents = [problem.parents(tree) for tree in trees]
     if problem.has_one_tree:
         return [(0.0, 1.0)] * len(parents), 0.0
@@ -167,6 +175,7 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
         optimal=solved["stopped_by"] == "optimal" or is_perfect,
         stopped_by=solved["stopped_by"],
         method=settings.method,
+        weighting=problem.weighting,
         seed=int(settings.seed),
         trees_examined=solved["trees_examined"],
         history=tuple(Step(*step[:3], step[3] + problem.offset) for step in steps),
@@ -188,6 +197,7 @@ def _only_result(problem: Problem, settings: Settings, began: float) -> Result:
         optimal=True,
         stopped_by="optimal",
         method=settings.method,
+        weighting=problem.weighting,
         seed=int(settings.seed),
         trees_examined=1,
         seconds=seconds,

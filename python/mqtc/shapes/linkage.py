@@ -2,33 +2,92 @@
 
 from __future__ import annotations
 
-from math import inf, nextafter
+from collections import defaultdict
+from functools import reduce
+from math import inf, nextafter, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from mqtc.base.arrays import Floats
 from mqtc.shapes.shape import Shape
 
+# Depths that differ by less than this share are equal but for the digits of a file.
+_EVEN = 1e-4
+
+
+class _Cluster(NamedTuple):
+    number: int
+    size: int = 1
+    depth: float = 0.0
+    """The mean path down to its leaves."""
+    height: float = 0.0
+
 
 def linkage(shape: Shape) -> Floats:
-    """The height of a fork is the mean path between the leaves on its two sides.
+    """The height of a fork is the mean path between its two sides, of sizes a and b.
 
-    It is raised where needed to lie above all forks before it, so that SciPy finds the tree
-    monotonic and can cut it into any number of clusters.
+    Unless all leaves are equally deep, that is multiplied by √(2ab/(a+b)) as in Ward's method, so
+    that large groups part before single leaves do. It is then raised where needed to lie above all
+    forks before it, so that SciPy can cut the tree into any number of clusters.
     """
-    shape = Shape.of(shape.leaves, shape.parents, shape.usable_lengths()).resolved(at_root=2)
-    depths, heights = [0.0] * (shape.root + 1), [0.0] * (shape.root + 1)
-    for fork in shape.forks:
-        children = shape.children[fork]
-        means = [depths[child] + shape.lengths[child] for child in children]
-        for child, mean in zip(children, means, strict=True):
-            depths[fork] += mean * shape.sizes[child] / shape.sizes[fork]
-        heights[fork] = max(sum(means), *(heights[child] for child in children))
+    lengths = shape.usable_lengths() if any(shape.lengths) else shape.lengths
+    shape = Shape.of(shape.leaves, shape.parents, lengths).resolved(at_root=2)
+    is_even, joins = _is_ultrametric(shape), []
 
-    number = list(range(shape.root + 1))
-    rows, previous = np.empty((shape.leaves - 1, 4)), -inf
-    for row, fork in enumerate(sorted(shape.forks, key=heights.__getitem__)):
-        number[fork] = shape.leaves + row
-        previous = max(heights[fork], nextafter(previous, inf))
-        rows[row] = *(number[child] for child in shape.children[fork]), previous, shape.sizes[fork]
+    def join(one: _Cluster, other: _Cluster) -> _Cluster:
+        size = one.size + other.size
+        height = (one.depth + other.depth) * (
+            1 if is_even else sqrt(2 * one.size * other.size / size)
+        )
+        height = max(height, one.height, other.height)
+        joins.append((one.number, other.number, height, size))
+        depth = (one.size * one.depth + other.size * other.depth) / size
+        return _Cluster(shape.leaves + len(joins) - 1, size, depth, height)
+
+    clusters = {leaf: _Cluster(leaf) for leaf in range(shape.leaves)}
+
+    def form(fork: int) -> None:
+        sides = [(clusters.pop(c), shape.lengths[c]) for c in shape.children[fork] if c in clusters]
+        if sides:
+            clusters[fork] = reduce(join, (s._replace(depth=s.depth + up) for s, up in sides))
+
+    # Leaves with no path between them come first, even where other leaves branch off among them.
+    later = []
+    for fork in shape.forks:
+        if all(child in clusters and not shape.lengths[child] for child in shape.children[fork]):
+            form(fork)
+        else:
+            later.append(fork)
+    for nodes in _at_one_point(shape, list(clusters)):
+        clusters[nodes[0]] = reduce(join, [clusters.pop(node) for node in nodes])
+    for fork in later:
+        form(fork)
+    return _sorted(np.array(joins, float), shape.leaves)
+
+
+def _is_ultrametric(shape: Shape) -> bool:
+    depths = [0.0] * (shape.root + 1)
+    for node in reversed(range(shape.root)):
+        depths[node] = depths[shape.parents[node]] + shape.lengths[node]
+    return min(depths[: shape.leaves]) >= (1 - _EVEN) * max(depths)
+
+
+def _at_one_point(shape: Shape, nodes: list[int]) -> list[list[int]]:
+    """These nodes, grouped by the edges of no length that join them."""
+    tops = list(range(shape.root + 1))
+    for node in reversed(range(shape.root)):
+        tops[node] = node if shape.lengths[node] else tops[shape.parents[node]]
+    groups = defaultdict(list)
+    for node in nodes:
+        groups[tops[node]].append(node)
+    return list(groups.values())
+
+
+def _sorted(joins: Floats, leaves: int) -> Floats:
+    order = joins[:, 2].argsort(kind="stable")
+    rows, numbers = joins[order], np.append(np.arange(leaves), leaves + order.argsort())
+    rows[:, :2], previous = numbers[rows[:, :2].astype(int)], 0.0
+    for row in rows[rows[:, 2].searchsorted(0, "right") :]:
+        row[2] = previous = max(row[2], nextafter(previous, inf))
     return rows

@@ -2,6 +2,7 @@
 
 use mqtc_core::control::Phase;
 use mqtc_core::costs::matrix::baselines::Baseline;
+use mqtc_core::costs::matrix::features::Term;
 use mqtc_core::search::{Method, Rule, Stop};
 use mqtc_core::tree::{ANCHOR, Tree};
 use pyo3::prelude::*;
@@ -73,6 +74,11 @@ pub fn rule_named(name: &str) -> PyResult<Rule> {
 pub fn baseline_named(name: &str) -> PyResult<Baseline> {
     use Baseline::{Bionj, Nj, Upgma};
     choice("baseline", name, &[("nj", Nj), ("bionj", Bionj), ("upgma", Upgma)])
+}
+
+pub fn term_named(name: &str) -> PyResult<Term> {
+    use Term::{Absolute, Square, Unequal};
+    choice("term", name, &[("square", Square), ("absolute", Absolute), ("unequal", Unequal)])
 }
 
 pub fn stop_name(stop: Stop) -> &'static str {

@@ -1,7 +1,9 @@
 //! The private module `mqtc._core`. Each function converts, makes one call, and converts back.
 
+mod clusters;
 mod coders;
 mod convert;
+mod features;
 mod problem;
 mod results;
 mod rounds;
@@ -17,7 +19,11 @@ mod _core {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
+    use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
+    #[pymodule_export]
     use crate::coders::{Corpus, Flag, reach, without_layout};
+    #[pymodule_export]
+    use crate::features::sum_columns;
     #[pymodule_export]
     use crate::problem::{Problem, join};
 }

@@ -3,10 +3,10 @@
 use std::time::Instant;
 
 use mqtc_core::control::{Control, Phase};
-use mqtc_core::costs::matrix::{Distances, Square, baselines};
+use mqtc_core::costs::matrix::{Distances, Near, Square, baselines, near};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Problem as _};
-use mqtc_core::fit::{lengths, support};
+use mqtc_core::fit::{lengths, neighbours, support};
 use mqtc_core::search;
 use mqtc_core::search::remote::{self, Remote};
 use mqtc_core::tree::Tree;
@@ -15,29 +15,39 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use crate::convert::{Numbered, Parents, baseline_named, input_error, stop_name, tree_from};
-use crate::results::{Fitted, Solved};
+use crate::results::{Fitted, Packed, Solved};
 use crate::rounds::Rounds;
 use crate::settings::Settings;
 use crate::watch::Watch;
 
+#[derive(Clone, Copy)]
+enum Weighting {
+    Uniform,
+    Near,
+}
+
 enum Source {
-    Matrix(Py<PyArray2<f64>>),
+    Matrix(Py<PyArray2<f64>>, Weighting),
     Listed(Quartets),
 }
 
 /// A source, borrowed in a form that other threads can read.
 #[derive(Clone, Copy)]
 enum View<'a> {
-    Matrix(Square<'a>),
+    Matrix(Square<'a>, Weighting),
     Listed(&'a Quartets),
 }
 
-/// Evaluates `$body` with `$costs` bound to the normalised costs, of either kind.
+/// Evaluates `$body` with `$costs` bound to the normalised costs, of any kind.
 macro_rules! with_costs {
-    ($view:expr, |$costs:ident| $body:expr) => {
+    ($view:expr, $control:expr, |$costs:ident| $body:expr) => {
         match $view {
-            View::Matrix(square) => {
+            View::Matrix(square, Weighting::Uniform) => {
                 let $costs = &Distances::new(square);
+                $body
+            }
+            View::Matrix(square, Weighting::Near) => {
+                let $costs = &Near::new(square, $control.until(None));
                 $body
             }
             View::Listed($costs) => $body,
@@ -48,21 +58,26 @@ macro_rules! with_costs {
 impl View<'_> {
     fn fit(self, tree: &Tree) -> Fitted {
         let numbered = Numbered::new(tree);
-        let (lengths, support) = match self {
-            Self::Matrix(square) => {
-                let (lengths, support) = rayon::join(
-                    || lengths::fitted(tree, square),
+        let (lengths, support, neighbours) = match self {
+            Self::Matrix(square, _) => {
+                let ((lengths, neighbours), support) = rayon::join(
+                    || (lengths::fitted(tree, square), neighbours::in_matrix(square)),
                     || support::of_edges(tree, square),
                 );
-                (Some(numbered.arrange(&lengths)), support)
+                (Some(numbered.arrange(&lengths)), support, Some(Packed(neighbours)))
             }
-            Self::Listed(quartets) => (None, support::of_edges_listed(tree, quartets.list())),
+            Self::Listed(quartets) => (None, support::of_edges_listed(tree, quartets.list()), None),
         };
-        Fitted { support: numbered.arrange(&support), lengths, parents: numbered.parents }
+        Fitted {
+            support: numbered.arrange(&support),
+            lengths,
+            neighbours,
+            parents: numbered.parents,
+        }
     }
 }
 
-fn square_of<'a>(values: &'a PyReadonlyArray2<f64>, least: usize) -> PyResult<Square<'a>> {
+pub fn square_of<'a>(values: &'a PyReadonlyArray2<f64>, least: usize) -> PyResult<Square<'a>> {
     let &[rows, columns] = values.shape() else { unreachable!("the array has two dimensions") };
     if rows != columns || rows < least {
         return Err(input_error(format!("expected a square matrix of at least {least} rows")));
@@ -80,8 +95,8 @@ pub struct Problem {
 impl Problem {
     fn with_view<T>(&self, py: Python, action: impl FnOnce(View) -> PyResult<T>) -> PyResult<T> {
         match &self.source {
-            Source::Matrix(array) => {
-                action(View::Matrix(square_of(&array.bind(py).try_readonly()?, 4)?))
+            Source::Matrix(array, weighting) => {
+                action(View::Matrix(square_of(&array.bind(py).try_readonly()?, 4)?, *weighting))
             }
             Source::Listed(quartets) => action(View::Listed(quartets)),
         }
@@ -104,9 +119,10 @@ impl Problem {
 #[pymethods]
 impl Problem {
     #[staticmethod]
-    fn of_matrix(values: Bound<PyArray2<f64>>) -> PyResult<Self> {
+    fn of_matrix(values: Bound<PyArray2<f64>>, is_near: bool) -> PyResult<Self> {
         let leaves = square_of(&values.try_readonly()?, 4)?.order();
-        Ok(Self { source: Source::Matrix(values.unbind()), leaves })
+        let weighting = if is_near { Weighting::Near } else { Weighting::Uniform };
+        Ok(Self { source: Source::Matrix(values.unbind(), weighting), leaves })
     }
 
     /// Row `i` of `quartets` holds leaves a, b, c, d, and that of `costs` those of ab|cd, ac|bd
@@ -144,7 +160,7 @@ impl Problem {
         }
         let mut search = |view: View, control: &Control| {
             let rounds = poll.as_ref().map(|poll| Rounds::new(poll, control));
-            let outcome = with_costs!(view, |costs| {
+            let outcome = with_costs!(view, control, |costs| {
                 // Fitting the tree at the end takes about as long as preparing the costs did.
                 let preparing = entered.elapsed();
                 options.deadline =
@@ -184,15 +200,16 @@ impl Problem {
         let mut options = settings.options(0.0)?;
         options.start = start.map(|parents| tree_from(&parents, self.leaves)).transpose()?;
         self.run(py, Watch { threads: settings.threads, report: None }, |view, control| {
-            let (tree, examined) = with_costs!(view, |costs| remote::run(costs, &options, control));
+            let (tree, examined) =
+                with_costs!(view, control, |costs| remote::run(costs, &options, control));
             (Numbered::new(&tree).parents, examined)
         })
     }
 
     fn cost(&self, py: Python, tree: Parents) -> PyResult<f64> {
         let tree = tree_from(&tree, self.leaves)?;
-        self.run(py, Watch::default(), |view, _| {
-            with_costs!(view, |costs| costs.units().raw(costs.evaluate(tree).cost))
+        self.run(py, Watch::default(), |view, control| {
+            with_costs!(view, control, |costs| costs.units().raw(costs.evaluate(tree).cost))
         })
     }
 
@@ -207,7 +224,7 @@ impl Problem {
     ) -> PyResult<(Vec<(f64, f64)>, f64)> {
         let trees = self.trees(&trees)?;
         self.run(py, Watch { threads, report }, |view, control| {
-            with_costs!(view, |costs| {
+            with_costs!(view, control, |costs| {
                 let trees: Vec<_> = trees.into_iter().map(|tree| costs.evaluate(tree)).collect();
                 let Some(first) = trees.first() else { return (Vec::new(), 0.0) };
                 let bounds = search::bounds_for(costs, first, exact, control);
@@ -220,7 +237,13 @@ impl Problem {
     fn leaf_fit(&self, py: Python, tree: Parents) -> PyResult<Option<Vec<f64>>> {
         let tree = tree_from(&tree, self.leaves)?;
         self.run(py, Watch::default(), |view, control| match view {
-            View::Matrix(square) => support::of_leaves(&tree, square, control.until(None)),
+            View::Matrix(square, Weighting::Uniform) => {
+                support::of_leaves(&tree, &square, control.until(None))
+            }
+            View::Matrix(square, Weighting::Near) => {
+                let halt = control.until(None);
+                support::of_leaves(&tree, &near::Draws::new(&Near::new(square, halt)), halt)
+            }
             View::Listed(quartets) => Some(support::of_leaves_listed(&tree, quartets.list())),
         })
     }

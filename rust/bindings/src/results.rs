@@ -1,15 +1,32 @@
 //! What a search gives back, as Python dictionaries.
 
+use std::convert::Infallible;
+
 use mqtc_core::search::Outcome;
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::convert::{Parents, stop_name};
+
+/// Numbers that become a NumPy array, since a list of them would be many times as large.
+pub struct Packed(pub Vec<u32>);
+
+impl<'py> IntoPyObject<'py> for Packed {
+    type Target = PyArray1<u32>;
+    type Output = Bound<'py, Self::Target>;
+    type Error = Infallible;
+
+    fn into_pyobject(self, py: Python<'py>) -> Result<Self::Output, Self::Error> {
+        Ok(self.0.into_pyarray(py))
+    }
+}
 
 #[derive(IntoPyObject)]
 pub struct Fitted {
     pub parents: Parents,
     pub lengths: Option<Vec<f64>>,
     pub support: Vec<f64>,
+    pub neighbours: Option<Packed>,
 }
 
 #[derive(IntoPyObject)]

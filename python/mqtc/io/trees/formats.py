@@ -7,7 +7,7 @@ from mqtc.io.text.several import Reader, only
 from mqtc.io.trees import dot, newick, nexus, results
 from mqtc.shapes.shape import Labelled
 
-READERS: dict[str, Reader[Labelled]] = {
+READERS: dict[str, Reader[Labelled | results.Stored]] = {
     "newick": newick.read,
     "nexus": nexus.read,
     "dot": only(dot.read, "trees"),

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from mqtc.base.errors import InputError
 from mqtc.base.labels import checked_labels, positions
 from mqtc.base.stored import check_version
 from mqtc.io.text.source import Source
 from mqtc.io.trees import newick
-from mqtc.shapes.shape import Labelled, Shape
+from mqtc.shapes.clusters import Neighbours, checked
+from mqtc.shapes.shape import Shape
 
-_FORMAT, _VERSION = "mqtc-result", 1
+Stored: TypeAlias = tuple[Sequence[str], Shape, Neighbours | None]
+
+_FORMAT, _VERSION = "mqtc-result", 2
 _SCALARS: dict[str, type] = {
     "score": float,
     "cost": float,
@@ -21,6 +24,7 @@ _SCALARS: dict[str, type] = {
     "optimal": bool,
     "stopped_by": str,
     "method": str,
+    "weighting": str,
     "seed": int,
     "trees_examined": int,
     "seconds": float,
@@ -29,7 +33,13 @@ _HISTOGRAMS = ("accepted_mutations", "rejected_mutations")
 _STEP = ("trees_examined", "seconds", "score", "cost")
 
 
-def text(labels: Sequence[str], shape: Shape, run: Mapping[str, Any] | None, **more: Any) -> str:
+def text(
+    labels: Sequence[str],
+    shape: Shape,
+    neighbours: Neighbours | None,
+    run: Mapping[str, Any] | None,
+    **more: Any,
+) -> str:
     """`run` holds the other fields of a result, if the tree has one."""
     fields: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
     if run is not None:
@@ -40,6 +50,8 @@ def text(labels: Sequence[str], shape: Shape, run: Mapping[str, Any] | None, **m
         fields["leaf_fit"] = run["leaf_fit"]
         fields["history"] = [dict(zip(_STEP, step, strict=True)) for step in run["history"]]
         fields |= {name: run[name] for name in _HISTOGRAMS}
+    if neighbours is not None:
+        more["neighbours"] = neighbours.tolist()
     members = (
         f"  {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}"
         for k, v in (fields | more).items()
@@ -47,7 +59,7 @@ def text(labels: Sequence[str], shape: Shape, run: Mapping[str, Any] | None, **m
     return "{\n" + ",\n".join(members) + "\n}"
 
 
-def read(source: Source) -> Labelled:
+def read(source: Source) -> Stored:
     return tree_in(fields_of(source))
 
 
@@ -60,13 +72,17 @@ def fields_of(source: Source) -> dict[str, Any]:
     if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
         raise InputError("this JSON is not a result of mqtc")
     check_version("result", fields.get("version"), _VERSION)
-    return fields
+    return fields | {"weighting": "uniform"} if fields["version"] == 1 else fields
 
 
-def tree_in(fields: Mapping[str, Any]) -> Labelled:
+def tree_in(fields: Mapping[str, Any]) -> Stored:
     leaves, shape = newick.parse(fields.get("newick", ""))
     labels = checked_labels(fields.get("labels", ()), len(leaves))
-    return labels, shape.renumbered(positions(leaves, labels, owner="the result"))
+    shape, stored = (
+        shape.renumbered(positions(leaves, labels, owner="the result")),
+        fields.get("neighbours"),
+    )
+    return labels, shape, None if stored is None else checked(stored, len(labels))
 
 
 def run_in(fields: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,7 +28,10 @@ pub fn fitted(tree: &Tree, matrix: Square) -> Vec<f64> {
             _ => inner_length(cuts[node], lower(), upper()),
         }
     };
-    std::iter::once(0.0).chain((1..tree.nodes()).map(|node| length(node).max(0.0))).collect()
+    // Identical objects are to be no distance apart, whatever the sums have lost to rounding.
+    let noise = 16.0 * f64::EPSILON * cuts[..tree.leaves()].iter().fold(0.0, |m, c| c.abs().max(m));
+    let kept = |node: usize| Some(length(node)).filter(|&length| length > noise).unwrap_or(0.0);
+    std::iter::once(0.0).chain((1..tree.nodes()).map(kept)).collect()
 }
 
 #[derive(Clone, Copy)]

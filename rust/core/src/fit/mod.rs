@@ -1,4 +1,7 @@
-//! What is read from a finished tree: its branch lengths, and how well the quartets agree with it.
+//! What is read from a finished tree: its branch lengths, how well the quartets agree with it, and
+//! flat clusters.
 
+pub mod clusters;
 pub mod lengths;
+pub mod neighbours;
 pub mod support;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::control::Halt;
 use crate::costs::matrix::Square;
-use crate::costs::matrix::estimate::distinct_leaves;
+use crate::costs::matrix::estimate::Sampler;
 use crate::costs::quartets::Quartet;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::{Ancestry, Layout};
@@ -22,6 +22,13 @@ pub const QUARTETS_PER_LEAF: usize = 40_000;
 fn is_cheapest(costs: [f64; 3], topology: usize) -> bool {
     let own = costs[topology] - 1e-12 * costs[topology].abs();
     (own <= costs[0]) & (own <= costs[1]) & (own <= costs[2])
+}
+
+/// What a quartet gives the topology: 1 if it is the cheapest, shared among any that tie.
+#[inline]
+fn vote(costs: [f64; 3], topology: usize) -> f64 {
+    let wins = [0, 1, 2].map(|topology| u8::from(is_cheapest(costs, topology)));
+    f64::from(wins[topology]) / f64::from(wins[0] + wins[1] + wins[2])
 }
 
 /// For the edge above each node: of the quartets with one leaf in each of the four subtrees
@@ -41,13 +48,13 @@ pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
         let ([left, right], parent) = (tree.children(node), layout.span(tree.parent(node)));
         let [a, b, c] = [left, right, tree.sibling(node)].map(|clade| layout.clade(clade));
         let sides = [a, b, c, &circle[parent.end..parent.start + n]];
-        let agrees = |quartet| usize::from(is_cheapest(matrix.quartet(quartet), 0));
+        let agrees = |quartet| vote(matrix.quartet(quartet), 0);
         let count = sides.iter().fold(1usize, |count, side| count.saturating_mul(side.len()));
-        let mut agreeing = 0;
+        let mut agreeing = 0.0;
         if count <= QUARTETS_PER_EDGE {
             for (&u, &v) in a.iter().flat_map(|u| b.iter().map(move |v| (u, v))) {
                 for &w in c {
-                    agreeing += sides[3].iter().map(|&x| agrees([u, v, w, x])).sum::<usize>();
+                    agreeing += sides[3].iter().map(|&x| agrees([u, v, w, x])).sum::<f64>();
                 }
             }
         } else {
@@ -57,7 +64,7 @@ pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
             let draw = |points: &[u32; 4]| std::array::from_fn(|i| pick(sides[i], points[i]));
             agreeing = sample.iter().map(|points| agrees(draw(points))).sum();
         }
-        agreeing as f64 / count.min(QUARTETS_PER_EDGE) as f64
+        agreeing / count.min(QUARTETS_PER_EDGE) as f64
     };
     (0..tree.nodes()).into_par_iter().with_min_len(32).map(support).collect()
 }
@@ -71,7 +78,7 @@ pub fn of_edges_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
         let [one, other] = embedding.ends;
         for (node, parent) in [(one, other), (other, one)] {
             if tree.parent(node) == parent {
-                counts[node][0] += f64::from(is_cheapest(quartet.costs, embedding.topology));
+                counts[node][0] += vote(quartet.costs, embedding.topology);
                 counts[node][1] += 1.0;
             }
         }
@@ -99,21 +106,21 @@ impl LeafSums {
 }
 
 /// S(T) over the quartets that hold each leaf, unless the halt falls due first.
-pub fn of_leaves(tree: &Tree, matrix: Square, halt: Halt) -> Option<Vec<f64>> {
+pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<f64>> {
     const PARTS: usize = 16;
     let (n, ancestry) = (tree.leaves(), Ancestry::new(tree));
     let empty = || LeafSums(vec![[0.0; 2]; n]);
     let mut sums = empty();
     if choose(n - 1, 3) <= QUARTETS_PER_LEAF as f64 {
-        all_quartets(n).for_each(|quartet| sums.add(&ancestry, quartet, matrix.quartet(quartet)));
+        all_quartets(n).for_each(|quartet| sums.add(&ancestry, quartet, sampler.costs(quartet)));
         return Some(sums.scores());
     }
     let sample = |part: usize| {
         let (mut sums, mut random) = (empty(), Random::seed_from_u64(part as u64));
         for _ in 0..n {
             for _ in 0..QUARTETS_PER_LEAF / 4 / PARTS {
-                let quartet = distinct_leaves(n, &mut random);
-                sums.add(&ancestry, quartet, matrix.quartet(quartet));
+                let quartet = sampler.draw(&mut random);
+                sums.add(&ancestry, quartet, sampler.weighted(quartet));
             }
             (!halt.is_due()).then_some(())?;
         }

@@ -12,7 +12,12 @@ use rand::RngExt;
 use crate::inputs::{Case, Texture, assert_close, cases, config, cost_of_list, neighbours};
 
 /// A wrong cached size or cut shows in the price of this move or a later one.
-fn check_prices(costs: &impl Costs, units: Units, case: &mut Case, truth: impl Fn(&Tree) -> f64) {
+pub fn check_prices(
+    costs: &impl Costs,
+    units: Units,
+    case: &mut Case,
+    truth: impl Fn(&Tree) -> f64,
+) {
     let mut priced = costs.priced(case.tree());
     for _ in 0..60 {
         let before = priced.tree().shape();
@@ -31,7 +36,7 @@ fn check_prices(costs: &impl Costs, units: Units, case: &mut Case, truth: impl F
     }
 }
 
-fn check_descent(costs: &impl Costs, start: Tree) {
+pub fn check_descent(costs: &impl Costs, start: Tree) {
     let control = Control::default();
     let optimum = costs.descender().descend(start.clone(), control.until(None));
     assert!(optimum.tree.is_valid());
@@ -116,7 +121,7 @@ fn a_sampled_score_is_within_its_error() {
         let (distances, halt) = (Distances::new(case.square()), control.until(None));
         let tree = distances.descender().descend(case.tree(), halt);
         let exact = bounds::exact(distances.square(), halt).unwrap().score(tree.cost, 0.0);
-        let sampled = estimate::sampled(distances.square(), &tree, 1e-3, halt);
+        let sampled = estimate::sampled(&distances.square(), &tree, 1e-3, halt);
         let error = sampled.error.unwrap();
         assert!(error <= 1e-3 && (sampled.score(tree.cost, 0.0) - exact).abs() < 3.5 * error);
     }

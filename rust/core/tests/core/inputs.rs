@@ -25,6 +25,8 @@ pub enum Texture {
     Constant,
     /// Small differences on a large offset, as in compression distances.
     Offset,
+    /// One object is far from all others.
+    Outlier,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +49,7 @@ impl Case {
                     Texture::Duplicates => (places[u] - places[v]).abs().sqrt(),
                     Texture::Constant => 0.3,
                     Texture::Offset => 0.9 + 0.01 * random.random::<f64>(),
+                    Texture::Outlier => random.random::<f64>() + if v == 0 { 1e3 } else { 0.0 },
                 };
                 values[v * leaves + u] = values[u * leaves + v];
             }
@@ -76,8 +79,9 @@ impl Case {
 }
 
 pub fn cases(leaves: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = Case> {
-    use Texture::{Constant, Duplicates, Offset, Ties, Uniform};
-    let textures = prop::sample::select(vec![Uniform, Uniform, Ties, Duplicates, Constant, Offset]);
+    use Texture::{Constant, Duplicates, Offset, Outlier, Ties, Uniform};
+    let textures =
+        prop::sample::select(vec![Uniform, Uniform, Ties, Duplicates, Constant, Offset, Outlier]);
     (leaves, textures, any::<u64>()).prop_map(|(n, texture, seed)| Case::new(n, texture, seed))
 }
 

@@ -2,5 +2,6 @@
 
 mod costs;
 mod inputs;
+mod near;
 mod search;
 mod trees;

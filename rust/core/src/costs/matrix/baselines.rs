@@ -112,6 +112,12 @@ pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
     Some(joined)
 }
 
+/// The neighbour-joining tree for a search to begin with, unless that takes longer than many descents.
+pub(super) fn start(matrix: Square, halt: Halt) -> Option<Tree> {
+    const MOST_LEAVES: usize = 3000;
+    (matrix.order() <= MOST_LEAVES).then(|| join(matrix, Baseline::Nj, halt))??.tree()
+}
+
 impl Clusters {
     fn nearest_pair(&self, method: Baseline) -> [usize; 2] {
         let count = self.nodes.len();

@@ -7,10 +7,10 @@ use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::Distances;
 use super::lanes::LANES;
 use super::placement::{Cell, Movers, Placement, Slope, fill_forks, fill_leaves};
 use super::tally::{Tally, Touched};
+use super::weighting::Weighting;
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
 use crate::tree::{ANCHOR, Move, NONE, Tree};
@@ -18,9 +18,9 @@ use crate::tree::{ANCHOR, Move, NONE, Tree};
 /// A move must gain this much per quartet that it can affect, so that rounding cannot loop.
 const LEAST_GAIN: f64 = 1e-12;
 
-pub(super) struct Descent<'a> {
-    distances: &'a Distances,
-    slopes: Vec<Slope>,
+pub(super) struct Descent<'a, W: Weighting> {
+    weighting: &'a W,
+    slopes: Vec<Slope<W>>,
     cells: Vec<Cell>,
     /// The forks, each before those below it; empty when a move has outdated it.
     forks: Vec<usize>,
@@ -42,12 +42,12 @@ pub(super) struct Descent<'a> {
     moves: usize,
 }
 
-impl<'a> Descent<'a> {
-    pub fn new(distances: &'a Distances) -> Self {
-        let (leaves, nodes) = (distances.leaves(), 2 * distances.leaves() - 2);
+impl<'a, W: Weighting> Descent<'a, W> {
+    pub fn new(weighting: &'a W) -> Self {
+        let (leaves, nodes) = (weighting.leaves(), 2 * weighting.leaves() - 2);
         Self {
-            distances,
-            slopes: vec![Slope::default(); nodes],
+            weighting,
+            slopes: (0..nodes).map(|_| Slope::blank()).collect(),
             cells: vec![Cell::default(); nodes],
             forks: Vec::new(),
             offered: vec![false; nodes],
@@ -65,7 +65,7 @@ impl<'a> Descent<'a> {
     }
 
     fn load(&mut self, tree: Tree) -> Tally {
-        let tally = Tally::new(self.distances, tree);
+        let tally = Tally::new(self.weighting, tree);
         for fork in tally.tree.forks() {
             self.slopes[fork] = Slope::new(&tally, fork);
         }
@@ -100,7 +100,7 @@ impl<'a> Descent<'a> {
         self.unsettled.fill(false);
         self.outdated.fill(false);
         self.moves = 0;
-        let (square, leaves) = (self.distances.square(), tally.tree.leaves());
+        let (square, leaves) = (self.weighting.entries(), tally.tree.leaves());
         // For each waiting clade: its leaf, or NONE if its row is on the stack.
         let mut waiting: Vec<usize> = Vec::new();
         let mut depth = 0;
@@ -136,7 +136,7 @@ impl<'a> Descent<'a> {
         movers.size.0 = clades.map(|clade| tally.size[clade]);
         movers.cut.0 = clades.map(|clade| tally.cut[clade]);
         let rows = from_fn(|lane| match clades[lane] {
-            leaf if tally.tree.is_leaf(leaf) => self.distances.square().row(leaf),
+            leaf if tally.tree.is_leaf(leaf) => self.weighting.entries().row(leaf),
             _ => &self.batch_rows[lane][..],
         });
         if self.forks.is_empty() {
@@ -145,16 +145,17 @@ impl<'a> Descent<'a> {
         fill_leaves(rows, &mut self.cells);
         fill_forks(&self.forks, &self.slopes, &movers, &mut self.cells);
 
-        let per_object = -LEAST_GAIN * tally.objects.powi(3);
+        let per_object = -LEAST_GAIN * tally.objects.powi(W::DEGREE - 1);
         for (lane, &clade) in clades[..self.batch.len()].iter().enumerate() {
             if self.outdated[clade] {
                 continue;
             }
             let (slopes, cells) = (&self.slopes, &self.cells);
             let placement = Placement { tally, slopes, cells, lane, clade };
-            let mut step = placement.best_transfer(per_object * tally.size[clade]);
+            let limit = per_object * W::stake(tally.below(clade));
+            let mut step = placement.best_transfer(limit);
             if step.is_none() {
-                step = placement.best_reroot(per_object * tally.size[clade], &mut self.pending);
+                step = placement.best_reroot(limit, &mut self.pending);
             }
             if let Some(step) = step {
                 self.make(tally, step, lane, &movers);
@@ -217,13 +218,13 @@ fn add_row(sum: &mut [f64], row: &[f64]) {
     sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
 }
 
-impl Descender for Descent<'_> {
+impl<W: Weighting> Descender for Descent<'_, W> {
     fn descend(&mut self, tree: Tree, halt: Halt) -> Costed {
         let mut tally = self.load(tree);
         loop {
             self.offered.fill(true);
             if !self.sweep(&mut tally, halt) {
-                return tally.into_costed();
+                return tally.into_costed::<W>();
             }
             loop {
                 std::mem::swap(&mut self.offered, &mut self.unsettled);
@@ -247,7 +248,7 @@ impl Descender for Descent<'_> {
             let moved = self.sweep(&mut tally, halt);
             self.offered[top] = false;
             if !moved {
-                return tally.into_costed();
+                return tally.into_costed::<W>();
             }
         }
     }

@@ -37,9 +37,7 @@ impl Lanes {
 pub(super) struct Register<S: Simd>(S, S::f64s);
 
 /// Arithmetic that reads the same for one number and for a register of them.
-pub(super) trait Number:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
-{
+pub trait Number: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
     /// A constant of the same kind as `self`.
     fn splat(self, value: f64) -> Self;
 }

@@ -1,8 +1,8 @@
 //! The best new place of a clade, priced in O(1) per fork passed and for eight clades at once.
 //!
 //! Sliding a clade X past a fork changes only the quartets with one leaf in each of X and the
-//! fork's three sides A, B, C. Beside A they cost D(X,A)·b·c + D(B,C)·x·a, and likewise beside
-//! B and C. One pass up the tree sums D(X,S) for every clade S, together with the most that X
+//! fork's three sides A, B, C. Their cost beside A follows from D(X,A) and D(B,C), and likewise
+//! beside B and C. One pass up the tree sums D(X,S) for every clade S, together with the most that X
 //! can save by sliding down into S. A climb from X then compares the clades that it passes.
 
 use std::array::from_fn;
@@ -11,54 +11,33 @@ use pulp::Simd;
 
 use super::lanes::{LANES, Lanes, Number};
 use super::tally::Tally;
+use super::weighting::{Side, Weighting};
 use crate::tree::{ANCHOR, Move};
 
 /// What sliding down past one fork costs, as far as it does not depend on the sliding clade.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Slope {
+pub(super) struct Slope<W: Weighting> {
     children: [usize; 2],
-    sizes: [f64; 2],
-    size_product: f64,
     /// D(A, B) for the two children.
     between: f64,
-    per_link: [f64; 2],
-    per_size: [f64; 2],
+    terms: W::Terms,
 }
 
-impl Slope {
+impl<W: Weighting> Slope<W> {
+    pub fn blank() -> Self {
+        Self { children: [0; 2], between: 0.0, terms: W::Terms::default() }
+    }
+
     #[inline]
     pub fn new(tally: &Tally, fork: usize) -> Self {
         let children = tally.tree.children(fork);
-        let [a, b] = children.map(|child| tally.size[child]);
-        let [cut_a, cut_b] = children.map(|child| tally.cut[child]);
-        let outside = tally.objects - a - b;
-        let between = 0.5 * (cut_a + cut_b - tally.cut[fork]);
-        Self {
-            children,
-            sizes: [a, b],
-            size_product: a * b,
-            between,
-            per_link: [b * outside, a * outside],
-            per_size: [
-                a * (cut_b - between) - between * outside,
-                b * (cut_a - between) - between * outside,
-            ],
-        }
+        let [a, b] = children.map(|child| tally.below(child));
+        let between = 0.5 * (a.cut + b.cut - tally.cut[fork]);
+        Self { children, between, terms: W::terms([a, b], between, tally.above(fork).size) }
     }
 
-    /// The change in cost when X slides from above the fork to above each child, given D(X, ·)
-    /// for the children. It is the cost beside A less that beside C, written out with
-    /// D(X,C) = cut(X) − D(X,A) − D(X,B) and D(B,C) = cut(B) − D(A,B) − D(X,B).
     #[inline(always)]
     fn slide<T: Number>(&self, size: T, cut: T, links: [T; 2]) -> [T; 2] {
-        let of = |value| size.splat(value);
-        let crossing = of(self.sizes[1]) * links[0] + of(self.sizes[0]) * links[1];
-        let shared = of(self.size_product) * (links[0] + links[1] - cut)
-            + size * (of(self.between) * size - crossing);
-        [
-            shared + (of(self.per_link[0]) * links[0] + of(self.per_size[0]) * size),
-            shared + (of(self.per_link[1]) * links[1] + of(self.per_size[1]) * size),
-        ]
+        W::slide(&self.terms, self.between, size, cut, links)
     }
 }
 
@@ -90,10 +69,10 @@ pub(super) fn fill_leaves(rows: [&[f64]; LANES], cells: &mut [Cell]) {
 /// Fills the cells of these forks, last to first.
 #[pulp::with_simd(fill_forks = pulp::Arch::new())]
 #[inline(always)]
-pub(super) fn fill_forks_with<'a, S: Simd>(
+pub(super) fn fill_forks_with<'a, S: Simd, W: Weighting>(
     simd: S,
     forks: &'a [usize],
-    slopes: &'a [Slope],
+    slopes: &'a [Slope<W>],
     movers: &'a Movers,
     cells: &'a mut [Cell],
 ) {
@@ -115,15 +94,15 @@ pub(super) fn fill_forks_with<'a, S: Simd>(
 }
 
 /// One mover's view of the filled cells.
-pub(super) struct Placement<'a> {
+pub(super) struct Placement<'a, W: Weighting> {
     pub tally: &'a Tally,
-    pub slopes: &'a [Slope],
+    pub slopes: &'a [Slope<W>],
     pub cells: &'a [Cell],
     pub lane: usize,
     pub clade: usize,
 }
 
-impl Placement<'_> {
+impl<W: Weighting> Placement<'_, W> {
     fn link(&self, node: usize) -> f64 {
         self.cells[node].link.0[self.lane]
     }
@@ -145,9 +124,9 @@ impl Placement<'_> {
             let (to_a, to_b, to_c) =
                 (self.link(node) + cut_x, self.link(sibling), -self.link(fork));
             let between = self.slopes[fork].between;
-            let beside_a = to_a * b * c + (cut[sibling] - between) * x * a;
-            let beside_b = to_b * a * c + (cut[node] - between - to_c) * x * b;
-            let beside_c = to_c * a * b + (between - to_b) * x * c;
+            let beside_a = W::beside(to_a, cut[sibling] - between, [x, a, b, c]);
+            let beside_b = W::beside(to_b, cut[node] - between - to_c, [x, b, a, c]);
+            let beside_c = W::beside(to_c, between - to_b, [x, c, a, b]);
             let at_sibling = climbed + beside_b - beside_a;
             climbed += beside_c - beside_a;
             if at_sibling + self.saving(sibling) < best.0 {
@@ -168,7 +147,7 @@ impl Placement<'_> {
 
     /// Follows the savings down from `node`. They may be out of date, so this adds up afresh.
     fn slide_into(&self, mut node: usize, mut change: f64, limit: f64) -> Option<usize> {
-        let (size, cut) = (self.tally.size[self.clade], self.tally.cut[self.clade]);
+        let Side { size, cut } = self.tally.below(self.clade);
         let mut best = (change, node);
         while self.saving(node) < 0.0 {
             let slope = &self.slopes[node];
@@ -185,11 +164,11 @@ impl Placement<'_> {
 
     /// The best move of the clade's outside into it, if it changes the cost by less than `limit`.
     pub fn best_reroot(&self, limit: f64, pending: &mut Vec<(usize, f64)>) -> Option<Move> {
-        let Tally { tree, size, cut, objects } = self.tally;
+        let tree = &self.tally.tree;
         if tree.is_leaf(self.clade) {
             return None;
         }
-        let (size, cut) = (objects - size[self.clade], cut[self.clade]);
+        let Side { size, cut } = self.tally.above(self.clade);
         let mut best = (limit, None);
         let forks = tree.children(self.clade).into_iter().filter(|&child| !tree.is_leaf(child));
         pending.extend(forks.map(|child| (child, 0.0)));

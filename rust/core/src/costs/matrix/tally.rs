@@ -1,6 +1,7 @@
 //! A tree with the size and cut of every clade, kept up to date through moves.
 
-use super::Distances;
+use super::Square;
+use super::weighting::{Side, Weighting};
 use crate::costs::{Costed, Priced};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Move, Tree};
@@ -24,32 +25,43 @@ pub(super) struct Touched {
 }
 
 impl Tally {
-    pub fn new(distances: &Distances, tree: Tree) -> Self {
+    pub fn new(weighting: &impl Weighting, tree: Tree) -> Self {
         let layout = Layout::new(&tree);
-        let cut = distances.square().cuts(&tree, &layout, vec![0.0; tree.leaves()]);
-        let mut size = vec![1.0; tree.nodes()];
+        let leaves = (0..tree.leaves()).map(|leaf| weighting.leaf(leaf));
+        let (mut size, cut): (Vec<_>, _) = leaves.map(|leaf| (leaf.size, leaf.cut)).unzip();
+        let (objects, cut) = (size.iter().sum(), weighting.entries().cuts(&tree, &layout, cut));
+        size.resize(tree.nodes(), 0.0);
         for &fork in layout.forks.iter().rev() {
             let [left, right] = tree.children(fork);
             size[fork] = size[left] + size[right];
         }
-        Self { objects: tree.leaves() as f64, tree, size, cut }
+        Self { objects, tree, size, cut }
+    }
+
+    #[inline]
+    pub fn below(&self, node: usize) -> Side {
+        Side { size: self.size[node], cut: self.cut[node] }
+    }
+
+    #[inline]
+    pub fn above(&self, node: usize) -> Side {
+        Side { size: self.objects - self.size[node], cut: self.cut[node] }
     }
 
     /// A fork's share of the tree's cost.
-    pub fn share(&self, fork: usize) -> f64 {
+    pub fn share<W: Weighting>(&self, fork: usize) -> f64 {
         let [left, right] = self.tree.children(fork);
-        let (a, b, c) = (self.size[left], self.size[right], self.objects - self.size[fork]);
-        -0.5 * ((self.cut[left] * b + self.cut[right] * a) * c + self.cut[fork] * a * b)
+        W::share([self.below(left), self.below(right), self.above(fork)])
     }
 
-    fn shares(&self) -> Vec<f64> {
+    fn shares<W: Weighting>(&self) -> Vec<f64> {
         let mut shares = vec![0.0; self.tree.leaves()];
-        shares.extend(self.tree.forks().map(|fork| self.share(fork)));
+        shares.extend(self.tree.forks().map(|fork| self.share::<W>(fork)));
         shares
     }
 
-    pub fn into_costed(self) -> Costed {
-        let shares = self.shares();
+    pub fn into_costed<W: Weighting>(self) -> Costed {
+        let shares = self.shares::<W>();
         Costed::new(self.tree, shares)
     }
 
@@ -131,7 +143,8 @@ impl Tally {
 /// A tally that finds the sums for each move by itself, in O(n) per leaf of the smaller side.
 #[derive(Clone)]
 pub(super) struct PricedTally<'a> {
-    distances: &'a Distances,
+    entries: Square<'a>,
+    share: fn(&Tally, usize) -> f64,
     tally: Tally,
     shares: Vec<f64>,
     cost: f64,
@@ -145,12 +158,13 @@ pub(super) struct PricedTally<'a> {
 }
 
 impl<'a> PricedTally<'a> {
-    pub fn new(distances: &'a Distances, tree: Tree) -> Self {
-        let tally = Tally::new(distances, tree);
-        let shares = tally.shares();
+    pub fn new<W: Weighting>(weighting: &'a W, tree: Tree) -> Self {
+        let tally = Tally::new(weighting, tree);
+        let shares = tally.shares::<W>();
         let cost = shares.iter().sum();
         Self {
-            distances,
+            entries: weighting.entries(),
+            share: Tally::share::<W>,
             links: vec![0.0; shares.len()],
             tally,
             shares,
@@ -180,7 +194,7 @@ impl<'a> PricedTally<'a> {
                 continue;
             }
             if tree.is_leaf(node) {
-                let row = self.distances.square().row(node);
+                let row = self.entries.row(node);
                 row_sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += sign * value);
             } else {
                 self.pending.extend(tree.children(node));
@@ -208,7 +222,7 @@ impl Priced for PricedTally<'_> {
         let first = self.touched.len();
         self.inverses.push(self.tally.apply(step, |node| self.links[node], &mut self.touched));
         for touched in &self.touched[first..] {
-            let share = self.tally.share(touched.fork);
+            let share = (self.share)(&self.tally, touched.fork);
             self.cost += share - std::mem::replace(&mut self.shares[touched.fork], share);
         }
     }
@@ -227,7 +241,7 @@ impl Priced for PricedTally<'_> {
             (self.tally.size[fork], self.tally.cut[fork]) = (size, cut);
         }
         for touched in self.touched.drain(..) {
-            self.shares[touched.fork] = self.tally.share(touched.fork);
+            self.shares[touched.fork] = (self.share)(&self.tally, touched.fork);
         }
         self.cost = self.kept_cost;
     }

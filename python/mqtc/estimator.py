@@ -1,0 +1,87 @@
+"""The method as a scikit-learn estimator."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from mqtc.base.arguments import whole_number
+from mqtc.base.errors import MissingExtraError
+from mqtc.matrix import DistanceMatrix
+from mqtc.measures import features
+from mqtc.search.solve import solve
+
+try:
+    from sklearn.base import BaseEstimator, ClusterMixin
+    from sklearn.utils.validation import check_random_state, validate_data
+except ImportError:
+    raise MissingExtraError.of("QuartetClustering", "sklearn") from None
+
+
+class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Clusters samples by finding their quartet tree and cutting it.
+
+    Args:
+        metric: One that `mqtc.distances` takes for a table, or "precomputed" for distances.
+        weighting, time_limit, threads: As for `mqtc.solve`.
+        random_state: Its seed, a NumPy `RandomState`, or `None` for NumPy's own.
+
+    Attributes:
+        labels_: The cluster of each sample.
+        children_, distances_: The two sides and the height of each fork, from the lowest up, as
+            `AgglomerativeClustering` has them.
+        result_: The `mqtc.Result`. Its tree can be cut again, drawn or saved.
+    """
+
+    __module__ = "mqtc"
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        metric: str = "euclidean",
+        weighting: str = "near",
+        random_state: Any = 0,
+        time_limit: float | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.metric = metric
+        self.weighting = weighting
+        self.random_state = random_state
+        self.time_limit = time_limit
+        self.threads = threads
+
+    def fit(self, X: Any, y: object = None) -> QuartetClustering:
+        """Finds the tree of the rows of `X`. `y` is ignored."""
+        rows = validate_data(self, X, dtype=np.float64, order="C", ensure_min_samples=2)
+        whole_number("n_clusters", self.n_clusters, 1, len(rows))
+        seed = self.random_state
+        if not isinstance(seed, Integral):
+            seed = check_random_state(seed).randint(2**31 - 1)
+        labels = _distinct_index(X) or [str(row) for row in range(len(rows))]
+        if self.metric == "precomputed":
+            matrix = DistanceMatrix(X if hasattr(X, "columns") else rows, labels)
+        else:
+            matrix = features.between(rows, labels, self.metric, self.threads, False)
+        search: dict[str, Any] = {"time_limit": self.time_limit, "threads": self.threads}
+        self.result_ = solve(matrix, weighting=self.weighting, seed=seed, progress=False, **search)
+        self.labels_ = self.result_.tree.clusters(self.n_clusters)
+        linkage = self.result_.tree.to_linkage()
+        self.children_, self.distances_ = linkage[:, :2].astype(np.intp), linkage[:, 2]
+        self.n_clusters_, self.n_leaves_ = self.n_clusters, len(rows)
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = self.metric == "precomputed"
+        return tags
+
+
+def _distinct_index(table: Any) -> list[str]:
+    if isinstance(table, DistanceMatrix):
+        return list(table.labels)
+    names = [str(name) for name in getattr(table, "index", ())] if hasattr(table, "columns") else []
+    return names if len(set(names) - {""}) == len(names) else []

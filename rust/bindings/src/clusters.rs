@@ -1,0 +1,41 @@
+//! Neighbours and flat clusters, for trees of any degree.
+
+use mqtc_core::fit::{clusters, neighbours};
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use crate::convert::Parents;
+use crate::problem::square_of;
+use crate::results::Packed;
+use crate::watch::Watch;
+
+#[pyfunction]
+pub fn neighbours_in_matrix(py: Python, values: PyReadonlyArray2<f64>) -> PyResult<Packed> {
+    let square = square_of(&values, 1)?;
+    Watch::default().run(py, |_| Packed(neighbours::in_matrix(square)))
+}
+
+#[pyfunction]
+pub fn neighbours_in_tree(
+    py: Python,
+    leaves: usize,
+    parents: Parents,
+    lengths: Vec<f64>,
+) -> PyResult<Packed> {
+    Watch::default().run(py, |control| {
+        Packed(neighbours::in_tree(leaves, &parents, &lengths, control.until(None)))
+    })
+}
+
+/// The cluster of each leaf. `neighbours` has a row for each.
+#[pyfunction]
+pub fn cut(
+    py: Python,
+    parents: Parents,
+    neighbours: PyReadonlyArray2<u32>,
+    count: usize,
+) -> PyResult<Option<Vec<usize>>> {
+    let (leaves, neighbours) = (neighbours.shape()[0], neighbours.as_slice()?);
+    Watch::default()
+        .run(py, |control| clusters::cut(leaves, &parents, neighbours, count, control.until(None)))
+}

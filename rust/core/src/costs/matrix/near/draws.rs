@@ -1,0 +1,80 @@
+//! Quartets of two pairs that are each drawn in proportion to their similarity.
+
+use rand::RngExt;
+
+use super::Near;
+use crate::Random;
+use crate::costs::Costs;
+use crate::costs::matrix::estimate::{Sampler, are_distinct};
+use crate::costs::matrix::weighting::Weighting;
+
+/// A running sum is kept for every so many entries.
+const CHUNK: usize = 16;
+
+/// Draws a quartet in proportion to the sum of its three products.
+pub struct Draws<'a> {
+    near: &'a Near<'a>,
+    /// The sum of the similarities before each chunk, and then of all.
+    before: Vec<f64>,
+    total_odds: f64,
+}
+
+impl<'a> Draws<'a> {
+    /// Takes one pass over the matrix.
+    pub fn new(near: &'a Near<'a>) -> Self {
+        let (mut before, mut sum, mut squares) = (vec![0.0], 0.0, 0.0);
+        for chunk in near.values.chunks(CHUNK) {
+            let entries = chunk.iter().map(|entry| entry.max(0.0));
+            sum += entries.clone().sum::<f64>();
+            squares += entries.map(|entry| entry * entry).sum::<f64>();
+            before.push(sum);
+        }
+        // All pairs of pairs, less those that share a leaf.
+        let sharing: f64 = (0..near.leaves()).map(|leaf| near.leaf(leaf).size.powi(2)).sum();
+        Self { near, before, total_odds: 0.5 * (0.25 * sum * sum - sharing + 0.5 * squares) }
+    }
+
+    #[inline]
+    fn pair(&self, random: &mut Random) -> [usize; 2] {
+        let chunks = self.before.len() - 1;
+        let point = random.random::<f64>() * self.before[chunks];
+        let chunk = self.before[1..chunks].partition_point(|&sum| sum <= point);
+        let (mut place, mut sum) = (chunk * CHUNK, self.before[chunk]);
+        for entry in self.near.values[chunk * CHUNK..].iter().take(CHUNK - 1) {
+            sum += entry.max(0.0);
+            place += usize::from(sum <= point);
+        }
+        let place = place.min(self.near.values.len() - 1);
+        [place / self.leaves(), place % self.leaves()]
+    }
+}
+
+impl Sampler for Draws<'_> {
+    fn leaves(&self) -> usize {
+        self.near.leaves()
+    }
+
+    #[inline]
+    fn draw(&self, random: &mut Random) -> [usize; 4] {
+        loop {
+            let ([a, b], [c, d]) = (self.pair(random), self.pair(random));
+            if are_distinct([a, b, c, d]) {
+                return [a, b, c, d];
+            }
+        }
+    }
+
+    #[inline]
+    fn costs(&self, quartet: [usize; 4]) -> [f64; 3] {
+        self.near.quartet(quartet)
+    }
+
+    #[inline]
+    fn odds([a, b, c]: [f64; 3]) -> f64 {
+        -(a + b + c)
+    }
+
+    fn total_odds(&self) -> f64 {
+        self.total_odds
+    }
+}

@@ -1,0 +1,127 @@
+//! The near weighting: C(uv|wx) = −s(u,v)·s(w,x), for similarities s that fall exponentially with
+//! distance. Each quartet keeps its cheapest pairing, but quartets of two near pairs count most.
+//!
+//! A leaf's size is the sum of its row, about 1, so the sum of s inside A is ½(size(A) − cut(A)).
+//! Each quartet is met at two forks, where one of its pairs is parted and the other is on the
+//! third side. So a tree costs
+//!
+//! ```text
+//! −⅛ Σ_forks Σ_sides  (size(A) − cut(A))·(cut(B) + cut(C) − cut(A))
+//! ```
+
+mod bounds;
+mod draws;
+mod exact;
+mod similarity;
+
+use std::time::Duration;
+
+pub use self::draws::Draws;
+use super::lanes::Number;
+use super::weighting::{Side, Weighting};
+use super::{Square, baselines, estimate};
+use crate::control::Halt;
+use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose};
+use crate::tree::Tree;
+
+/// Above this many leaves, m and M are sampled.
+const MOST_LEAVES_SUMMED: usize = 300;
+
+/// Similarities, with minus the sum of each row on the diagonal.
+pub struct Near<'a> {
+    distances: Square<'a>,
+    values: Vec<f64>,
+}
+
+impl<'a> Near<'a> {
+    /// Weighs a matrix of at least four rows. If the halt falls due, the weights are rougher.
+    pub fn new(distances: Square<'a>, halt: Halt) -> Self {
+        let (n, mut values) = (distances.order(), similarity::balanced(distances, halt));
+        for (leaf, row) in values.chunks_mut(n).enumerate() {
+            row[leaf] = -row.iter().sum::<f64>();
+        }
+        Self { distances, values }
+    }
+
+    /// s(u,v), for two different leaves.
+    #[inline]
+    pub fn similarity(&self, u: usize, v: usize) -> f64 {
+        self.entries().row(u)[v]
+    }
+
+    /// The costs of `ab|cd`, `ac|bd` and `ad|bc`.
+    #[inline]
+    pub fn quartet(&self, [a, b, c, d]: [usize; 4]) -> [f64; 3] {
+        let s = |u, v| self.similarity(u, v);
+        [-s(a, b) * s(c, d), -s(a, c) * s(b, d), -s(a, d) * s(b, c)]
+    }
+}
+
+impl Weighting for Near<'_> {
+    /// The children's cuts.
+    type Terms = [f64; 2];
+    const DEGREE: i32 = 2;
+
+    #[inline]
+    fn entries(&self) -> Square<'_> {
+        Square { values: &self.values, order: self.distances.order() }
+    }
+
+    fn leaf(&self, leaf: usize) -> Side {
+        let sum = -self.entries().row(leaf)[leaf];
+        Side { size: sum, cut: sum }
+    }
+
+    #[inline(always)]
+    fn share([a, b, c]: [Side; 3]) -> f64 {
+        let term = |a: Side, b: Side, c: Side| (a.size - a.cut) * (b.cut + c.cut - a.cut);
+        -0.125 * (term(a, b, c) + term(b, a, c) + term(c, a, b))
+    }
+
+    #[inline(always)]
+    fn beside(link: f64, opposite: f64, _sizes: [f64; 4]) -> f64 {
+        -link * opposite
+    }
+
+    #[inline(always)]
+    fn terms([a, b]: [Side; 2], _between: f64, _outside: f64) -> [f64; 2] {
+        [a.cut, b.cut]
+    }
+
+    #[inline(always)]
+    fn slide<T: Number>(cuts: &[f64; 2], between: f64, _size: T, cut: T, links: [T; 2]) -> [T; 2] {
+        let of = |value| cut.splat(value);
+        [
+            of(between) * (cut - links[1]) + links[0] * (links[1] - of(cuts[1])),
+            of(between) * (cut - links[0]) + links[1] * (links[0] - of(cuts[0])),
+        ]
+    }
+
+    fn stake(mover: Side) -> f64 {
+        mover.cut.max(1.0)
+    }
+}
+
+impl Problem for Near<'_> {
+    fn units(&self) -> Units {
+        Units { scale: 1.0, offset: 0.0 }
+    }
+
+    fn can_sum(&self, allowed: Option<Duration>) -> bool {
+        let seconds = 1e-9 * choose(self.leaves(), 4) / rayon::current_num_threads() as f64;
+        self.leaves() <= MOST_LEAVES_SUMMED
+            && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
+    }
+
+    fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {
+        bounds::exact(self.entries(), halt)
+    }
+
+    fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
+        estimate::sampled(&Draws::new(self), tree, error, halt)
+    }
+
+    fn baseline(&self, halt: Halt) -> Option<Tree> {
+        baselines::start(self.distances, halt)
+    }
+}

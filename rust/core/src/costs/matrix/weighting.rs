@@ -1,0 +1,75 @@
+//! The formulas in which the costs on a matrix differ.
+
+use super::lanes::Number;
+use super::{Square, descent, tally};
+use crate::costs::{Costed, Costs, Descender, Priced};
+use crate::tree::Tree;
+
+/// A set of leaves.
+#[derive(Clone, Copy)]
+pub struct Side {
+    /// The sum of its leaves' sizes, which are about 1 each.
+    pub size: f64,
+    pub cut: f64,
+}
+
+pub trait Weighting: Sync + Sized {
+    /// What `slide` needs to know of a fork.
+    type Terms: Copy + Default + Send;
+    /// A tree's cost grows as this power of the number of leaves.
+    const DEGREE: i32;
+
+    /// A matrix whose rows sum to zero, so that cut(X) = −D(X, X).
+    fn entries(&self) -> Square<'_>;
+
+    fn leaf(&self, leaf: usize) -> Side;
+
+    /// The share of the cost of a fork with these sides.
+    fn share(sides: [Side; 3]) -> f64;
+
+    /// The cost of XA|BC over all quartets with one leaf in each, from D(X,A), D(B,C) and the sizes.
+    fn beside(link: f64, opposite: f64, sizes: [f64; 4]) -> f64;
+
+    /// For a fork with the children A and B, D(A,B), and the size of the rest.
+    fn terms(children: [Side; 2], between: f64, outside: f64) -> Self::Terms;
+
+    /// The change in cost when X slides from above the fork to above each child, given D(X, ·)
+    /// for the children. It is the cost beside A less that beside C, written out with
+    /// D(X,C) = cut(X) − D(X,A) − D(X,B) and D(B,C) = cut(B) − D(A,B) − D(X,B).
+    fn slide<T: Number>(
+        terms: &Self::Terms,
+        between: f64,
+        size: T,
+        cut: T,
+        links: [T; 2],
+    ) -> [T; 2];
+
+    /// The rounding error in the price of a move, against that for a single leaf.
+    fn stake(mover: Side) -> f64;
+}
+
+impl<W: Weighting> Costs for W {
+    fn leaves(&self) -> usize {
+        self.entries().order()
+    }
+
+    fn tolerance(&self) -> f64 {
+        1e-13 * (self.leaves() as f64).powi(W::DEGREE)
+    }
+
+    fn evaluate(&self, tree: Tree) -> Costed {
+        tally::Tally::new(self, tree).into_costed::<W>()
+    }
+
+    fn priced(&self, tree: Tree) -> impl Priced {
+        tally::PricedTally::new(self, tree)
+    }
+
+    fn descender(&self) -> impl Descender {
+        descent::Descent::new(self)
+    }
+
+    fn sweep_work(&self) -> f64 {
+        (self.leaves() as f64).powi(2)
+    }
+}

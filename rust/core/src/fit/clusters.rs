@@ -1,0 +1,206 @@
+//! Flat clusters: the connected parts of a tree that keep the most neighbours together.
+//!
+//! Each object is linked to its m neighbours, with weights from m for the nearest down to 1. With
+//! vol(C) for the weight of the ends of links in a cluster, and cut(C) for that of those whose
+//! other end is outside, k − 1 edges are cut to make Σ cut(C)/vol(C) least: greedily, and then
+//! choosing each cut again until none changes.
+
+use std::collections::BTreeSet;
+
+use crate::control::Halt;
+
+#[derive(Clone, Copy)]
+struct Link {
+    other: u32,
+    /// The highest node on its path.
+    turn: u32,
+    weight: u32,
+}
+
+/// A tree of any degree that hangs from leaf 0, numbered in preorder with the lowest leaves
+/// first. So neither the rooting nor the numbering that it came in can decide a tie.
+struct Hung {
+    parents: Vec<usize>,
+    /// The end of the span of nodes below each node.
+    ends: Vec<usize>,
+    /// The new number of each of the given nodes.
+    places: Vec<usize>,
+}
+
+impl Hung {
+    fn new(parents: &[usize]) -> Self {
+        let nodes = parents.len() + 1;
+        let mut up = [parents, &[usize::MAX]].concat();
+        let (mut node, mut child) = (0, usize::MAX);
+        while node != usize::MAX {
+            (node, child) = (std::mem::replace(&mut up[node], child), node);
+        }
+        // Climbing from each leaf in turn meets the children in the order of their lowest leaves.
+        let (mut children, mut is_met) = (vec![Vec::new(); nodes], vec![false; nodes]);
+        for mut node in 1..nodes {
+            while node != 0 && !std::mem::replace(&mut is_met[node], true) {
+                children[up[node]].push(node);
+                node = up[node];
+            }
+        }
+        let (mut places, mut parents, mut pending) = (vec![0; nodes], Vec::new(), vec![(0, 0)]);
+        while let Some((node, parent)) = pending.pop() {
+            places[node] = parents.len();
+            parents.push(parent);
+            pending.extend(children[node].iter().rev().map(|&child| (child, places[node])));
+        }
+        let mut ends: Vec<usize> = (1..=nodes).collect();
+        (1..nodes).rev().for_each(|node| ends[parents[node]] = ends[parents[node]].max(ends[node]));
+        Self { parents, ends, places }
+    }
+
+    /// For each node, its links to earlier ones.
+    fn links(&self, pairs: impl Iterator<Item = ([usize; 2], u32)>) -> Vec<Vec<Link>> {
+        let (mut links, mut path) = (vec![Vec::new(); self.parents.len()], Vec::<u32>::new());
+        for (pair, weight) in pairs {
+            let [a, b] = pair.map(|leaf| self.places[leaf]);
+            links[a.max(b)].push(Link { other: a.min(b) as u32, turn: 0, weight });
+        }
+        for (node, links) in links.iter_mut().enumerate() {
+            path.truncate(path.partition_point(|&above| self.ends[above as usize] > node));
+            path.push(node as u32);
+            for Link { other, turn, .. } in links {
+                *turn = path[path.partition_point(|above| above <= other) - 1];
+            }
+        }
+        links
+    }
+}
+
+/// What cutting the edge above a node adds to the sum. The bits of a positive number sort as it does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Offer {
+    loss: u64,
+    node: usize,
+}
+
+struct Parts {
+    tree: Hung,
+    links: Vec<Vec<Link>>,
+    /// The ends of links at each node.
+    volumes: Vec<i64>,
+    /// The top node of each node's part.
+    tops: Vec<usize>,
+    /// By its top: each part's nodes in rising order, and its best cut.
+    members: Vec<Vec<usize>>,
+    best: Vec<Option<Offer>>,
+    offers: BTreeSet<Offer>,
+    /// Below each node, within its part: the volume, the ends of links that stay in the part, and
+    /// those that stay below the node.
+    sums: Vec<[i64; 3]>,
+}
+
+impl Parts {
+    /// Makes these nodes one part.
+    fn form(&mut self, members: Vec<usize>) {
+        let top = members[0];
+        for &node in &members {
+            (self.tops[node], self.sums[node]) = (top, [self.volumes[node], 0, 0]);
+        }
+        for &node in members.iter().rev() {
+            for &Link { other, turn, weight } in &self.links[node] {
+                if self.tops[other as usize] == top {
+                    self.sums[node][1] += i64::from(weight);
+                    self.sums[other as usize][1] += i64::from(weight);
+                    self.sums[turn as usize][2] += 2 * i64::from(weight);
+                }
+            }
+            if node != top {
+                let (parent, own) = (self.tree.parents[node], self.sums[node]);
+                self.sums[parent] = std::array::from_fn(|i| self.sums[parent][i] + own[i]);
+            }
+        }
+        self.best[top] = members[1..].iter().filter_map(|&node| self.offer(node)).min();
+        self.offers.extend(self.best[top]);
+        self.members[top] = members;
+    }
+
+    fn offer(&self, node: usize) -> Option<Offer> {
+        let ([volume, in_part, below], [whole, kept, _]) =
+            (self.sums[node], self.sums[self.tops[node]]);
+        let above = kept - below - 2 * (in_part - below);
+        let share = |part: i64, of: i64| part as f64 / of as f64;
+        let loss = 2.0 + share(kept, whole) - share(below, volume) - share(above, whole - volume);
+        (0 < volume && volume < whole).then_some(Offer { loss: loss.to_bits(), node })
+    }
+
+    fn dissolve(&mut self, top: usize) -> Vec<usize> {
+        if let Some(offer) = self.best[top].take() {
+            self.offers.remove(&offer);
+        }
+        std::mem::take(&mut self.members[top])
+    }
+
+    fn cut(&mut self, node: usize) {
+        let (span, members) = (node..self.tree.ends[node], self.dissolve(self.tops[node]));
+        let (below, above) = members.into_iter().partition(|member| span.contains(member));
+        self.form(below);
+        self.form(above);
+    }
+
+    fn mend(&mut self, node: usize) {
+        let mut members = self.dissolve(self.tops[self.tree.parents[node]]);
+        members.extend(self.dissolve(node));
+        members.sort();
+        self.form(members);
+    }
+}
+
+/// The cluster of each leaf, numbered in the order of their first leaves, unless the halt falls
+/// due first. In the tree every node comes before its parent, and the leaves first. `neighbours`
+/// holds equally many for each leaf in turn, the nearest first.
+pub fn cut(
+    leaves: usize,
+    parents: &[usize],
+    neighbours: &[u32],
+    count: usize,
+    halt: Halt,
+) -> Option<Vec<usize>> {
+    let (tree, nodes) = (Hung::new(parents), parents.len() + 1);
+    let each = neighbours.len() / leaves;
+    let link = |(i, &other): (usize, &u32)| ([i / each, other as usize], (each - i % each) as u32);
+    let pairs = neighbours.iter().enumerate().map(link);
+    let mut volumes = vec![0; nodes];
+    for (pair, weight) in pairs.clone() {
+        pair.into_iter().for_each(|leaf| volumes[tree.places[leaf]] += i64::from(weight));
+    }
+    let mut parts = Parts {
+        links: tree.links(pairs),
+        tree,
+        volumes,
+        tops: vec![0; nodes],
+        members: vec![Vec::new(); nodes],
+        best: vec![None; nodes],
+        offers: BTreeSet::new(),
+        sums: vec![[0; 3]; nodes],
+    };
+    parts.form((0..nodes).collect());
+    let mut cuts = Vec::new();
+    while cuts.len() + 1 < count {
+        let Offer { node, .. } = *parts.offers.first().filter(|_| !halt.is_due())?;
+        parts.cut(node);
+        cuts.push(node);
+    }
+    let (mut turn, mut unchanged) = (0, 0);
+    while unchanged < cuts.len() {
+        let node = &mut cuts[turn % (count - 1)];
+        parts.mend(*node);
+        let (old, new) = (parts.offer(*node)?, *parts.offers.first().filter(|_| !halt.is_due())?);
+        let is_better = f64::from_bits(new.loss) < f64::from_bits(old.loss) - 1e-12;
+        (*node, unchanged) = if is_better { (new.node, 1) } else { (*node, unchanged + 1) };
+        parts.cut(*node);
+        turn += 1;
+    }
+    let (mut numbers, mut used) = (vec![None; nodes], 0..);
+    let number = |leaf: usize| {
+        let number = &mut numbers[parts.tops[parts.tree.places[leaf]]];
+        *number = number.or_else(|| used.next());
+        *number
+    };
+    (0..leaves).map(number).collect()
+}

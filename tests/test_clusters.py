@@ -1,0 +1,162 @@
+"""Flat clusters, and SciPy's linkage."""
+
+import pickle
+from math import isqrt
+
+import mqtc
+import numpy as np
+import pytest
+from helpers import (
+    LANGUAGES,
+    MAMMALS,
+    best_known,
+    clades,
+    path_lengths,
+    points,
+    random_tree,
+    uniform,
+)
+from mqtc import Tree
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import pdist
+from sklearn.metrics import adjusted_rand_score
+
+MAMMAL_GROUPS = [
+    "baboon chimpanzee gibbon gorilla human orangutan pigmyChimpanzee",
+    "blueWhale cow finWhale hippopotamus pig sheep",
+    "cat dog graySeal harborSeal",
+    "donkey horse indianRhinoceros whiteRhinoceros",
+    "mouse rat",
+    "opossum platypus wallaroo",
+]
+
+
+def members(tree, numbers):
+    return {frozenset(np.array(tree.labels)[numbers == number]) for number in set(numbers)}
+
+
+def normalised_cut(values, numbers):
+    count = isqrt(len(values))
+    ranks = values.argsort(axis=1).argsort(axis=1)
+    links = np.where((ranks > 0) & (ranks <= count), count + 1 - ranks, 0)
+    links = links + links.T
+    parts = (numbers == number for number in set(numbers))
+    return sum(links[part][:, ~part].sum() / links[part].sum() for part in parts)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("k", [2, 3, 6])
+def test_no_other_choice_of_one_cut_is_better(seed, k):
+    values = points(24, seed, 3)
+    tree = mqtc.solve(values).tree
+    numbers, sides = tree.clusters(k), [*tree.splits(), *({label} for label in tree.labels)]
+    masks = [np.isin(tree.labels, list(side)) for side in sides]
+    found, rivals = normalised_cut(values, numbers), []
+    for gone in range(k):
+        for kept in range(gone):
+            merged = np.where(numbers == gone, kept, numbers)
+            if all(len(set(merged[mask]) & set(merged[~mask])) <= 1 for mask in masks):
+                cuts = (2 * merged + mask * np.isin(merged, merged[~mask]) for mask in masks)
+                rivals += [normalised_cut(values, cut) for cut in cuts if len(set(cut)) == k]
+    assert min(rivals) == pytest.approx(found)
+
+
+def test_the_example_has_three_language_families():
+    tree = mqtc.solve(mqtc.ncd(LANGUAGES)).tree
+    families = ["Czech Polish Slovak", "French Italian Portuguese Spanish"]
+    assert {frozenset(family.split()) for family in families} < members(tree, tree.clusters(3))
+
+
+@pytest.mark.parametrize("weighting", ["uniform", "near"])
+def test_the_example_has_six_groups_of_mammals(weighting):
+    tree = mqtc.solve(MAMMALS, weighting=weighting).tree
+    found = dict(zip(tree.labels, tree.clusters(6), strict=True))
+    pairs = [(i, found[name]) for i, group in enumerate(MAMMAL_GROUPS) for name in group.split()]
+    assert adjusted_rand_score(*zip(*pairs, strict=True)) >= 0.9
+
+
+def test_fish_are_parted_from_mammals(data):
+    tree = mqtc.solve(best_known(data, "mito59")[0]).tree
+    assert frozenset(mqtc.read_matrix(MAMMALS).labels) in members(tree, tree.clusters(2))
+
+
+def test_a_solved_tree_keeps_its_clusters_and_another_takes_a_matrix_or_its_paths(tmp_path):
+    result = mqtc.solve(matrix := mqtc.DistanceMatrix(points(60)))
+    tree, bare = result.tree, Tree.from_newick(result.tree.to_newick())
+    mqtc.write_tree(result, path := tmp_path / "result.json")
+    copies = [tree.rooted("7"), pickle.loads(pickle.dumps(tree.rooted())), mqtc.read_tree(path)]
+    along = mqtc.DistanceMatrix(path_lengths(tree))
+    for k in (2, 5, 17):
+        for copy in (*copies, mqtc.read_result(path).tree):
+            assert np.array_equal(copy.clusters(k), tree.clusters(k))
+        assert members(bare, bare.clusters(k, matrix)) == members(tree, tree.clusters(k))
+    assert members(bare, bare.clusters(5)) == members(bare, bare.clusters(5, along))
+    assert members(bare, bare.clusters(5)) != members(tree, tree.clusters(5))
+
+
+def test_a_tree_without_lengths_counts_its_edges():
+    tree = Tree.from_newick("(((a,b),(c,d)),((e,f),(g,h)),((i,j),(k,l)));")
+    assert members(tree, tree.clusters(3)) == set(map(frozenset, ["abcd", "efgh", "ijkl"]))
+
+
+@pytest.mark.parametrize("weighting", ["uniform", "near"])
+@pytest.mark.parametrize("seed", range(4))
+def test_identical_objects_join_at_height_zero(seed, weighting):
+    generator = np.random.default_rng(seed)
+    kinds = generator.integers(9, size=40)
+    # In the star, one kind lies at the centre, and the others may branch off among its members.
+    for places in (generator.normal(size=(9, 3)), np.diag(np.arange(9.0))):
+        tree = mqtc.solve(pdist(places[kinds], "cityblock"), weighting=weighting).tree
+        assert hierarchy.is_valid_linkage(linkage := tree.to_linkage())
+        assert np.array_equal(hierarchy.cophenet(linkage) == 0, pdist(kinds[:, None]) == 0)
+    assert not mqtc.solve(np.zeros((5, 5))).tree.to_linkage()[:, 2].any()
+
+
+@pytest.mark.parametrize("lengths", [True, False])
+@pytest.mark.parametrize("count", [2, 3, 40])
+def test_scipy_accepts_the_linkage_and_finds_our_clades(count, lengths):
+    tree = Tree.from_newick(mqtc.solve(uniform(count)).tree.to_newick(lengths=lengths))
+    linkage = tree.to_linkage()
+    assert hierarchy.is_valid_linkage(linkage, throw=True) and hierarchy.is_monotonic(linkage)
+    assert sorted(hierarchy.dendrogram(linkage, no_plot=True)["leaves"]) == list(range(count))
+    for k in range(1, count):
+        assert len(set(hierarchy.fcluster(linkage, k, "maxclust"))) == k
+    nodes = hierarchy.to_tree(linkage, rd=True)[1][count:]
+    assert {frozenset(tree.labels[i] for i in node.pre_order()) for node in nodes} == clades(
+        tree.rooted()
+    )
+
+
+def test_a_multifurcation_is_resolved_for_scipy():
+    linkage = Tree.from_newick("((a,b,c,d,e),(f,g),h,i);").to_linkage()
+    assert hierarchy.is_valid_linkage(linkage) and hierarchy.is_monotonic(linkage)
+
+
+@pytest.mark.parametrize(
+    "tree", [random_tree(13), Tree.from_newick("((a,b,c),(d,e),f,g);"), random_tree(2)]
+)
+def test_clusters_are_exactly_k_connected_parts(tree):
+    below = [{tree.labels.index(label) for label in clade} for clade in clades(tree)]
+    is_binary = len(tree.splits()) >= len(tree) - 3
+    for k in range(1, len(tree) + 1):
+        numbers = tree.clusters(k)
+        assert sorted(set(numbers.tolist())) == list(range(k)) and len(numbers) == len(tree)
+        for side in below if is_binary else ():
+            rest = [number for leaf, number in enumerate(numbers) if leaf not in side]
+            assert len(set(numbers[list(side)]) & set(rest)) <= 1
+    with pytest.raises(mqtc.InputError, match="number of clusters"):
+        tree.clusters(len(tree) + 1)
+
+
+@pytest.mark.parametrize("outlier", [(12, -40), (300, 300)])
+@pytest.mark.parametrize("seed", range(3))
+def test_clusters_find_unequal_blobs_despite_an_outlier(seed, outlier):
+    blobs = np.repeat([0, 1, 2], [70, 20, 10])
+    spots = np.array([(0, 0), (25, 0), (0, 25)])[blobs] + np.random.default_rng(seed).normal(
+        size=(100, 2)
+    )
+    tree = mqtc.solve(pdist([*spots, outlier])).tree
+    assert tree.clusters(3)[:-1].tolist() == blobs.tolist()
+    # Cutting the linkage parts the largest blob from the next before it parts off the outlier.
+    halves = hierarchy.fcluster(tree.to_linkage(), 2, "maxclust")
+    assert np.bincount(halves)[1:].min() >= 10
