@@ -12,6 +12,7 @@ import genomes
 import scale
 import search
 import texts
+import truth
 import uses
 
 
@@ -31,7 +32,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
         scale.largest,
         plain,
         uses.quartets,
-        uses.clusters,
+        truth.splits,
+        truth.clusters,
         files.compression,
         genomes.small_genomes,
         genomes.bacteria,

@@ -1,4 +1,4 @@
-"""Listed quartets with wrong ones among them, and flat clusters of the digits."""
+"""Listed quartets with wrong ones among them."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ from collections.abc import Iterator
 import mqtc
 import numpy as np
 from common import PeakMemory, duration, table, timed
-from scipy.cluster.hierarchy import fcluster, linkage
-from scipy.spatial.distance import pdist
 from trees import random_tree
 
 _PAIRINGS = np.array([(0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)])
@@ -37,15 +35,3 @@ def quartets(objects: int = 200, count: int = 200_000) -> None:
             ]
 
     table("seed | time | peak memory | weight | known tree's weight | RF distance", rows())
-
-
-def clusters() -> None:
-    from sklearn.datasets import load_digits
-    from sklearn.metrics import adjusted_rand_score
-
-    images, digits = load_digits(return_X_y=True)
-    found = {"`clusters(10)`": mqtc.solve(pdist(images)).tree.clusters(10)}
-    for method in ("average", "ward"):
-        found[f"SciPy, {method}"] = fcluster(linkage(images, method), 10, "maxclust")
-    rows = ([name, f"{adjusted_rand_score(digits, groups):.3f}"] for name, groups in found.items())
-    table("1,797 digits | adjusted Rand index", rows)
