@@ -87,6 +87,7 @@ MATRICES = {
         "#mega\n!Format DataFormat=UpperRight;\n#ant\n#bée\n#cat_1\n#dog\n0.25 0.5 1.5\n"
         "2 1e-05\n3\n"
     ),
+    "hat2": "1\n4\n3.000\n1. =ant\n2. =bée\n3. =cat_1\n4. =dog\n0.25 0.5 1.5\n2 1e-05\n3\n",
     "complearn": _SQUARE,
     "clb": (
         '<?xml version="1.0"?>\n'

@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import lzma
+import warnings
 
 import mqtc
 import numpy as np
@@ -157,11 +158,12 @@ def test_a_label_survives_or_the_user_is_told(tmp_path, suffix, label):
             or suffix in (".nex", ".csv", ".tsv")
             or (suffix == ".phy" and len(label) <= 10)
         )
-        if is_held:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
             mqtc.write_matrix(matrix, path)
-        else:
-            with pytest.warns(mqtc.InputWarning, match="cannot hold"):
-                mqtc.write_matrix(matrix, path)
+        told = "".join(str(warning.message) for warning in caught)
+        assert ("cannot hold" in told) != is_held
+        assert ("ten bytes" in told) == (suffix == ".phy" and len(label.encode()) > 10)
         check(path, labels if is_held else tuple(name.replace(" ", "_") for name in labels))
 
 

@@ -14,6 +14,7 @@ __all__ = [
     "neighbours_in_matrix",
     "neighbours_in_tree",
     "reach",
+    "read_pairs",
     "sum_columns",
     "without_layout",
 ]
@@ -117,3 +118,6 @@ def sum_columns(
     threads: int | None,
     report: _Report | None,
 ) -> None: ...
+def read_pairs(
+    text: bytes, delimiter: int, columns: Sequence[int], first: int, gaps: list[str]
+) -> tuple[list[str], NDArray[np.uint32], NDArray[np.float64]] | None: ...

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.arguments import StrPath, one_of, whole_number
 from mqtc.base.arrays import Floats, square_copy
-from mqtc.base.errors import InputError, listed
+from mqtc.base.errors import InputError, listed, note
 from mqtc.base.frames import frame
 from mqtc.base.labels import checked_labels, column_order
-from mqtc.base.repair import repair
+from mqtc.base.repair import Repairs, repair
 from mqtc.base.stored import check_version
-from mqtc.io import detect
+from mqtc.io import detect, label_files
 from mqtc.io.matrices.formats import FORMATS, SUFFIXES, WRITERS
+from mqtc.io.matrices.layouts import Hints
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
@@ -36,7 +38,7 @@ class DistanceMatrix:
 
     `values` is a square array or nested list, a SciPy condensed vector, a pandas frame, or a
     scikit-bio or mqtc distance matrix. It is copied and never changed. With `similarity`, each
-    value is taken from the largest possible one.
+    value is taken from the largest possible one. `triangle` and `missing` are as for `read_matrix`.
     """
 
     __slots__ = ("_labels", "_values")
@@ -49,14 +51,15 @@ class DistanceMatrix:
         labels: Iterable[object] | None = None,
         *,
         similarity: bool = False,
+        triangle: str | None = None,
+        missing: str | None = None,
     ) -> None:
+        asked = Repairs(similarity, triangle, missing)
         array, own_labels = _unpack(values)
-        self._take(array, own_labels if labels is None else labels, similarity)
+        self._take(array, own_labels if labels is None else labels, asked)
 
-    def _take(self, array: Floats, labels: Iterable[object] | None, similarity: bool) -> None:
-        names = checked_labels(labels, len(array))
-        repair(array, names, similarity)
-        self._hold(array, names)
+    def _take(self, array: Floats, labels: Iterable[object] | None, asked: Repairs) -> None:
+        self._hold(*repair(array, checked_labels(labels, len(array)), asked))
 
     def _hold(self, array: Floats, labels: tuple[str, ...]) -> None:
         array.flags.writeable = False
@@ -64,11 +67,11 @@ class DistanceMatrix:
 
     @classmethod
     def _adopt(
-        cls, array: Floats, labels: Iterable[object] | None, similarity: bool = False
+        cls, array: Floats, labels: Iterable[object] | None, asked: Repairs | None = None
     ) -> DistanceMatrix:
         """Checks and repairs a square array that nobody else holds, without a copy."""
         matrix = cls.__new__(cls)
-        matrix._take(array, labels, similarity)
+        matrix._take(array, labels, asked or Repairs())
         return matrix
 
     @property
@@ -103,28 +106,88 @@ class DistanceMatrix:
 
 
 def read_matrix(
-    path: StrPath, *, format: str | None = None, index: int | None = None, similarity: bool = False
+    path: StrPath,
+    *,
+    format: str | None = None,
+    index: int | None = None,
+    similarity: bool = False,
+    labels: StrPath | Iterable[object] | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    triangle: str | None = None,
+    missing: str | None = None,
+    size: int | None = None,
 ) -> DistanceMatrix:
     """Reads distances from a file, or from standard input for "-".
 
     Args:
-        format: "phylip", "nexus", "table", "csv", "tsv", "pairs", "mega", "complearn", "clb" or
-            "npy". By default it is told from the content.
+        format: "phylip", "nexus", "table", "csv", "tsv", "pairs", "mega", "hat2", "complearn",
+            "clb" or "npy". By default it is told from the content.
         index: Which of several matrices, from 0. By default the first, with a warning.
         similarity: The values are similarities, to be taken from the largest possible one.
+        labels: Names for the rows, or a file of them. A matrix without any takes those in
+            PATH.id or PATH.labels.txt.
+        columns: Those of a pair list's two labels and its distance, by name or by number from 1.
+        triangle: Use only the "lower" or "upper" triangle, or average "both" whatever they hold.
+        missing: "drop" the fewest objects that leave no gap, or fill in the "largest" distance.
+        size: The number of objects, for a table that can be read in two ways.
     """
     if format is not None:
         one_of("format", format, FORMATS)
+    request = Request(format, index, similarity, labels, columns, triangle, missing, size)
     with opened(path) as source:
-        format = format or detect.problem_format(source)
-        if format not in FORMATS:
+        if (format := request.format_of(source)) not in FORMATS:
             raise InputError("this holds weighted quartets, where distances were expected")
-        return matrix_in(source, format, index, similarity)
+        return request.matrix_in(source, path, format)
 
 
-def matrix_in(source: Source, format: str, index: int | None, similarity: bool) -> DistanceMatrix:
-    found = chosen(FORMATS[format].read, source, index, "matrices")
-    return DistanceMatrix._adopt(found.values, found.labels, similarity)
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `read_matrix`."""
+
+    format: str | None = None
+    index: int | None = None
+    similarity: bool = False
+    labels: StrPath | Iterable[object] | None = None
+    columns: str | Sequence[str | int] | None = None
+    triangle: str | None = None
+    missing: str | None = None
+    size: int | None = None
+
+    def format_of(self, source: Source) -> str:
+        return self.format or ("pairs" if self.columns else detect.problem_format(source))
+
+    def matrix_in(self, source: Source, path: StrPath, format: str) -> DistanceMatrix:
+        kind, labels, companion = FORMATS[format], self.labels, label_files.beside(path)
+        asked = Repairs(self.similarity, self.triangle, self.missing, True, kind.says_distances)
+        given = companion if labels is None else labels
+        names: Sequence[object] | None = None
+        if isinstance(given, str | os.PathLike):
+            names = label_files.read(given)
+        elif given is not None:
+            names = list(given)
+        size = None if self.size is None else whole_number("size", self.size, 1)
+        hints = Hints(
+            size, len(names or ()), self._columns(format), self.triangle, bool(self.missing)
+        )
+        found = chosen(kind.read(hints), source, self.index, "matrices")
+        if size not in (None, len(found.values)):
+            raise InputError(f"this holds {len(found.values):,} objects, not {size:,}")
+        if names is None or (labels is None and found.labels is not None):
+            return DistanceMatrix._adopt(found.values, found.labels, asked)
+        if len(names) != len(found.values):
+            owner = f"{given} has" if isinstance(given, str | os.PathLike) else "there are"
+            raise InputError(f"{owner} {len(names):,} labels for {len(found.values):,} objects")
+        if labels is None:
+            note(f"the labels were taken from {companion}")
+        return DistanceMatrix._adopt(found.values, names, asked)
+
+    def _columns(self, format: str) -> list[str] | None:
+        if self.columns is None:
+            return None
+        names = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+        if format != "pairs" or not isinstance(names, Sequence) or len(set(names)) != 3:
+            raise InputError("columns must name three of a pair list: two labels, and the distance")
+        return [str(name).strip() for name in names]
 
 
 def write_matrix(matrix: MatrixLike, path: StrPath, *, format: str | None = None) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from itertools import chain, combinations
 from math import comb, isfinite
 from typing import Any, TypeAlias
@@ -16,10 +17,9 @@ from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels, repeats
 from mqtc.base.limits import MOST_DENSE_QUARTETS, check_objects
 from mqtc.base.stored import check_version
-from mqtc.io import detect
 from mqtc.io import quartets as quartet_files
 from mqtc.io.text.source import Source, opened
-from mqtc.matrix import DistanceMatrix, MatrixLike, as_matrix, matrix_in
+from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
 
 Leaves: TypeAlias = NDArray[np.uint32]
 Listed: TypeAlias = Mapping[Any, float] | Iterable[Any]
@@ -179,21 +179,21 @@ class _Listing:
 
 
 def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
-    """Reads quartets with support weights, in the `format` of "wqfm" or "wqmc"."""
+    """Reads quartets with support weights, in the `format` "wqfm", "wqmc" or "cf"."""
     if format is not None:
         one_of("format", format, quartet_files.FORMATS)
     with opened(path) as source:
         return _quartets_in(source, format)
 
 
-def read_matrix_or_quartets(
-    path: StrPath, *, format: str | None = None, index: int | None = None, similarity: bool = False
-) -> DistanceMatrix | QuartetCosts:
+def read_matrix_or_quartets(path: StrPath, request: Request) -> DistanceMatrix | QuartetCosts:
     with opened(path) as source:
-        format = format or detect.problem_format(source)
-        if format in quartet_files.FORMATS:
-            return _quartets_in(source, format)
-        return matrix_in(source, format, index, similarity)
+        format = request.format_of(source)
+        if format not in quartet_files.FORMATS:
+            return request.matrix_in(source, path, format)
+        if replace(request, format=None, index=None, similarity=False) != Request():
+            raise InputError("this holds quartets, to which the flags for distances do not apply")
+        return _quartets_in(source, format)
 
 
 def _quartets_in(source: Source, dialect: str | None) -> QuartetCosts:

@@ -18,9 +18,10 @@ from mqtc.base.labels import outgroup_leaves, positions
 from mqtc.base.limits import MOST_OBJECTS
 from mqtc.base.stored import check_version
 from mqtc.figures import drawing
-from mqtc.figures.style import Style, leaf_groups
+from mqtc.figures.style import Style
 from mqtc.figures.text import outline
 from mqtc.io import detect
+from mqtc.io.leaves import leaf_groups
 from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import newick

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
@@ -56,6 +56,19 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
         frame, level = frame.f_back, level + 1
     warnings.warn(_place.get() + message, InputWarning, stacklevel=level)
+
+
+notes: ContextVar[Callable[[str], object] | None] = ContextVar("notes", default=None)
+"""Where the command line takes notes. Without it they go to the logger "mqtc"."""
+
+
+def note(message: str) -> None:
+    """Tells of a choice that was made for the user, and that is no cause for doubt."""
+    if (show := notes.get()) is None:
+        from logging import getLogger
+
+        show = getLogger("mqtc").info
+    show(_place.get() + message)
 
 
 def quoted(text: object, width: int = 60) -> str:

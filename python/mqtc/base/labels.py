@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from unicodedata import normalize
 
 from mqtc.base.errors import InputError, listed, nearest, quoted, warn
 
@@ -52,8 +53,8 @@ def distinct(names: Sequence[str]) -> tuple[str, ...]:
 def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
     """The place among `labels` of each name that is one, or can stand for just one.
 
-    Other programs turn spaces into underscores and back, and a label from a sequence file may
-    have been written with its extension.
+    Other programs turn spaces into underscores and back, and compose accents or not. A label from
+    a sequence file may have been written with its extension.
     """
     names = list(dict.fromkeys(names))
     place = {label: index for index, label in enumerate(labels)}
@@ -70,7 +71,7 @@ def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
 
 
 def _spaced(name: str) -> str:
-    return name.replace("_", " ")
+    return normalize("NFC", name).replace("_", " ")
 
 
 def _by_key(names: Iterable[str], key: Callable[[str], str]) -> dict[str, str]:
@@ -117,7 +118,7 @@ def column_order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | Non
 
 def as_r_would_name(name: str) -> str:
     """R puts dots for punctuation in column names, and an X before a digit."""
-    return "".join(filter(str.isalnum, name)).removeprefix("X")
+    return "".join(filter(str.isalnum, normalize("NFC", name))).removeprefix("X")
 
 
 def printable(text: str) -> str:

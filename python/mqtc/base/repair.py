@@ -6,55 +6,104 @@ They work in place and a block at a time, so that a large matrix needs no second
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from mqtc.base import gaps
+from mqtc.base.arguments import one_of
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted, warn
+from mqtc.base.plausibility import are_two_quantities, behave_like_similarities
 
 _BLOCK = 256
 # Differences up to this share of the largest value are those of single precision.
 _ROUNDING = 1e-6
 # Beyond this, sums over all quartets would overflow.
 _LARGEST = 1e280
+_CONVERT = "if they are, convert them with --similarity, or similarity=True"
 
 
-def repair(values: Floats, labels: Sequence[str], similarity: bool) -> None:
+TRIANGLES = ("lower", "upper", "both")
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """What the user has asked for."""
+
+    similarity: bool = False
+    triangle: str | None = None
+    missing: str | None = None
+    is_file: bool = False
+    says_distances: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in (("triangle", TRIANGLES), ("missing", gaps.POLICIES)):
+            if getattr(self, name) is not None:
+                one_of(name, getattr(self, name), choices)
+
+
+def repair(
+    values: Floats, labels: tuple[str, ...], asked: Repairs
+) -> tuple[Floats, tuple[str, ...]]:
     """Makes the values symmetric with a zero diagonal, or says why they are no distances."""
-    diagonal = values.diagonal().copy()
-    has_diagonal = not np.isnan(diagonal).all()
-    if has_diagonal and not np.isfinite(diagonal).all():
-        np.fill_diagonal(values, np.where(np.isfinite(diagonal), 0.0, diagonal))
-    else:
-        np.fill_diagonal(values, 0.0)
-    if len(values) > 1:
-        _mirror_if_one_sided(values)
-    if not (np.isfinite(values.min()) and np.isfinite(values.max())):
-        raise _not_finite(values, labels)
+    diagonal = values.diagonal()[np.isfinite(values.diagonal())]
+    own = np.where(np.isfinite(values.diagonal()), values.diagonal(), diagonal[:1].sum())
+    np.fill_diagonal(values, 0.0)
     if len(values) == 1:
-        return
+        return values, labels
+    if asked.triangle in ("lower", "upper"):
+        _mirror(values if asked.triangle == "lower" else values.T)
+    else:
+        _mirror_if_one_sided(values)
+    is_mixed = asked.triangle is None and _is_uneven(values) and are_two_quantities(values)
+    if is_mixed and asked.is_file:
+        raise InputError(
+            "the two triangles hold different quantities; choose the distances with --triangle "
+            "lower or upper, or average them with --triangle both (triangle= in read_matrix)"
+        )
+    if not (np.isfinite(values.min()) and np.isfinite(values.max())):
+        if asked.missing is None:
+            raise gaps.error(values, labels)
+        own_of = dict(zip(labels, own, strict=True))
+        values, labels = gaps.close(values, labels, asked.missing, asked.similarity)
+        own = np.array([own_of[label] for label in labels])
+    if len(values) > 1:
+        _to_distances(values, labels, own if len(diagonal) else None, asked, is_mixed)
+    return values, labels
 
+
+def _is_uneven(values: Floats) -> bool:
+    """A quick look, which spares most matrices a closer one."""
+    return not np.array_equal(values[:3], values[:, :3].T)
+
+
+def _to_distances(
+    values: Floats, labels: Sequence[str], diagonal: Floats | None, asked: Repairs, is_mixed: bool
+) -> None:
+    similarity = asked.similarity
     # A copy of a neighbour on the diagonal leaves each row's least and greatest value as it is.
     np.fill_diagonal(values, [*values.diagonal(1), values[-1, 0]])
     row_most, least = values.max(axis=1), float(values.min())
     most = float(row_most.max())
     if max(most, -least) > _LARGEST:
         raise InputError(f"values above {_LARGEST:g} are too large to add up; scale them down")
-    if not similarity and _peaks_on(diagonal, row_most, least):
+    if not similarity and diagonal is not None and _peaks_on(diagonal, row_most, least):
         raise InputError(
             f"these look like similarities, not distances: the diagonal ({diagonal.max():g}) holds "
             "the largest values. Convert them with --similarity, or similarity=True in "
             "read_matrix or DistanceMatrix"
         )
-    _symmetrise(values, labels, max(most, -least))
+    _symmetrise(values, labels, max(most, -least), is_mixed)
     if similarity:
         usual_top = 1.0 if most <= 1 else 100.0
-        np.subtract(max(most, diagonal.max() if has_diagonal else usual_top), values, out=values)
-    elif not has_diagonal and 50 <= least <= most <= 100:
-        warn(
-            f"all values lie between {least:g} and {most:g}, like percent identities; "
-            "if they are, convert them with --similarity, or similarity=True"
+        np.subtract(
+            max(most, usual_top if diagonal is None else diagonal.max()), values, out=values
         )
+    elif diagonal is None and 50 <= least <= most <= 100:
+        warn(f"all values lie between {least:g} and {most:g}, like percent identities; {_CONVERT}")
+    elif diagonal is None and not asked.says_distances and behave_like_similarities(values):
+        warn(f"the values behave like similarities, not distances; {_CONVERT}")
     np.fill_diagonal(values, 0.0)
     if not similarity and values.min() < -_ROUNDING * abs(most):
         row, column = divmod(int(values.argmin()), len(values))
@@ -76,21 +125,13 @@ def _mirror_if_one_sided(values: Floats) -> None:
     for is_blank in (np.isnan, np.logical_not):
         for side in (values, values.T):
             if all(is_blank(side[row, row + 1 :]).all() for row in range(len(side))):
-                for row in range(len(side)):
-                    side[row, row + 1 :] = side[row + 1 :, row]
+                _mirror(side)
                 return
 
 
-def _not_finite(values: Floats, labels: Sequence[str]) -> InputError:
-    is_bad = ~np.isfinite(values)
-    row, column = divmod(int(is_bad.argmax()), len(values))
-    is_bad |= is_bad.T
-    count = (int(is_bad.sum()) + int(is_bad.trace())) // 2
-    fault = "missing (NaN)" if np.isnan(values[row, column]) else "infinite"
-    return InputError(
-        f"the distance between {_pair(labels, row, column)}, cell [{row}, {column}], is {fault}; "
-        f"{count:,} {'pair lacks' if count == 1 else 'pairs lack'} a finite distance"
-    )
+def _mirror(values: Floats) -> None:
+    for row in range(len(values)):
+        values[row, row + 1 :] = values[row + 1 :, row]
 
 
 def _blocks(count: int) -> Iterator[tuple[slice, slice]]:
@@ -99,22 +140,23 @@ def _blocks(count: int) -> Iterator[tuple[slice, slice]]:
             yield slice(top, top + _BLOCK), slice(left, left + _BLOCK)
 
 
-def _symmetrise(values: Floats, labels: Sequence[str], scale: float) -> None:
+def _symmetrise(values: Floats, labels: Sequence[str], scale: float, is_mixed: bool) -> None:
     worst, example = 0.0, ""
     sample = values[0].copy()
     for rows, columns in _blocks(len(values)):
         upper, lower = values[rows, columns], values[columns, rows].T
-        gaps = np.abs(upper - lower)
-        if not gaps.any():
+        apart = np.abs(upper - lower)
+        if not apart.any():
             continue
-        if gaps.max() > worst:
-            row, column = divmod(int(gaps.argmax()), gaps.shape[1])
-            worst = float(gaps[row, column])
+        if apart.max() > worst:
+            row, column = divmod(int(apart.argmax()), apart.shape[1])
+            worst = float(apart[row, column])
             pair = _pair(labels, rows.start + row, columns.start + column)
             example = f"{pair}, with {upper[row, column]:.9g} and {lower[row, column]:.9g}"
         upper[:] = lower[:] = 0.5 * (upper + lower)
     if worst > _ROUNDING * scale and not _is_last_digit(worst, sample, scale):
-        warn(f"the matrix is not symmetric and was averaged; the worst pair is {example}")
+        mixed = ". Its triangles seem to hold two quantities; triangle= picks one" * is_mixed
+        warn(f"the matrix is not symmetric and was averaged; the worst pair is {example}{mixed}")
 
 
 def _is_last_digit(gap: float, sample: Floats, scale: float) -> bool:

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from mqtc.base.errors import InputError, InputWarning, MissingExtraError
+from mqtc.base.errors import InputError, InputWarning, MissingExtraError, notes
 from mqtc.cli import commands, terminal
 from mqtc.cli.parser import build_parser
 
@@ -26,6 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # What is piped is a file like any other that we write, whatever the locale.
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    shown = notes.set((lambda _: None) if getattr(options, "quiet", False) else terminal.say)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
@@ -45,4 +46,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _PIPE_CLOSED
         terminal.complain("error", str(error) or "there is not enough memory")
         return _FAILED
+    finally:
+        notes.reset(shown)
     return 0

@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Any
 import mqtc
 from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
 from mqtc.base.errors import MissingExtraError
-from mqtc.base.labels import positions
 from mqtc.cli import measuring, terminal
 from mqtc.cli.outputs import Outputs, check_targets
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format
+from mqtc.matrix import Request
 from mqtc.quartets import read_matrix_or_quartets
 from mqtc.result import read_result_or_tree, tree_of
 from mqtc.running.progress import listening
-from mqtc.search.problem import Problem
+from mqtc.search.problem import Problem, pruned_to
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate
 
@@ -46,7 +46,7 @@ def cluster(options: Namespace) -> None:
     data = measuring.data(options)
     outputs.expect(labels := measuring.labels_of(data))
     if search["start"] is not None:
-        positions(search["start"].labels, labels, owner="the objects", whole=False)
+        search["start"] = pruned_to(search["start"], labels)
     with _executor(options) as executor:
         matrix = measuring.distances(data, options, _progress(options), executor)
         try:
@@ -119,8 +119,8 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
 
 
 def _problem(options: Namespace) -> DistanceMatrix | QuartetCosts:
-    reading = {"format": options.format, "index": options.index, "similarity": options.similarity}
-    return read_matrix_or_quartets(options.matrix, **reading)
+    request = Request(**{name: getattr(options, name) for name in Request.__dataclass_fields__})
+    return read_matrix_or_quartets(options.matrix, request)
 
 
 def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:
@@ -169,6 +169,7 @@ def _solve_and_write(
         sys.stdout.flush()
         if not options.quiet:
             terminal.say(str(result))
+            outputs.advise(result.tree)
     if interruption is not None:
         raise interruption
 

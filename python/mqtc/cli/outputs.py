@@ -9,17 +9,19 @@ from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import mqtc
 from mqtc import DistanceMatrix, InputError, Progress, Result, Tree
 from mqtc.base.arguments import whole_number
-from mqtc.base.errors import warn
+from mqtc.base.errors import located, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.figures import drawing
 from mqtc.io import leaves
 from mqtc.io.text.output import check_writable, output_format, write_lines
 from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
+from mqtc.io.trees.newick import is_bare
 from mqtc.result import json_text, tree_of
 
 _SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | leaves.SUFFIXES
@@ -39,7 +41,7 @@ class Outputs:
             drawing.require_matplotlib()
         if options.outgroup and options.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
-        self._groups = options.groups and leaves.read_groups(options.groups)
+        self._groups: Any = options.groups and leaves.read_groups(options.groups)
         self.matrix: DistanceMatrix | None = None
         self._outgroup: list[str] = []
         self._saved: Tree | None = None
@@ -53,8 +55,9 @@ class Outputs:
             outgroup_leaves(self._outgroup, labels)
         if self._options.clusters is not None:
             whole_number("--clusters", self._options.clusters, 1, len(labels))
-        if self._groups and not matches(self._groups, labels):
-            raise InputError(f"{self._options.groups}: its first column holds none of the labels")
+        if self._groups:
+            with located(self._options.groups):
+                self._groups = leaves.matched_groups(self._groups, labels)
 
     def checkpoint(self, report: Progress) -> None:
         """Replaces the tree files with a better tree, in at most a tenth of the time."""
@@ -112,6 +115,13 @@ class Outputs:
             terminal.say("The tree is too large to draw here.")
         else:
             self._write_tree(tree, "-")
+
+    def advise(self, tree: Tree) -> None:
+        is_newick = "newick" in self._formats.values() or not (
+            self._options.json or self._options.clusters or sys.stdout.isatty()
+        )
+        if is_newick and not self._options.no_quotes and not all(map(is_bare, tree.labels)):
+            terminal.say("Some labels are quoted; ape, ete3 and toytree need --no-quotes.")
 
     def _write_tree(self, found: Tree | Result, path: str) -> None:
         options = self._options

@@ -6,6 +6,8 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 
 import mqtc
+from mqtc.base.gaps import POLICIES
+from mqtc.base.repair import TRIANGLES
 from mqtc.io import quartets
 from mqtc.io.matrices import formats as matrices
 from mqtc.io.objects.files import UNITS
@@ -87,6 +89,24 @@ def _matrix(parser: ArgumentParser) -> None:
     )
     add("--index", type=int, metavar="I", help="which of several matrices in the file, from 0")
     add("--similarity", action="store_true", help="the values are similarities; convert them")
+    add(
+        "--labels",
+        metavar="FILE",
+        help="names for the rows (default: any in MATRIX.id or MATRIX.labels.txt)",
+    )
+    add("--columns", metavar="A,B,VALUE", help="those of a pair list, by name or by number from 1")
+    add("--triangle", choices=TRIANGLES, help="which holds the distances; both averages them")
+    add(
+        "--missing",
+        choices=POLICIES,
+        help="drop objects with gaps, or fill in the largest distance",
+    )
+    add(
+        "--size",
+        type=int,
+        metavar="N",
+        help="the number of objects, if a table can be read two ways",
+    )
 
 
 def _objects(parser: ArgumentParser) -> None:
@@ -165,7 +185,11 @@ def _tree_files(parser: ArgumentParser) -> Callable[..., object]:
     kinds = "a tree (.nwk .nex .dot .json), a figure (.svg .png .pdf) or the leaves (.csv .tsv)"
     add("-o", "--output", action="append", default=[], metavar="FILE", help=f"{kinds}; may repeat")
     add("--no-lengths", action="store_true", help="leave out branch lengths")
-    add("--no-quotes", action="store_true", help="write bare labels in Newick")
+    add(
+        "--no-quotes",
+        action="store_true",
+        help="write bare labels in Newick, for ape, ete3 and toytree",
+    )
     return add
 
 
@@ -203,7 +227,11 @@ def _search(parser: ArgumentParser) -> None:
         metavar="N",
         help="runs that must agree; with --scheduler, runs per round",
     )
-    add("--start", metavar="TREE", help="carry on from this tree, which may lack some objects")
+    add(
+        "--start",
+        metavar="TREE",
+        help="carry on from this tree, which may lack objects or have others",
+    )
 
 
 def _look(parser: ArgumentParser) -> None:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from mqtc.base.errors import InputError, listed
-from mqtc.base.labels import matches
 from mqtc.shapes.shape import Shape
 
 INK, FAINT = "#333333", "#bbbbbb"
@@ -65,21 +62,3 @@ def support_texts(shape: Shape, style: Style) -> dict[int, str]:
     return {
         node: f"{shape.support[node]:.{2 if shape.support[node] <= 1 else 3}g}" for node in known
     }
-
-
-def leaf_groups(
-    labels: Sequence[str], groups: Mapping[str, Any] | Sequence[Any] | None
-) -> list[str | None]:
-    if groups is None:
-        return [None] * len(labels)
-    if hasattr(groups, "items"):
-        named = {str(label): group for label, group in groups.items()}
-        by_leaf = {leaf: named[name] for name, leaf in matches(named, labels).items()}
-        if not by_leaf:
-            raise InputError(f"the groups name no leaf of the tree, but {listed(named)}")
-        groups = [by_leaf.get(leaf) for leaf in range(len(labels))]
-    if np.ndim(groups) != 1 or len(groups) != len(labels):
-        raise InputError(
-            f"groups must map labels to groups, or list one for each of {len(labels):,} leaves"
-        )
-    return [None if group is None else str(group) for group in groups]

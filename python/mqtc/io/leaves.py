@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError
+from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.labels import matches
 from mqtc.io.text import cells
 from mqtc.io.text.source import opened
 
 SUFFIXES = {".csv": "csv", ".tsv": "tsv"}
+_NO_GROUP = ("", "none", "nan", "na", "n/a", "#n/a", "<na>", "nat", "null")
 
 
 def lines(
@@ -27,7 +32,7 @@ def lines(
 
 
 def read_groups(path: StrPath) -> dict[str, str]:
-    """The second column by the first. A header or a title does no harm, as it names no leaf."""
+    """The second column by the first. A row without one has no group."""
     with opened(path) as source:
         marks = (
             mark
@@ -36,8 +41,41 @@ def read_groups(path: StrPath) -> dict[str, str]:
         )
         rows = cells.split(source.lines(), next(marks, cells.SPACE))
         groups = {
-            cells.unguarded(row[0]): cells.unguarded(row[1]) for _, row in rows if len(row) > 1
+            cells.unguarded(row[0]): cells.unguarded(row[1])
+            for _, row in rows
+            if len(row) > 1 and not row[0].startswith("# ") and row[0] != "#"
         }
         if not groups:
             raise InputError("expected a label and its group on each line")
     return groups
+
+
+def matched_groups(groups: Mapping[str, str], labels: Sequence[str]) -> dict[str, str | None]:
+    """The group of each label, from those of a file. Its first row may be a header."""
+    first = next(iter(groups))
+    is_header = not matches([first], labels)
+    named = {name: group for name, group in groups.items() if not is_header or name != first}
+    if not matches(named, labels):
+        raise InputError("its first column holds none of the labels")
+    return dict(zip(labels, leaf_groups(labels, named), strict=True))
+
+
+def leaf_groups(
+    labels: Sequence[str], groups: Mapping[str, Any] | Sequence[Any] | None
+) -> list[str | None]:
+    if groups is None:
+        return [None] * len(labels)
+    if hasattr(groups, "items"):
+        named = {str(label): group for label, group in groups.items()}
+        places = matches(named, labels)
+        by_leaf = {leaf: named[name] for name, leaf in places.items()}
+        if not by_leaf:
+            raise InputError(f"the groups name no leaf of the tree, but {listed(named)}")
+        if strays := [name for name in named if name not in places]:
+            warn(f"some labels of the groups match no leaf: {listed(strays)}")
+        groups = [by_leaf.get(leaf) for leaf in range(len(labels))]
+    if np.ndim(groups) != 1 or len(groups) != len(labels):
+        raise InputError(
+            f"groups must map labels to groups, or list one for each of {len(labels):,} leaves"
+        )
+    return [None if str(group).strip().casefold() in _NO_GROUP else str(group) for group in groups]

@@ -18,6 +18,7 @@ from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_objects
 from mqtc.io import detect
 from mqtc.io.matrices.formats import FORMATS
+from mqtc.io.matrices.layouts import Hints
 from mqtc.io.objects.files import read_objects
 from mqtc.io.text.source import Source
 
@@ -103,7 +104,7 @@ def _holds_distances(source: Source) -> bool:
         format = detect.problem_format(source)
         if format not in FORMATS:
             return True
-        values = FORMATS[format].read(source, 0)[0].values
+        values = FORMATS[format].read(Hints())(source, 0)[0].values
         # A table of observations can be square by chance.
         return len(values) > 1 and (format != "table" or resembles_distances(values))
     return False

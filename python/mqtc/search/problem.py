@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from math import nan
 from typing import Any, TypeAlias
 
 from mqtc._core import Problem as CoreProblem
 from mqtc.base.arguments import one_of
-from mqtc.base.errors import InputError, listed
-from mqtc.base.labels import checked_labels, positions
-from mqtc.matrix import DistanceMatrix, MatrixLike, as_matrix
+from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.labels import checked_labels, matches, positions
+from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
 from mqtc.quartets import QuartetCosts, read_matrix_or_quartets
 from mqtc.shapes.clusters import Neighbours
 from mqtc.shapes.shape import Edge, Shape
@@ -32,7 +32,7 @@ class Problem:
     ) -> None:
         self.weighting = one_of("weighting", weighting, WEIGHTINGS)
         if isinstance(source, str | os.PathLike):
-            source = read_matrix_or_quartets(source)
+            source = read_matrix_or_quartets(source, Request())
         self.source: DistanceMatrix | QuartetCosts
         if isinstance(source, QuartetCosts):
             if weighting != "uniform":
@@ -98,7 +98,7 @@ class Problem:
 
     def start(self, given: TreeLike) -> tuple[list[int], list[int]]:
         """Any tree on some of the labels, made whole and binary, and the leaves that it lacked."""
-        tree = as_tree(given)
+        tree = pruned_to(as_tree(given), self.labels)
         places = positions(tree.labels, self.labels, owner=self._name, whole=False)
         shape, count = tree._shape.unrooted(), len(self.labels)
         number = [*places, *range(count, count + len(shape.forks))]
@@ -116,3 +116,15 @@ class Problem:
     @property
     def _name(self) -> str:
         return "the matrix" if isinstance(self.source, DistanceMatrix) else "the quartet list"
+
+
+def pruned_to(start: Tree, labels: Sequence[str]) -> Tree:
+    """A start tree without the leaves that are not among the objects."""
+    known = matches(start.labels, labels)
+    if not (gone := [leaf for leaf in start.labels if leaf not in known]):
+        return start
+    if len(known) < 2:
+        raise InputError(f"the start tree is on other objects: only the tree has {listed(gone)}")
+    warn(f"leaves of the start tree that are not among the objects were pruned: {listed(gone)}")
+    kept = [leaf for leaf, label in enumerate(start.labels) if label in known]
+    return Tree._of([start.labels[leaf] for leaf in kept], start._shape.pruned(kept))

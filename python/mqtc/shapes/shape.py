@@ -131,6 +131,14 @@ class Shape:
         rows = ((parents[node], lengths[node], support[node]) for node in order)
         return Shape(self.leaves, *zip(*rows, strict=True))
 
+    def pruned(self, kept: Sequence[int]) -> Shape:
+        """The tree on two or more of its leaves, which are numbered anew in this order."""
+        number = dict(zip(kept, range(len(kept)), strict=True))
+        held = self.sums([leaf in number for leaf in range(self.leaves)])
+        edges = (edge for edge in self.edges() if 0 < held[edge.one] < len(kept))
+        renamed = (edge._replace(one=number.get(edge.one, edge.one)) for edge in edges)
+        return Shape.hung(len(kept), renamed, held.index(len(kept)))
+
     def unrooted(self) -> Shape:
         """The tree without a root that merely lies on an edge."""
         if self.leaves < 3 or len(self.children[self.root]) > 2:

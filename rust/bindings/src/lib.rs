@@ -8,6 +8,7 @@ mod problem;
 mod results;
 mod rounds;
 mod settings;
+mod text;
 mod threads;
 mod watch;
 
@@ -26,4 +27,6 @@ mod _core {
     use crate::features::sum_columns;
     #[pymodule_export]
     use crate::problem::{Problem, join};
+    #[pymodule_export]
+    use crate::text::read_pairs;
 }

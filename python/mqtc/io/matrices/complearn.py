@@ -13,7 +13,7 @@ from mqtc.base.errors import InputError, quoted
 from mqtc.base.labels import column_order
 from mqtc.base.limits import check_objects
 from mqtc.io.matrices import table
-from mqtc.io.matrices.layouts import Found
+from mqtc.io.matrices.layouts import Found, Hints
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.output import fitted_labels
 from mqtc.io.text.source import Source
@@ -23,8 +23,8 @@ CLB_MARK = r"\A\s*<(\?xml|clb)\b"
 _MOST_XML_NESTING = 100
 
 
-def read_text(source: Source) -> Found:
-    return table.read(source, delimiter=cells.SPACE)
+def read_text(source: Source, hints: Hints) -> Found:
+    return table.read(source, hints, delimiter=cells.SPACE)
 
 
 def lines(values: Floats, labels: Sequence[str]) -> Iterator[str]:

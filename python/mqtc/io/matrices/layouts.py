@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mqtc.base.arrays import Floats
+from mqtc.base.errors import InputError
 
 ALIGNMENT = (
     "this is a sequence alignment, not distances; "
@@ -20,6 +21,17 @@ class Found(NamedTuple):
 
     values: Floats
     labels: Sequence[str] | None
+
+
+class Hints(NamedTuple):
+    """What the user has said of a file."""
+
+    size: int | None = None
+    likely_size: int | None = None
+    """The number of labels in a file of their own."""
+    columns: Sequence[str] | None = None
+    triangle: str | None = None
+    may_have_gaps: bool = False
 
 
 class Layout(NamedTuple):
@@ -53,6 +65,19 @@ class Layout(NamedTuple):
             if self.triangle != "both":
                 values[columns, row] = given
         return values
+
+    def filled(self, parts: Sequence[Floats], count: int, hint: str = "") -> Floats:
+        """The same from values that run on, wherever their lines break."""
+        values, widths = (
+            np.concatenate([[], *parts]),
+            [self.width(row, count) for row in range(count)],
+        )
+        if len(values) != sum(widths):
+            raise InputError(
+                f"expected {sum(widths):,} distances for {count:,} names, found {len(values):,}"
+                + hint * (len(values) == 2 * sum(widths))
+            )
+        return self.square(np.split(values, np.cumsum(widths[:-1], dtype=int)))
 
 
 SQUARE = Layout("both")

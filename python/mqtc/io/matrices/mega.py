@@ -40,19 +40,12 @@ def read(source: Source) -> Found:
                 raise InputError(ALIGNMENT)
             parts.append(numbers.from_text(rest, number))
 
-    count, values = len(names), np.concatenate(parts)
+    count = len(names)
     if count == 0 or settings.get("ntaxa", str(count)).lstrip("0") != str(count):
         raise InputError(
             f"there are {count:,} lines with a #name for NTaxa={settings.get('ntaxa', '?')}"
         )
-    pairs = count * (count - 1) // 2
-    if len(values) != pairs:
-        hint = "; export them without standard errors" if len(values) == 2 * pairs else ""
-        raise InputError(
-            f"expected {pairs:,} distances for {count:,} names, found {len(values):,}{hint}"
-        )
     layout = Layout(
         "upper" if settings.get("dataformat", "").startswith("upper") else "lower", False
     )
-    ends = np.cumsum([layout.width(row, count) for row in range(count - 1)], dtype=int)
-    return Found(layout.square(np.split(values, ends)), names)
+    return Found(layout.filled(parts, count, "; export them without standard errors"), names)

@@ -13,7 +13,7 @@ from itertools import chain, product
 import numpy as np
 
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError, quoted
+from mqtc.base.errors import InputError, listed, quoted, warn
 from mqtc.base.limits import check_objects
 from mqtc.io.matrices.layouts import ALIGNMENT, SQUARE, TRIANGLES, Found, Layout
 from mqtc.io.text import cells, numbers
@@ -80,14 +80,18 @@ def resembles(source: Source) -> bool:
     head, delimiter = source.head, source.delimiter
     for place, line in enumerate(head):
         if count := _COUNT_LINE.fullmatch(line):
+            if 0 < place >= len(head) - 1:
+                return False
             # A table without labels can begin with one or two whole numbers too.
-            is_table = int(count[1]) == 0 or (
-                count[2] is not None and _is_all_numbers(head[place:])
+            is_table = (
+                int(count[1]) == 0
+                or (count[2] is not None and _is_all_numbers(head[place:]))
+                or _lacks_names(head[place + 1 :][:20], int(count[1]), delimiter)
             )
             return not is_table and (
                 delimiter in ("\t", cells.SPACE) or len(head) < place + 4 or count[2] is not None
             )
-        words = line.split()
+        words = re.split(rf"[\s{re.escape(delimiter)}]+", line.strip())
         if not line.lstrip().startswith("#") and sum(map(numbers.is_number, words[:50])) > 2:
             return False
         if len(words) > 1 and "\t" in line.strip() and not line.startswith("#"):
@@ -95,8 +99,21 @@ def resembles(source: Source) -> bool:
     return False
 
 
+def _lacks_names(lines: list[str], count: int, delimiter: str) -> bool:
+    """Whether the rows below the count begin with values, and not with numbers for names."""
+    rows = [row for _, row in cells.split(enumerate(lines), delimiter)]
+    if not rows or not all(numbers.is_number(cell) for row in rows for cell in row[:3]):
+        return False
+    widths, ends = [len(row) for row in rows], {numbers.number(row[-1]) for row in rows}
+    if widths == list(range(2, len(rows) + 2)):
+        return ends != {0} or count < len(rows)
+    if widths == list(range(1, len(rows) + 1)):
+        return ends == {0}
+    return len(rows) > 1 and set(widths) == {count}
+
+
 def _is_all_numbers(lines: list[str]) -> bool:
-    return all(numbers.is_number(word) for line in lines[:3] for word in line.split()[:5])
+    return all(numbers.number(w) is not None for line in lines[:3] for w in line.split()[:5])
 
 
 def read(source: Source, index: int) -> tuple[Found, int]:
@@ -190,6 +207,11 @@ def lines(values: Floats, labels: Sequence[str]) -> Iterator[str]:
     """A square matrix. Short names are padded, which suits both strict and relaxed readers."""
     is_strict = all(len(label) <= _STRICT_WIDTH for label in labels)
     labels = fitted_labels(labels, r"^ | $|[^\S ]|\0" if is_strict else r"[\s\0]", "PHYLIP")
+    if long := [label for label in labels if len(label.encode(errors="replace")) > _STRICT_WIDTH]:
+        warn(
+            f"PHYLIP's own programs take only labels of up to ten bytes, unlike {listed(long)}; "
+            "most other programs read them"
+        )
     yield f"{len(labels):5}"
     for label, row in zip(labels, values, strict=True):
         yield " ".join([label.ljust(_STRICT_WIDTH), *numbers.exact(row)])

@@ -43,10 +43,13 @@ def delimiter_of(head: list[str]) -> str:
 def rows_of(head: Sequence[str], lines: Lines, delimiter: str) -> Rows:
     """The rows that hold anything, without padding or empty cells at their ends."""
     sample = [row for _, row in split(enumerate(head[:30], 1), delimiter) if len(row) > 1]
-    marks = {"\t": ",", ",": ",", ";": ",."}.get(delimiter, "")
-    numbers.check_separators([cell for row in sample for cell in row[1:200]], marks)
+    check_separators([cell for row in sample for cell in row[1:200]], delimiter)
     margin = _margin(sample)
     return ((number, row[margin:] or row) for number, row in split(lines, delimiter))
+
+
+def check_separators(sample: Sequence[str], delimiter: str) -> None:
+    numbers.check_separators(sample, {"\t": ",", ",": ",", ";": ",."}.get(delimiter, ""))
 
 
 def _margin(rows: list[list[str]]) -> int:

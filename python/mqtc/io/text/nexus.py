@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mqtc.base.errors import InputError
+from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.labels import repeats
 from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
 
 MARK = r"^\s*#nexus\s*($|\[|begin)|^\s*begin\s+(taxa|distances|trees|data|characters)\s*;"
@@ -78,6 +79,9 @@ def _link_taxa(found: list[Block]) -> None:
 
 
 def opening_lines(labels: Sequence[str]) -> Iterator[str]:
+    if folded := set(repeats(map(str.casefold, labels))):
+        twins = listed(label for label in labels if label.casefold() in folded)
+        warn(f"Nexus ignores letter case, so other programs will refuse the labels {twins}")
     yield from ("#NEXUS", "", "BEGIN TAXA;", f"  DIMENSIONS NTAX={len(labels)};", "  TAXLABELS")
     yield from (f"    {quoted_word(label)}" for label in labels)
     yield from ("  ;", "END;", "")

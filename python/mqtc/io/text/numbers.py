@@ -12,7 +12,7 @@ import numpy as np
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted
 
-_MISSING = frozenset(
+MISSING = frozenset(
     ["", "?", "-", "--", ".", "*", "na", "n/a", "n/c", "#n/a", "nan", "null", "none"]
 )
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity)", re.I | re.A)
@@ -21,7 +21,7 @@ _LONG_LINE = 1000
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return cell.lower() in MISSING
 
 
 def number(cell: str) -> float | None:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -91,8 +92,11 @@ def write_lines(path: StrPath, lines: Iterable[str]) -> None:
     if path == "-":
         sys.stdout.writelines(line + "\n" for line in lines)
         return
+    # The first line checks the labels, and a warning about those is no failure to write.
+    rest = iter(lines)
+    first = list(islice(rest, 1))
     with replacing(path) as stream:
-        for line in lines:
+        for line in chain(first, rest):
             stream.write(line.encode(errors="backslashreplace") + b"\n")
 
 

@@ -121,9 +121,14 @@ def _node(number: int, leaves: int) -> int:
     return number if number >= 0 else leaves - 1 - number
 
 
+def is_bare(label: str) -> bool:
+    """Whether other programs read it as it is. Most take a bare underscore for a space."""
+    return all(letter.isalnum() or letter in ".-+|/@%*!?~^" for letter in label)
+
+
 def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: bool, quote: bool) -> str:
     if quote:
-        words: Sequence[str] = [quoted_word(label) for label in labels]
+        words: Sequence[str] = [label if is_bare(label) else quoted_word(label) for label in labels]
     else:
         words = fitted_labels(labels, r"""[\s()\[\]'":;,]""", "Newick without quotes")
     return with_words(shape, words, lengths, support)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from mqtc.base.errors import InputError
 from mqtc.base.labels import distinct
@@ -33,21 +33,34 @@ def read(source: Source, index: int) -> tuple[Labelled, int]:
     words, shape = newick.parse_statement(
         text, command.offset + name.end(), command.body[name.end() :]
     )
-    translation = _translation(block, words)
-    labels = distinct([translation.get(word, word) for word in words])
+    labels = distinct(list(map(namer(block), words)))
     if set(labels) == set(block.taxa) and len(labels) == len(block.taxa):
         place = {label: leaf for leaf, label in enumerate(block.taxa)}
         return (block.taxa, shape.renumbered([place[label] for label in labels])), len(trees)
     return (labels, shape), len(trees)
 
 
-def _translation(block: Block, words: list[str]) -> dict[str, str]:
-    pairs = [
+def namer(block: Block) -> Callable[[str], str]:
+    """From a word in a tree to its taxon: by TRANSLATE, by name in any case, or by number."""
+    pairs = (
         pair for command in block.named("translate") for pair in _TRANSLATION.findall(command.body)
-    ]
-    if pairs or set(words) <= set(block.taxa):
-        return {unquoted(word): unquoted(label.strip()) or word for word, label in pairs}
-    return {str(number): label for number, label in enumerate(block.taxa, 1)}
+    )
+    translation = {unquoted(word): unquoted(label.strip()) or word for word, label in pairs}
+    loosely = {_loose(word): label for word, label in translation.items()}
+    taxa = {str(number): label for number, label in enumerate(block.taxa, 1)}
+    taxa |= {_loose(label): label for label in block.taxa}
+    exact = set(block.taxa)
+
+    def name(word: str) -> str:
+        if word in translation or word not in exact:
+            word = translation.get(word) or loosely.get(_loose(word), word)
+        return word if word in exact else taxa.get(_loose(word), word)
+
+    return name
+
+
+def _loose(name: str) -> str:
+    return name.casefold().replace("_", " ")
 
 
 def lines(labels: Sequence[str], shape: Shape, lengths: bool, support: bool) -> Iterator[str]:

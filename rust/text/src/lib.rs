@@ -1,0 +1,13 @@
+//! The quick paths for large files of numbers. They give up on anything unusual, and leave that to
+//! the readers in Python, which are also what they are tested against.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod pairs;
+
+/// A number with a point or a comma, or NaN for one of the words for a gap.
+fn number(cell: &str, gaps: &[String]) -> Option<f64> {
+    let is_gap = || gaps.iter().any(|gap| gap.eq_ignore_ascii_case(cell)).then_some(f64::NAN);
+    cell.parse().ok().or_else(is_gap).or_else(|| cell.replace(',', ".").parse().ok())
+}
