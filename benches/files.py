@@ -95,3 +95,32 @@ def reading(count: int = 5000) -> None:
             for name, (t, memory) in runs.items()
         ),
     )
+
+
+def pair_lists() -> None:
+    import pandas as pd
+
+    def row(count: int, separator: str) -> list[object]:
+        names, (ones, others) = (
+            np.array([f"sample{i}" for i in range(count)]),
+            np.triu_indices(count, 1),
+        )
+        columns = {
+            "one": names[ones],
+            "other": names[others],
+            "distance": points(count)[ones, others],
+        }
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "pairs")
+            pd.DataFrame(columns).to_csv(path, sep=separator, index=False, float_format="%.6f")
+            runs = [
+                (timed(pd.read_csv, path, sep=separator)[0], timed(mqtc.read_matrix, path)[0])
+                for _ in range(3)
+            ]
+        theirs, ours = map(median, zip(*runs, strict=True))
+        return [f"{len(ones):,}", duration(theirs), duration(ours), f"{ours / theirs:.2f}"]
+
+    table(
+        "pairs | `pandas.read_csv` | `read_matrix` | ratio",
+        (row(*case) for case in ((500, ","), (1500, "\t"), (3000, ","))),
+    )

@@ -41,6 +41,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
         texts.short_texts,
         files.workers,
         files.reading,
+        files.pair_lists,
     )
 }
 
