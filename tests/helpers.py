@@ -3,12 +3,13 @@
 import io
 import json
 import random
+import sqlite3
 import subprocess
 import sys
 import tarfile
 import time
 import zipfile
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import combinations
 from pathlib import Path
 
@@ -156,6 +157,14 @@ def started(command, **options):
 def launch(*arguments):
     command = [*COMMAND, *map(str, arguments)]
     return started(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def stored(path):
+    try:
+        with closing(sqlite3.connect(f"file:{path}?mode=rw", uri=True)) as database:
+            return database.execute("SELECT count(*) FROM sizes").fetchone()[0]
+    except sqlite3.OperationalError:
+        return 0
 
 
 def wait_until(condition, seconds=120):

@@ -6,6 +6,7 @@ import pickle
 import random
 import sys
 import warnings
+from pathlib import Path
 
 import mqtc
 import numpy as np
@@ -79,6 +80,21 @@ def test_corruption_gives_a_result_or_an_input_error(file, name, count):
                 causes.add(str(error).removeprefix(f"{path}: "))
     # The empty prefix is refused before any reader sees it.
     assert len(causes - {"the file is empty"}) > 1
+
+
+@pytest.fixture(autouse=True)
+def memory_cap():
+    """A reader that takes a gigabyte for a small file fails with a MemoryError."""
+    if sys.platform != "linux":
+        yield
+        return
+    import resource
+
+    before = resource.getrlimit(resource.RLIMIT_AS)
+    used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + (1 << 30), before[1]))
+    yield
+    resource.setrlimit(resource.RLIMIT_AS, before)
 
 
 @pytest.mark.parametrize(

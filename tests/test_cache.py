@@ -1,11 +1,13 @@
+import signal
 import sqlite3
+import threading
 import zlib
 from contextlib import closing
 
 import mqtc
 import numpy as np
 import pytest
-from helpers import dna, launch, prose, run, wait_until
+from helpers import dna, launch, prose, run, stored, wait_until
 
 TEXTS = [prose(1000, seed) for seed in range(8)]
 
@@ -19,14 +21,6 @@ class Counting:
     def __call__(self, data):
         self.calls.append(data)
         return len(zlib.compress(data))
-
-
-def stored(path):
-    try:
-        with closing(sqlite3.connect(f"file:{path}?mode=rw", uri=True)) as database:
-            return database.execute("SELECT count(*) FROM sizes").fetchone()[0]
-    except sqlite3.OperationalError:
-        return 0
 
 
 @pytest.fixture
@@ -107,3 +101,15 @@ def test_a_damaged_newer_or_foreign_cache_is_left_untouched(cache, spoil, messag
 def test_a_cache_that_cannot_be_made_is_named(tmp_path):
     with pytest.raises(mqtc.InputError, match="absent"):
         mqtc.ncd(TEXTS, cache=tmp_path / "absent" / "sizes.db")
+
+
+def test_an_open_reader_does_not_block_a_cached_run_and_ctrl_c_ends_a_wait(cache):
+    expected = mqtc.ncd(TEXTS[:4], cache=cache)
+    with closing(sqlite3.connect(cache, isolation_level=None)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM sizes").fetchone()
+        assert np.array_equal(mqtc.ncd(TEXTS[:4], cache=cache), expected)
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+            mqtc.ncd(TEXTS, cache=cache)
+    assert np.array_equal(mqtc.ncd(TEXTS, cache=cache), mqtc.ncd(TEXTS))

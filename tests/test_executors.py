@@ -4,17 +4,31 @@ import json
 import multiprocessing
 import os
 import pickle
+import random
 import shutil
+import signal
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import ExitStack
+import time
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import mqtc
 import numpy as np
 import pytest
-from helpers import LANGUAGES, MAMMALS, best_known, dna, points, run, started, wait_until
+from helpers import (
+    LANGUAGES,
+    MAMMALS,
+    best_known,
+    dna,
+    launch,
+    points,
+    run,
+    started,
+    stored,
+    wait_until,
+)
 
 GENOMES = [dna(8000, seed % 4) + dna(8000, seed + 9) for seed in range(30)]
 
@@ -96,6 +110,99 @@ def test_the_failure_of_an_executor_reaches_the_caller():
         mqtc.solve(MAMMALS, executor=threads)
 
 
+def test_many_jobs_share_one_pool(pool):
+    sets = [GENOMES[start : start + 6] for start in range(8)]
+    with ThreadPoolExecutor(8) as callers:
+        found = list(callers.map(lambda objects: mqtc.ncd(objects, executor=pool), sets))
+    assert all(map(np.array_equal, found, map(mqtc.ncd, sets)))
+
+
+@pytest.mark.skipif(sys.version_info < (3, 11), reason="needs max_tasks_per_child")
+@pytest.mark.slow
+def test_a_job_ends_although_no_worker_keeps_its_data():
+    with ProcessPoolExecutor(
+        2, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        assert np.array_equal(mqtc.ncd(GENOMES[:4], executor=pool), mqtc.ncd(GENOMES[:4]))
+
+
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_runs_in_flight_stop_with_their_job(kind):
+    def interrupt(report):
+        if report.phase == "search" and report.seconds > 2:
+            signal.raise_signal(signal.SIGINT)
+
+    context = [multiprocessing.get_context("spawn")] * (kind is ProcessPoolExecutor)
+    # Each run would outlast the test's time limit.
+    endless = {"method": "hillclimb", "patience": 10**12}
+    with kind(1, *context) as pool, pytest.raises(mqtc.Interrupted):
+        mqtc.solve(points(30), executor=pool, progress=interrupt, **endless)
+
+
+def test_a_round_without_gain_or_a_single_run_is_no_agreement():
+    with ThreadPoolExecutor(2) as threads:
+        options = {"method": "hillclimb", "patience": 5, "stop": "agreement", "executor": threads}
+        for runs in (1, 4):
+            assert mqtc.solve(points(40), runs=runs, **options).stopped_by == "patience"
+
+
+STRESS_PROGRAM = """
+import multiprocessing, sys
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+import mqtc
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        list(pool.map(abs, range(4)))
+        pids = [worker.pid for worker in multiprocessing.active_children()]
+
+        def announce(report):
+            if pids and report.phase == "search":
+                print(pids.pop(), flush=True)
+                pids.clear()
+
+        try:
+            mqtc.solve(sys.argv[1], executor=pool, stop="never", progress=announce)
+        except (mqtc.Interrupted, BrokenExecutor) as ending:
+            print(type(ending).__name__, ending.result.score, flush=True)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(2, 12))]
+)
+def test_ctrl_c_at_a_terminal_or_a_killed_worker_leaves_the_best_tree(file, seed):
+    command = [sys.executable, file(STRESS_PROGRAM, "job.py"), MAMMALS]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with started(command, start_new_session=True, **pipes) as job:
+        try:
+            worker = int(job.stdout.readline())
+            time.sleep(random.Random(seed).uniform(0, 0.7))
+            os.kill(worker, signal.SIGKILL) if seed % 3 == 1 else os.killpg(job.pid, signal.SIGINT)
+            ending, score = job.stdout.readline().split()
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(job.pid, signal.SIGKILL)
+    assert ending == ("BrokenProcessPool" if seed % 3 == 1 else "Interrupted")
+    assert float(score) > 0.98
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
+def test_the_pairs_that_ended_before_a_worker_died_are_kept(pool, tmp_path, local_distances, seed):
+    moment = random.Random(seed).uniform(0.1, 0.5)
+
+    def kill(report):
+        for worker in multiprocessing.active_children()[:1] if report.fraction > moment else ():
+            worker.kill()
+
+    with pytest.raises(BrokenExecutor):
+        mqtc.ncd(GENOMES, executor=pool, progress=kill, cache=tmp_path / "db")
+    assert stored(tmp_path / "db") >= moment * len(GENOMES) ** 2
+    assert np.array_equal(mqtc.ncd(GENOMES, cache=tmp_path / "db"), local_distances)
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A client of a scheduler with two worker processes, and those processes."""
@@ -103,17 +210,18 @@ def cluster(tmp_path):
 
     with ExitStack() as stack:
 
-        def start(*arguments):
+        def start(*arguments, **options):
             shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             shared += ["--scheduler-file", str(tmp_path / "scheduler.json")]
             command = [sys.executable, "-m", "dask", *arguments, *shared]
-            return stack.enter_context(started(command, stderr=subprocess.DEVNULL))
+            return stack.enter_context(started(command, stderr=subprocess.DEVNULL, **options))
 
-        start("scheduler", "--port", "0")
+        scheduler = start("scheduler", "--port", "0")
         workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
         wait_until((tmp_path / "scheduler.json").exists)
         client = stack.enter_context(Client(scheduler_file=str(tmp_path / "scheduler.json")))
         client.wait_for_workers(2, timeout=120)
+        client.test_start, client.test_scheduler = start, scheduler
         yield client, workers
 
 
@@ -141,6 +249,29 @@ def test_killing_a_dask_worker_changes_nothing(cluster, problem, local_distances
     else:
         assert mqtc.solve(problem[0], **options).score >= problem[1] - 1e-8
     assert victim.poll() is not None
+
+
+@pytest.mark.slow
+def test_a_dask_worker_without_mqtc_is_named(cluster, file):
+    client, _ = cluster
+    hider = file("raise ImportError", "path/mqtc.py")
+    client.test_start("worker", "--no-nanny", env=os.environ | {"PYTHONPATH": str(hider.parent)})
+    client.wait_for_workers(3, timeout=120)
+    ended = run("solve", MAMMALS, "-q", "--scheduler", client.scheduler.address)
+    assert ended.returncode == 1 and len(mqtc.Tree.from_newick(ended.stdout)) == 34
+    assert "has no mqtc" in ended.stderr and ended.stderr.count("\n") == 1
+
+
+@pytest.mark.slow
+def test_a_dask_scheduler_that_dies_leaves_one_line_and_the_best_tree(cluster):
+    client, _ = cluster
+    address = client.scheduler.address
+    with launch("solve", MAMMALS, "-q", "--stop", "never", "--scheduler", address) as job:
+        wait_until(lambda: any(client.processing().values()))
+        client.test_scheduler.kill()
+        tree, message = job.communicate(timeout=120)
+    assert job.returncode == 1 and mqtc.score(tree, MAMMALS) > 0.98
+    assert "cluster failed" in message and message.count("\n") == 1
 
 
 MPI_PROGRAM = """

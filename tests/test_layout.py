@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
-FLOORS = ["tree", "control", "costs", "fit", "search", "reference"]
+FLOORS = ["tree", "control", "memory", "costs", "fit", "search", "reference"]
 
 
 def sources(floor):

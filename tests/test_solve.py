@@ -252,3 +252,9 @@ def test_solve_works_side_by_side_and_after_a_fork():
         assert list(threads.map(solved_score, range(4))) == expected
     with multiprocessing.get_context("fork").Pool(2) as processes:
         assert processes.map_async(solved_score, range(4)).get(60) == expected
+
+
+@pytest.mark.parametrize("method", ["auto", "metropolis", "hillclimb"])
+def test_a_single_run_goes_on_until_its_patience_ends(method):
+    result = mqtc.solve(points(16), method=method, runs=1, patience=3000)
+    assert result.stopped_by == "patience" and result.score > mqtc.solve(points(16)).score - 0.02

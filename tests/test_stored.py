@@ -33,6 +33,13 @@ def test_pickles_of_version_1():
     assert mqtc.score(result.tree, matrix) == mqtc.score(result.tree, quartets) == 1
 
 
+def test_pickles_of_version_2_do_not_name_numpy():
+    stored = (STORED / "objects-2.pickle").read_bytes()
+    result, matrix, quartets = objects = pickle.loads(stored)
+    assert mqtc.score(result.tree, matrix) == mqtc.score(result.tree, quartets) == 1
+    assert b"numpy" not in stored + pickle.dumps((objects, mqtc.compare(matrix)))
+
+
 def test_results_of_version_2():
     pickled = pickle.loads((STORED / "result-2.pickle").read_bytes())
     for result in (mqtc.read_result(STORED / "result-2.json"), pickled):

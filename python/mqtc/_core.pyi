@@ -9,7 +9,9 @@ __all__ = [
     "Corpus",
     "Flag",
     "Problem",
+    "cores",
     "cut",
+    "free_memory",
     "join",
     "neighbours_in_matrix",
     "neighbours_in_tree",
@@ -17,6 +19,7 @@ __all__ = [
     "read_pairs",
     "sum_columns",
     "without_layout",
+    "working_memory",
 ]
 
 # The parent of every node but the last. Leaves come first, and every node before its parent.
@@ -79,8 +82,10 @@ class Problem:
         start: tuple[_Parents, list[int]] | None,
         report: _Report | None,
         poll: _Poll | None,
-    ) -> _Solved: ...
-    def short_run(self, settings: _Settings, start: _Parents | None) -> tuple[_Parents, int]: ...
+    ) -> tuple[_Solved, BaseException | None]: ...
+    def short_run(
+        self, settings: _Settings, start: _Parents | None, report: _Report | None
+    ) -> tuple[_Parents, int]: ...
     def cost(self, tree: _Parents) -> float: ...
     def scores(
         self, trees: list[_Parents], exact: bool | None, threads: int | None, report: _Report | None
@@ -121,3 +126,6 @@ def sum_columns(
 def read_pairs(
     text: bytes, delimiter: int, columns: Sequence[int], first: int, gaps: list[str]
 ) -> tuple[list[str], NDArray[np.uint32], NDArray[np.float64]] | None: ...
+def working_memory(coder: str, order: int, length: int) -> int: ...
+def free_memory() -> int | None: ...
+def cores() -> int: ...

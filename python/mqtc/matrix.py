@@ -16,7 +16,7 @@ from mqtc.base.errors import InputError, listed, note
 from mqtc.base.frames import frame
 from mqtc.base.labels import checked_labels, column_order
 from mqtc.base.repair import Repairs, repair
-from mqtc.base.stored import check_version
+from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.io import detect, label_files
 from mqtc.io.matrices.formats import FORMATS, SUFFIXES, WRITERS
 from mqtc.io.matrices.layouts import Hints
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 MatrixLike: TypeAlias = Any
 """A square array or nested list, a condensed vector, a frame, a distance matrix, or a path."""
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 
 
 class DistanceMatrix:
@@ -97,12 +97,12 @@ class DistanceMatrix:
     def __repr__(self) -> str:
         return f"<DistanceMatrix of {len(self):,} objects: {listed(self._labels, 3)}>"
 
-    def __getstate__(self) -> tuple[int, Floats, tuple[str, ...]]:
-        return _PICKLE_VERSION, self._values, self._labels
+    def __getstate__(self) -> tuple[Any, ...]:
+        return _PICKLE_VERSION, packed(self._values), self._labels
 
-    def __setstate__(self, state: tuple[int, Floats, tuple[str, ...]]) -> None:
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled matrix", state[0], _PICKLE_VERSION)
-        self._hold(np.require(state[1], np.float64, ["C", "A"]), state[2])
+        self._hold(unpacked(state[1], np.float64), state[2])
 
 
 def read_matrix(

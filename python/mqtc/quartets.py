@@ -16,7 +16,7 @@ from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels, repeats
 from mqtc.base.limits import MOST_DENSE_QUARTETS, check_objects
-from mqtc.base.stored import check_version
+from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.io import quartets as quartet_files
 from mqtc.io.text.source import Source, opened
 from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
@@ -24,7 +24,7 @@ from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
 Leaves: TypeAlias = NDArray[np.uint32]
 Listed: TypeAlias = Mapping[Any, float] | Iterable[Any]
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 # The leaves of ab|cd, ac|bd and ad|bc.
 _TOPOLOGIES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
 
@@ -119,14 +119,18 @@ class QuartetCosts:
         return f"<QuartetCosts on {len(self):,} objects: {listed(self._labels, 3)}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _PICKLE_VERSION, self._labels, self._leaves, self._costs, self._offset
+        return (
+            _PICKLE_VERSION,
+            self._labels,
+            packed(self._leaves),
+            packed(self._costs),
+            self._offset,
+        )
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled QuartetCosts", state[0], _PICKLE_VERSION)
         _, self._labels, leaves, costs, self._offset = state
-        self._leaves, self._costs = (
-            np.require(array, None, ["C", "A"]) for array in (leaves, costs)
-        )
+        self._leaves, self._costs = unpacked(leaves, np.uint32), unpacked(costs, np.float64)
 
 
 class _Listing:

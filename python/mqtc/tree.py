@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from math import isnan
+from random import Random
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -106,7 +107,7 @@ class Tree:
     @property
     def support(self) -> dict[frozenset[str], float]:
         """The support of each inner edge that has one, keyed as in `splits`."""
-        return {side: value for side, value in self._sides() if not isnan(value)}
+        return dict(self._sides(supported_only=True))
 
     def splits(self) -> set[frozenset[str]]:
         """For each inner edge, the labels on its smaller side.
@@ -120,7 +121,7 @@ class Tree:
         if not isinstance(other, Tree):
             raise InputError(f"expected a Tree to compare with, not {type(other).__name__}")
         places = positions(other._labels, self._labels, owner="the other tree")
-        return len(self._split_bits(range(len(self))) ^ other._split_bits(places))
+        return len(self._split_keys(range(len(self))) ^ other._split_keys(places))
 
     def rooted(self, outgroup: str | Iterable[str] | None = None) -> Tree:
         """The tree rooted beside one label or several, or else midway on its longest path."""
@@ -194,25 +195,29 @@ class Tree:
     def _with_root(self) -> Shape:
         return self._shape if self.is_rooted else self.rooted()._shape
 
-    def _sides(self) -> Iterator[tuple[frozenset[str], float]]:
+    def _sides(self, supported_only: bool = False) -> Iterator[tuple[frozenset[str], float]]:
         shape, first = self._shape.unrooted(), min(self._labels)
         row: list[str] = []
         starts = {}
         for node in shape.preorder():
             if node < shape.leaves:
                 row.append(self._labels[node])
-            elif node != shape.root:
+            elif node != shape.root and not (supported_only and isnan(shape.support[node])):
                 starts[node] = len(row)
+        first_place = row.index(first)
         for node, start in starts.items():
             end = start + shape.sizes[node]
-            sides = row[start:end], row[:start] + row[end:]
-            excess = len(sides[0]) - len(sides[1])
-            yield frozenset(sides[excess > 0 if excess else first in sides[1]]), shape.support[node]
+            excess = 2 * (end - start) - len(row)
+            is_outside = excess > 0 if excess else not start <= first_place < end
+            side = row[:start] + row[end:] if is_outside else row[start:end]
+            yield frozenset(side), shape.support[node]
 
-    def _split_bits(self, places: Sequence[int]) -> set[int]:
-        shape, whole = self._shape.unrooted(), (1 << len(self)) - 1
-        below = shape.sums([1 << place for place in places])
-        return {min(bits, bits ^ whole) for bits in below[shape.leaves : -1]}
+    def _split_keys(self, places: Sequence[int]) -> set[int]:
+        """Each split as the sum of random keys of one side. Sets of bits would take n² of them."""
+        shape, generator = self._shape.unrooted(), Random(0)
+        keys = [generator.getrandbits(128) for _ in places]
+        below = shape.sums([keys[place] for place in places])
+        return {min(key, below[-1] - key) for key in below[shape.leaves : -1]}
 
     def __len__(self) -> int:
         return len(self._labels)

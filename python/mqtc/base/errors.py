@@ -18,6 +18,10 @@ class InputWarning(UserWarning):
     """Input that was used after a repair, or that may not mean what was intended."""
 
 
+class ExecutorError(RuntimeError):
+    """A cluster cannot do the work, or no longer."""
+
+
 class StoppedError(Exception):
     """Work was given up midway, because its caller asked."""
 

@@ -7,8 +7,9 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 
-from mqtc.base.errors import InputError, InputWarning, MissingExtraError, notes
+from mqtc.base.errors import ExecutorError, InputError, InputWarning, MissingExtraError, notes
 from mqtc.cli import commands, terminal
 from mqtc.cli.parser import build_parser
 
@@ -17,6 +18,10 @@ _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit code."""
+    for name in ("stdout", "stderr"):
+        # A closed stream is None, for which `print` would take standard output.
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     parser = build_parser()
     options = parser.parse_args(argv)
     if options.command is None:
@@ -36,6 +41,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, MissingExtraError) as error:
         terminal.complain("error", str(error))
         return _BAD_INPUT
+    except ExecutorError as error:
+        terminal.complain("error", str(error))
+        return _FAILED
     except KeyboardInterrupt:
         terminal.complain("stopped", "interrupted")
         return _INTERRUPTED

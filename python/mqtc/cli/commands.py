@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import mqtc
 from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
-from mqtc.base.errors import MissingExtraError
+from mqtc.base.errors import ExecutorError, MissingExtraError
 from mqtc.cli import measuring, terminal
 from mqtc.cli.outputs import Outputs, check_targets
 from mqtc.io.matrices.formats import SUFFIXES
@@ -147,7 +147,7 @@ def _solve_and_write(
     executor: Executor | None,
     options: Namespace,
 ) -> None:
-    interruption = None
+    interruption: BaseException | None = None
     with listening(_progress(options)) as display:
 
         def watch(report: Progress) -> None:
@@ -159,6 +159,8 @@ def _solve_and_write(
             result = mqtc.solve(problem, progress=watch, executor=executor, **search)
         except Interrupted as stopped:
             result, interruption = stopped.result, stopped
+        except ExecutorError as failure:
+            result, interruption = vars(failure)["result"], failure
     found = outputs.rooted(result)
     try:
         outputs.matrix = problem if isinstance(problem, DistanceMatrix) else None
@@ -179,11 +181,15 @@ def _executor(options: Namespace) -> Iterator[Executor | None]:
     if options.scheduler is None:
         yield None
         return
+    import logging
+
     try:
         from distributed import Client
     except ImportError:
         raise MissingExtraError.of("--scheduler", "dask") from None
     connect: Any = Client
+    # Dask logs tracebacks for failures that get one line here.
+    logging.disable(logging.CRITICAL)
     try:
         client = connect(options.scheduler, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as cause:

@@ -19,7 +19,13 @@ from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.figures import drawing
 from mqtc.io import leaves
-from mqtc.io.text.output import check_writable, output_format, write_lines
+from mqtc.io.text.output import (
+    check_writable,
+    descriptor_of,
+    is_replaceable,
+    output_format,
+    write_lines,
+)
 from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import is_bare
 from mqtc.result import json_text, tree_of
@@ -35,6 +41,7 @@ class Outputs:
 
     def __init__(self, options: Namespace, inputs: Sequence[str] = ()) -> None:
         self._options = options
+        options.output = ["-" if _is_standard_output(path) else path for path in options.output]
         self._formats = {path: output_format(path, None, _SUFFIXES) for path in options.output}
         check_targets(options.output, inputs)
         if _FIGURES.intersection(self._formats.values()):
@@ -67,8 +74,7 @@ class Outputs:
             return
         for path, format in self._formats.items():
             # A pipe or a device would get one tree after another.
-            is_file = path != "-" and (Path(path).is_file() or not Path(path).exists())
-            if is_file and format in TREE_SUFFIXES.values():
+            if is_replaceable(path) and format in TREE_SUFFIXES.values():
                 try:
                     self._write_tree(report.tree, path)
                 except InputError as error:
@@ -160,6 +166,11 @@ def check_targets(paths: Sequence[str], inputs: Sequence[str]) -> None:
         existing = (given for given in inputs if Path(given).is_file() and Path(path).is_file())
         if any(map(Path(path).samefile, existing)):
             raise InputError(f"cannot write {path}: it is also the input")
+
+
+def _is_standard_output(path: str) -> bool:
+    with located(f"cannot write {path}"):
+        return not Path(path).suffix and descriptor_of(path) == 1
 
 
 def _fits_terminal(tree: Tree) -> bool:

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import sqlite3
+import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, located
+from mqtc.base.errors import InputError, located, warn
 from mqtc.base.stored import check_version
+
+T = TypeVar("T")
 
 FORMAT_VERSION = 1
 
 _APPLICATION_ID = int.from_bytes(b"mqtc", "big")
 _SAVE_SECONDS = 1.0
 _LOCK_SECONDS = 120.0
+# SQLite ignores Ctrl-C while it waits for a lock, so it waits only this long at a time.
+_WAIT_SECONDS = 0.1
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
@@ -43,16 +49,20 @@ class Cache:
         self._saved_at = time.monotonic()
         with self._reporting():
             # An absolute path, since SQLite gives a meaning of its own to "" and ":memory:".
-            self._db = sqlite3.connect(Path(path).absolute(), _LOCK_SECONDS, isolation_level=None)
-            try:
-                with self._transaction():
-                    self._check_or_create()
-                    keys = [identity, *(f"{identity} #{place}" for place in range(1, numbers))]
-                    self._compressors = [self._number("compressors", key) for key in keys]
-                    self._numbers = [self._number("objects", digest) for digest in digests]
-            except BaseException:
-                self._db.close()
-                raise
+            whole = Path(path).absolute()
+            self._db = sqlite3.connect(whole, timeout=_WAIT_SECONDS, isolation_level=None)
+        keys = [identity, *(f"{identity} #{place}" for place in range(1, numbers))]
+
+        def enrol() -> tuple[list[int], list[int]]:
+            self._check_or_create()
+            compressors = [self._number("compressors", key) for key in keys]
+            return compressors, [self._number("objects", digest) for digest in digests]
+
+        try:
+            self._compressors, self._numbers = self._patiently(enrol)
+        except BaseException:
+            self._db.close()
+            raise
         self._places = {number: place for place, number in enumerate(self._numbers)}
 
     @contextmanager
@@ -65,17 +75,26 @@ class Cache:
             except (sqlite3.DatabaseError, UnicodeDecodeError) as cause:
                 raise _damaged(cause) from None
 
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        self._db.execute("BEGIN IMMEDIATE")
-        with self._db:
-            yield
+    def _patiently(self, work: Callable[[], T], seconds: float = _LOCK_SECONDS) -> T:
+        """One transaction, tried again while others hold a lock. Only writing waits for readers."""
+        end = time.monotonic() + seconds
+        with self._reporting():
+            while True:
+                try:
+                    self._db.execute("BEGIN")
+                    with self._db:
+                        return work()
+                except sqlite3.OperationalError as cause:
+                    self._db.rollback()
+                    if "locked" not in str(cause) or time.monotonic() >= end:
+                        raise
+                    time.sleep(_WAIT_SECONDS / 10)
 
     def _check_or_create(self) -> None:
         def pragma(name: str) -> object:
             return self._db.execute(f"PRAGMA {name}").fetchone()[0]
 
-        if Path(self._path).stat().st_size == 0:
+        if pragma("page_count") == 0 and Path(self._path).stat().st_size == 0:
             for statement in _SCHEMA:
                 self._db.execute(statement)
         if pragma("application_id") != _APPLICATION_ID:
@@ -85,16 +104,14 @@ class Cache:
             raise _damaged("its integrity check fails")
 
     def _number(self, table: str, key: str | bytes) -> int:
-        self._db.execute(f"INSERT OR IGNORE INTO {table} (key) VALUES (?)", (key,))
-        return int(self._db.execute(f"SELECT id FROM {table} WHERE key = ?", (key,)).fetchone()[0])
+        found = self._db.execute(f"SELECT id FROM {table} WHERE key = ?", (key,)).fetchone()
+        insert = f"INSERT INTO {table} (key) VALUES (?)"
+        return int(found[0] if found else self._db.execute(insert, (key,)).lastrowid or 0)
 
     def known(self, first: int) -> dict[int, list[float]]:
         query = "SELECT second, size FROM sizes WHERE compressor = ? AND first = ?"
-        with self._reporting():
-            columns = [
-                dict(self._db.execute(query, (compressor, self._numbers[first])))
-                for compressor in self._compressors
-            ]
+        keys = [(compressor, self._numbers[first]) for compressor in self._compressors]
+        columns = self._patiently(lambda: [dict(self._db.execute(query, key)) for key in keys])
         seconds = set(self._places).intersection(*columns)
         return {self._places[second]: [column[second] for column in columns] for second in seconds}
 
@@ -111,18 +128,23 @@ class Cache:
 
     def save_if_due(self) -> None:
         if time.monotonic() - self._saved_at >= _SAVE_SECONDS:
-            self._save()
-
-    def _save(self) -> None:
-        rows, self._unsaved = self._unsaved, []
-        if rows:
-            with self._reporting(), self._transaction():
-                self._db.executemany("INSERT OR IGNORE INTO sizes VALUES (?, ?, ?, ?)", rows)
+            # What cannot be saved now is kept for the next time, and reported at the end.
+            with suppress(InputError):
+                self._save(0)
             self._saved_at = time.monotonic()
+
+    def _save(self, seconds: float) -> None:
+        if self._unsaved:
+            insert = "INSERT OR IGNORE INTO sizes VALUES (?, ?, ?, ?)"
+            self._patiently(lambda: self._db.executemany(insert, self._unsaved), seconds)
+            self._unsaved = []
 
     def close(self) -> None:
         try:
-            self._save()
+            self._save(_SAVE_SECONDS if sys.exc_info()[1] else _LOCK_SECONDS)
+        except InputError as error:
+            # The distances are worth more than their copy.
+            warn(f"{error}; {len(self._unsaved):,} sizes were not saved")
         finally:
             self._db.close()
 

@@ -38,6 +38,10 @@ class Coder:
         """The largest object that it still remembers whole while it reads the next."""
         raise NotImplementedError
 
+    def memory(self, length: int) -> int:
+        """The bytes that one thread takes for objects of this length, where those are many."""
+        return 0
+
     def identity(self) -> str:
         """Equal for two coders only if they give the same numbers."""
         raise NotImplementedError

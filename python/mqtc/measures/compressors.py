@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mqtc._core import Flag, reach
+from mqtc._core import Flag, reach, working_memory
 from mqtc.base.arguments import real_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import MissingExtraError, StoppedError
@@ -78,6 +78,9 @@ class Ppmd(_Builtin):
     @property
     def reach(self) -> int:
         return reach("ppmd", self.level)
+
+    def memory(self, length: int) -> int:
+        return working_memory("ppmd", self.level, length)
 
     def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
         return objects.corpus.ppmd(block, self.level, stop)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mqtc._core import cores, free_memory
 from mqtc.base.arguments import StrPath, check_executor, thread_count
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
@@ -20,6 +21,9 @@ from mqtc.running.progress import ProgressLike, listening
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+# The address space of a thread's stack and heap.
+_THREAD_MEMORY = 80 << 20
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,12 @@ def measure(
     one_order: bool = False,
 ) -> DistanceMatrix:
     # Imported late, so that commands without objects start sooner.
-    from mqtc.measures.table import Table, cores
+    from mqtc.measures.table import Table
 
     threads, cache, executor = running.threads or cores(), running.cache, running.executor
     advice.check_objects(names, contents, coder)
+    if executor is None:
+        threads = _affordable(threads, coder.memory(max(map(len, contents))))
 
     # Number 0 is the empty object, so that row 0 of the table is that of single objects.
     name_of = {b"": ""}
@@ -90,6 +96,18 @@ def measure(
         _mirror(table.values, coder)
     coder.review(table.values, [name_of[content] for content in objects.contents])
     return DistanceMatrix._adopt(_distances(table.values, coder)[np.ix_(places, places)], names)
+
+
+def _affordable(threads: int, each: int) -> int:
+    """As many of the threads as there is memory for."""
+    if each < _THREAD_MEMORY / 8 or (free := free_memory()) is None:
+        return threads
+    if free < each:
+        raise MemoryError(
+            f"one pair needs {each / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB are free; "
+            'use the compressor "dna" or "parse", a lower level, or smaller objects'
+        )
+    return max(min(threads, free // (each + _THREAD_MEMORY)), 1)
 
 
 def _digest(content: bytes) -> bytes:

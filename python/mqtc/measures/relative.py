@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mqtc._core import Flag, reach
+from mqtc._core import Flag, reach, working_memory
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import quoted, warn
 from mqtc.measures.coder import Block, Coder, Objects
@@ -40,6 +40,9 @@ class _Relative(Coder):
 class Parse(_Relative):
     reach = reach("parse", 0)
 
+    def memory(self, length: int) -> int:
+        return working_memory("parse", 0, length)
+
     def identity(self) -> str:
         return "parse 1"
 
@@ -54,6 +57,9 @@ class Parse(_Relative):
 class Dna(_Relative):
     numbers = 4
     reach = reach("dna", 0)
+
+    def memory(self, length: int) -> int:
+        return working_memory("dna", 0, length)
 
     def identity(self) -> str:
         return "dna 1"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -102,7 +101,3 @@ class Table(ExitStack):
     def _report_if_due(self) -> None:
         if time.perf_counter() - self._reported >= _REPORT_SECONDS:
             self.report("ncd")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,7 +1,9 @@
 """Many tasks on the same large data, over any `concurrent.futures.Executor`.
 
 An executor has no way to address one worker. So tasks go out bare, a worker that lacks the data
-says so, and the task goes out again with the data, which that worker's process then keeps.
+says so, and the task goes out again with the data, which that worker's process then keeps. A task
+with the data always ends in an answer, and one without is sent again only after an answer. So
+there is no way round without progress.
 """
 
 from __future__ import annotations
@@ -9,13 +11,16 @@ from __future__ import annotations
 import os
 import platform
 import threading
-from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from itertools import count
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+from tempfile import mkstemp
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from mqtc._core import Flag
+from mqtc.running import dask, holding
+from mqtc.running.holding import Job
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -23,36 +28,37 @@ Answer = TypeVar("Answer")
 _POLL_SECONDS = 0.05
 # Tasks in flight: enough to keep every worker seen so far busy, and to find more workers.
 _LEAST_IN_FLIGHT, _IN_FLIGHT_PER_THREAD = 16, 4
-# How often data meant for one worker may reach another before that worker is left out.
-_MOST_STRAY_COPIES = 3
-_JOBS_KEPT = 3
-
-# In each process: the data of the latest jobs, and the flag that stops their tasks there.
-_jobs: dict[bytes, tuple[Any, Flag]] = {}
+_MOST_CANCELLED = 1000
 
 
 class _Reply(NamedTuple):
     process: tuple[str, int]
     thread: int
-    had_data: bool
+    has_answer: bool
     answer: Any
 
 
-def _keep(job: bytes, data: Any) -> tuple[Any, Flag]:
-    kept = _jobs[job] = data, Flag()
-    for old in list(_jobs)[:-_JOBS_KEPT]:
-        _jobs.pop(old, None)
-    return kept
+def _work(
+    job: Job, function: Callable[..., Any], task: Any, data: Any, _unique: bytes = b""
+) -> _Reply:
+    """Runs on a worker. The last argument keeps Dask from taking a second try for the first."""
+    held, answer, ended = holding.held(job, data), None, threading.Event()
+    if held is not None:
+        if job.lease and Path(job.lease).exists():
+            threading.Thread(target=holding.watch, args=(job, held[1], ended), daemon=True).start()
+        try:
+            answer = function(*held, task)
+        finally:
+            ended.set()
+    return _Reply((platform.node(), os.getpid()), threading.get_ident(), held is not None, answer)
 
 
-def _work(job: bytes, _serial: int, function: Callable[..., Any], task: Any, data: Any) -> _Reply:
-    """Runs on a worker. The serial number keeps Dask from taking a second try for the first."""
-    kept = _jobs.get(job)
-    had_data = kept is not None
-    if kept is None and data is not None:
-        kept = _keep(job, data)
-    answer = None if kept is None else function(*kept, task)
-    return _Reply((platform.node(), os.getpid()), threading.get_ident(), had_data, answer)
+def _new_lease() -> str | None:
+    with suppress(OSError):
+        descriptor, path = mkstemp(prefix="mqtc-job-")
+        os.close(descriptor)
+        return path
+    return None
 
 
 class Spread(Generic[Task, Answer]):
@@ -61,15 +67,19 @@ class Spread(Generic[Task, Answer]):
     def __init__(
         self, executor: Executor, function: Callable[[Any, Flag, Task], Answer], data: Any
     ) -> None:
+        client = dask.client_of(executor)
+        self._cluster = None if client is None else dask.Cluster(client, data)
         # A Dask client is not an executor itself, but has one.
         self._executor: Executor = getattr(executor, "get_executor", lambda: executor)()
-        self._function, self._data = function, data
-        self._job, self._serials = os.urandom(16), count()
-        self._stop = _keep(self._job, data)[1]
+        self._function, self._data, self._stop = function, data, Flag()
+        lease = None if isinstance(executor, ThreadPoolExecutor) else _new_lease()
+        self._job = Job(os.urandom(16), lease)
+        holding.own[self._job] = data, self._stop
         # Each task in flight, with the process that its copy of the data is meant for.
         self._in_flight: dict[Future[_Reply], tuple[Task, object]] = {}
-        self._strays: Counter[object] = Counter()
+        self._waiting: list[Task] = []
         self._threads: set[object] = set()
+        self._cancelled = 0
 
     @property
     def is_busy(self) -> bool:
@@ -77,37 +87,64 @@ class Spread(Generic[Task, Answer]):
 
     @property
     def has_room(self) -> bool:
-        return len(self._in_flight) < max(
-            _LEAST_IN_FLIGHT, _IN_FLIGHT_PER_THREAD * len(self._threads)
-        )
+        room = max(_LEAST_IN_FLIGHT, _IN_FLIGHT_PER_THREAD * len(self._threads))
+        return len(self._in_flight) + len(self._waiting) < room
 
     def submit(self, task: Task, data_for: object = None) -> None:
-        data = None if data_for is None else self._data
-        serial = next(self._serials)
-        future = self._executor.submit(_work, self._job, serial, self._function, task, data)
+        if self._cluster is None:
+            data = None if data_for is None else self._data
+            future = self._executor.submit(_work, self._job, self._function, task, data)
+        else:
+            with dask.reporting():
+                placed = self._cluster.placed()
+                future = self._executor.submit(
+                    _work, self._job, self._function, task, placed, os.urandom(8)
+                )
         self._in_flight[future] = task, data_for
 
     def collect(self) -> list[tuple[Task, Answer]]:
         """Waits a moment, and gives the tasks that have ended with their answers."""
+        done = wait(self._in_flight, _POLL_SECONDS, FIRST_COMPLETED).done
+        # Answers that came beside a failure are handed over first.
+        sound = [future for future in done if not future.cancelled() and not future.exception()]
+        if self._cluster is not None and not sound:
+            self._cluster.check()
         answers = []
-        for future in wait(self._in_flight, _POLL_SECONDS, FIRST_COMPLETED).done:
-            task, data_for = self._in_flight.pop(future)
-            reply = future.result()
-            self._threads.add((reply.process, reply.thread))
-            if data_for is not None:
-                self._strays[data_for] += reply.had_data
-            if reply.had_data or data_for is not None:
+        for future in sound or done:
+            task, _ = self._in_flight.pop(future)
+            if (reply := self._reply(future)) is None:
+                self.submit(task)
+            elif reply.has_answer:
                 answers.append((task, reply.answer))
+            elif any(sent == reply.process for _, sent in self._in_flight.values()):
+                self._waiting.append(task)
             else:
-                is_on_its_way = any(sent == reply.process for _, sent in self._in_flight.values())
-                is_due = not is_on_its_way and self._strays[reply.process] < _MOST_STRAY_COPIES
-                self.submit(task, reply.process if is_due else None)
+                self.submit(task, reply.process)
+        while answers and self._waiting:
+            self.submit(self._waiting.pop())
         return answers
 
+    def _reply(self, future: Future[_Reply]) -> _Reply | None:
+        """`None` for a task that Dask has lost with its data."""
+        if self._cluster is not None:
+            self._cluster.note(is_lost=future.cancelled())
+            self._cancelled = (self._cancelled + 1) * future.cancelled()
+            if 0 < self._cancelled <= _MOST_CANCELLED:
+                return None
+            error = None if future.cancelled() else future.exception()
+            if error is None or type(error).__module__.startswith("distributed"):
+                with dask.reporting():
+                    future.result()
+        reply = future.result()
+        self._threads.add((reply.process, reply.thread))
+        return reply
+
     def close(self) -> None:
-        """Gives up the tasks in flight."""
+        """Gives up the tasks in flight, and stops those that run on this machine."""
         self._stop.set()
+        if self._job.lease:
+            Path(self._job.lease).unlink(missing_ok=True)
         for future in self._in_flight:
             future.cancel()
         self._in_flight.clear()
-        _jobs.pop(self._job, None)
+        holding.own.pop(self._job, None)

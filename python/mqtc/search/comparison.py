@@ -119,7 +119,7 @@ def compare(
 def _splits_of(given: TreeLike, problem: Problem) -> set[int]:
     tree = as_tree(given)
     with located("the reference"):
-        return tree._split_bits(positions(tree.labels, problem.labels, owner="the matrix"))
+        return tree._split_keys(positions(tree.labels, problem.labels, owner="the matrix"))
 
 
 def _named_trees(

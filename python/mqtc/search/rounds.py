@@ -10,6 +10,7 @@ from math import inf
 from typing import NamedTuple
 
 from mqtc._core import Flag
+from mqtc.base.errors import StoppedError
 from mqtc.running.spread import Spread
 from mqtc.search.problem import Problem, ProblemLike
 from mqtc.search.settings import Settings
@@ -27,9 +28,14 @@ class _Run(NamedTuple):
     """By the wall clock, which machines share and their timers do not."""
 
 
-def _search(data: tuple[ProblemLike, None, str], _stop: Flag, run: _Run) -> tuple[list[int], int]:
+def _search(data: tuple[ProblemLike, None, str], stop: Flag, run: _Run) -> tuple[list[int], int]:
+    def heed(*_: object) -> None:
+        if stop.is_set():
+            raise StoppedError
+
+    heed()
     left = None if run.deadline == inf else max(run.deadline - time.time(), 0.0)
-    return Problem(*data).core.short_run(replace(run.settings, time_limit=left), run.start)
+    return Problem(*data).core.short_run(replace(run.settings, time_limit=left), run.start, heed)
 
 
 class Rounds:

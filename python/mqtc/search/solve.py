@@ -61,7 +61,8 @@ def solve(
 
     Raises:
         InputError: The problem or an argument cannot be used.
-        Interrupted: On Ctrl-C, with the best `result` so far.
+        Interrupted: On Ctrl-C, with the best `result` so far. The failure of an executor or of a
+            `progress` callable has that attribute too.
     """
     began = time.perf_counter()
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
@@ -79,10 +80,15 @@ def solve(
 
                 poll = stack.enter_context(closing(Rounds(executor, given, settings, began))).poll
             report = None if listener is None else _Reporter(listener, given, began)
-            solved = given.core.solve(settings, time.perf_counter() - began, first, report, poll)
+            solved, cause = given.core.solve(
+                settings, time.perf_counter() - began, first, report, poll
+            )
             result = _result(solved, given, settings, began)
-        if result.stopped_by == "interrupted":
-            raise Interrupted(result)
+            if isinstance(cause, KeyboardInterrupt):
+                raise Interrupted(result)
+            if cause is not None:
+                vars(cause)["result"] = result
+                raise cause
         if listener is not None:
             examined = result.trees_examined
             listener(Progress("done", result.seconds, 1.0, result.score, examined, result.tree))

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mqtc_compress::dna::{self, Sequence};
 use mqtc_compress::{Error, cross, ppmd};
 use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::convert::input_error;
 use crate::watch::Watch;
 
 pyo3::import_exception!(mqtc.base.errors, StoppedError);
@@ -61,7 +61,7 @@ type Numbers<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
 fn failure(error: Error) -> PyErr {
     match error {
         Error::Stopped => StoppedError::new_err(()),
-        other => input_error(other),
+        other => PyMemoryError::new_err(other.to_string()),
     }
 }
 
@@ -130,6 +130,16 @@ impl Corpus {
             dna::opposed(&sequences, || control.is_interrupted())
         });
         found?.map_err(failure)
+    }
+}
+
+/// The bytes that one thread of a coder takes for objects of this length; for PPMd, at this order.
+#[pyfunction]
+pub fn working_memory(coder: &str, order: u32, length: usize) -> usize {
+    match coder {
+        "dna" => (10 << 20) + 4 * length,
+        "parse" => 33 * length.min(cross::REACH).next_power_of_two(),
+        _ => ppmd::memory(order, 2 * length),
     }
 }
 

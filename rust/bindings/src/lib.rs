@@ -5,6 +5,7 @@ mod coders;
 mod convert;
 mod features;
 mod problem;
+mod resources;
 mod results;
 mod rounds;
 mod settings;
@@ -22,11 +23,13 @@ mod _core {
     #[pymodule_export]
     use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
     #[pymodule_export]
-    use crate::coders::{Corpus, Flag, reach, without_layout};
+    use crate::coders::{Corpus, Flag, reach, without_layout, working_memory};
     #[pymodule_export]
     use crate::features::sum_columns;
     #[pymodule_export]
     use crate::problem::{Problem, join};
+    #[pymodule_export]
+    use crate::resources::{cores, free_memory};
     #[pymodule_export]
     use crate::text::read_pairs;
 }

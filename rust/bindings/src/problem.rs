@@ -7,14 +7,14 @@ use mqtc_core::costs::matrix::{Distances, Near, Square, baselines, near};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Problem as _};
 use mqtc_core::fit::{lengths, neighbours, support};
-use mqtc_core::search;
 use mqtc_core::search::remote::{self, Remote};
 use mqtc_core::tree::Tree;
+use mqtc_core::{memory, search};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
-use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use crate::convert::{Numbered, Parents, baseline_named, input_error, stop_name, tree_from};
+use crate::resources::within_memory;
 use crate::results::{Fitted, Packed, Solved};
 use crate::rounds::Rounds;
 use crate::settings::Settings;
@@ -137,11 +137,19 @@ impl Problem {
         let rows =
             quartets.as_slice()?.as_chunks::<4>().0.iter().zip(costs.as_slice()?.as_chunks().0);
         let list = rows.map(|(four, &costs)| Quartet::new(four.map(|leaf| leaf as usize), costs));
-        let quartets = py.detach(|| Quartets::new(leaves, list.collect())).map_err(input_error)?;
+        let quartets = py
+            .detach(|| {
+                within_memory(|| {
+                    memory::reserve(size_of::<Quartet>() * list.len());
+                    Quartets::new(leaves, list.collect())
+                })
+            })?
+            .map_err(input_error)?;
         Ok(Self { source: Source::Listed(quartets), leaves })
     }
 
-    /// Searches, `elapsed` seconds into the time limit. Ctrl-C still gives the best tree so far.
+    /// Searches, `elapsed` seconds into the time limit. An exception, from Ctrl-C or a callable, ends
+    /// it, and is given back beside the best tree so far.
     /// `start` is a tree with the leaves that are yet to be placed in it.
     fn solve(
         &self,
@@ -151,7 +159,7 @@ impl Problem {
         start: Option<(Parents, Vec<usize>)>,
         report: Option<Bound<PyAny>>,
         poll: Option<Py<PyAny>>,
-    ) -> PyResult<Solved> {
+    ) -> PyResult<(Solved, Option<PyErr>)> {
         let entered = Instant::now();
         let mut options = settings.options(elapsed)?;
         if let Some((parents, unplaced)) = start {
@@ -172,22 +180,22 @@ impl Problem {
                     control,
                 )
             });
-            rounds.map_or(Ok(()), Rounds::finish)?;
+            let failure = rounds.and_then(Rounds::failure);
             control.enter(Phase::Fit);
             let outcome = outcome.map_err(input_error)?;
             let tree = view.fit(&outcome.tree);
-            PyResult::Ok(Solved::new(outcome, tree))
+            PyResult::Ok((Solved::new(outcome, tree), failure))
         };
         let watch = Watch { threads: settings.threads, report };
         let (solved, raised) =
             self.with_view(py, |view| watch.run_through(py, |control| search(view, control)))?;
-        let mut solved = solved?;
-        match raised {
-            Some(error) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => return Err(error),
-            Some(_) => solved.stopped_by = stop_name(search::Stop::Interrupted),
-            None => {}
+        let (mut solved, failure) = solved?;
+        // Ctrl-C reaches a pool's workers too, so it explains any failure of theirs.
+        let cause = raised.or(failure);
+        if cause.is_some() {
+            solved.stopped_by = stop_name(search::Stop::Interrupted);
         }
-        Ok(solved)
+        Ok((solved, cause))
     }
 
     /// One of the short runs of a distributed search: its best tree, and the trees examined.
@@ -196,10 +204,11 @@ impl Problem {
         py: Python,
         settings: Settings,
         start: Option<Parents>,
+        report: Option<Bound<PyAny>>,
     ) -> PyResult<(Parents, u64)> {
         let mut options = settings.options(0.0)?;
         options.start = start.map(|parents| tree_from(&parents, self.leaves)).transpose()?;
-        self.run(py, Watch { threads: settings.threads, report: None }, |view, control| {
+        self.run(py, Watch { threads: settings.threads, report }, |view, control| {
             let (tree, examined) =
                 with_costs!(view, control, |costs| remote::run(costs, &options, control));
             (Numbered::new(&tree).parents, examined)

@@ -20,9 +20,9 @@ impl<'a> Rounds<'a> {
         Self { poll, control, failure: OnceLock::new() }
     }
 
-    /// Passes on the exception that ended the search, if one did.
-    pub fn finish(self) -> PyResult<()> {
-        self.failure.into_inner().map_or(Ok(()), Err)
+    /// The exception that ended the search, if one did.
+    pub fn failure(self) -> Option<PyErr> {
+        self.failure.into_inner()
     }
 
     fn call(&self, py: Python, best: &Tree) -> PyResult<Option<(Vec<Tree>, u64)>> {

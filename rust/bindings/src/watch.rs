@@ -9,6 +9,7 @@ use mqtc_core::tree::Tree;
 use pyo3::prelude::*;
 
 use crate::convert::{Numbered, phase_name};
+use crate::resources::within_memory;
 use crate::threads::Threads;
 
 const POLL: Duration = Duration::from_millis(50);
@@ -36,7 +37,7 @@ impl Watch<'_> {
         let receiver = Mutex::new(receiver);
         let (mut raised, mut shown) = (None, None);
         let result = threads.pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(control))));
+            scope.spawn(move |_| drop(sender.send(within_memory(|| work(control)))));
             loop {
                 let wait =
                     || receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(POLL);
@@ -56,7 +57,7 @@ impl Watch<'_> {
         threads.give_back();
         // Ctrl-C may have come since the last look, and would otherwise cost the caller the result.
         let raised = raised.or_else(|| py.check_signals().err());
-        Ok((result.expect("the scope has passed on any panic of the work"), raised))
+        Ok((result.expect("the scope has passed on any panic of the work")?, raised))
     }
 
     /// Returns the work's result, or raises the exception that cut it short.

@@ -15,7 +15,7 @@ pub enum Error {
     /// The caller asked for that.
     #[error("the work was stopped")]
     Stopped,
-    /// PPMd could not be set up.
+    /// PPMd could not be set up, which at a valid order is for want of memory.
     #[error("PPMd failed: {0}")]
     Ppmd(String),
 }

@@ -30,6 +30,11 @@ fn memory_per_byte(order: u32) -> usize {
     6 * order as usize + 16
 }
 
+/// The bytes of the model for so many bytes of input.
+pub fn memory(order: u32, length: usize) -> usize {
+    length.saturating_mul(memory_per_byte(order)).saturating_add(LEAST_MEMORY).min(MOST_MEMORY)
+}
+
 /// The largest object that the model still remembers whole while it reads another such.
 pub fn reach(order: u32) -> usize {
     MOST_MEMORY / (2 * memory_per_byte(order))
@@ -42,9 +47,8 @@ pub fn compressed_size(
     stopped: impl Fn() -> bool,
 ) -> Result<u64, Error> {
     let length: usize = parts.iter().map(|part| part.len()).sum();
-    let memory = length.saturating_mul(memory_per_byte(order)).saturating_add(LEAST_MEMORY);
     let failed = |cause: &dyn std::fmt::Display| Error::Ppmd(cause.to_string());
-    let encoder = Ppmd7Encoder::new(ByteCounter(0), order, memory.min(MOST_MEMORY) as u32);
+    let encoder = Ppmd7Encoder::new(ByteCounter(0), order, memory(order, length) as u32);
     let mut encoder = encoder.map_err(|e| failed(&e))?;
     for chunk in parts.iter().flat_map(|part| part.chunks(CHUNK)) {
         if stopped() {

@@ -9,6 +9,7 @@
 pub mod control;
 pub mod costs;
 pub mod fit;
+pub mod memory;
 pub mod reference;
 pub mod search;
 pub mod tree;

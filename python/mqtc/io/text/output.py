@@ -6,17 +6,18 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError, listed, located, quoted, warn
 from mqtc.base.labels import distinct
 
 _PACKINGS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_MOST_LINKS = 40
 
 
 def output_format(path: StrPath, format: str | None, by_suffix: Mapping[str, str]) -> str:
@@ -53,17 +54,14 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
     with located(f"cannot write {path}"):
         target = _regular_target(path)
         if target is None:
-            with Path(path).open("wb") as stream:
-                yield stream
+            with _in_place(path) as stream, _packed(stream, path) as packed:
+                yield packed
             return
         draft = _draft_beside(target)
         try:
             with draft.open("xb") as stream:
-                if packing := _PACKINGS.get(Path(path).suffix.lower()):
-                    with import_module(packing).open(stream, "wb") as packed:
-                        yield packed
-                else:
-                    yield stream
+                with _packed(stream, path) as packed:
+                    yield packed
                 stream.flush()
                 os.fsync(stream.fileno())
             if target.exists():
@@ -73,14 +71,52 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
+def descriptor_of(path: StrPath) -> int | None:
+    """The open descriptor that a path such as /dev/stdout stands for, behind any links."""
+    place = Path(path).absolute()
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(place.parent)
+        if place.name.isdecimal() and folder in ("/dev/fd", f"/proc/{os.getpid()}/fd"):
+            return int(place.name)
+        if not place.is_symlink():
+            return None
+        place = folder / place.readlink()
+    return None
+
+
+def is_replaceable(path: StrPath) -> bool:
+    """Whether it is a file of its own, and no descriptor, device or pipe."""
+    is_file = Path(path).is_file() or not Path(path).exists()
+    return path != "-" and is_file and descriptor_of(path) is None
+
+
+def _in_place(path: StrPath) -> BinaryIO:
+    if (descriptor := descriptor_of(path)) is None:
+        return Path(path).open("wb")
+    # Opening the path anew would empty a file that the descriptor appends to.
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
+    return os.fdopen(os.dup(descriptor), "wb")
+
+
+def _packed(stream: BinaryIO, path: StrPath) -> AbstractContextManager[Any]:
+    packing = _PACKINGS.get(Path(path).suffix.lower())
+    if packing == "gzip":
+        # Without a name and a time, equal content gives equal files.
+        from gzip import GzipFile
+
+        return GzipFile("", "wb", fileobj=stream, mtime=0)
+    return import_module(packing).open(stream, "wb") if packing else nullcontext(stream)
+
+
 def _regular_target(path: StrPath) -> Path | None:
-    """The file to replace, behind any link; `None` for a device or pipe, written in place."""
+    """The file to replace, behind any link; `None` for what is written in place."""
     given = Path(path)
     if given.is_dir():
         raise InputError("it is a folder")
-    if given.exists() and not os.access(given, os.W_OK):
+    if descriptor_of(path) is None and given.exists() and not os.access(given, os.W_OK):
         raise InputError("it is read-only")
-    return None if given.exists() and not given.is_file() else Path(os.path.realpath(given))
+    return Path(os.path.realpath(given)) if is_replaceable(path) else None
 
 
 def _draft_beside(target: Path) -> Path:

@@ -10,7 +10,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,12 +18,8 @@ from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, located
 from mqtc.io.text import cells
 from mqtc.io.text.cells import Lines
+from mqtc.io.text.unpacking import PACKINGS, unpacked
 
-_PACKINGS = {
-    "gzip": re.compile(rb"\x1f\x8b\x08"),
-    "bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"),
-    "lzma": re.compile(rb"\xfd7zXZ\x00"),
-}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -98,7 +93,7 @@ class Source:
         self._open_packed = open_packed
         with open_packed() as stream:
             start, self.size = stream.read(10), stream.seek(0, os.SEEK_END)
-        packings = (name for name, magic in _PACKINGS.items() if unpack and magic.match(start))
+        packings = (name for name, magic in PACKINGS.items() if unpack and magic.match(start))
         self._packing = next(packings, None)
         limit = max(limits.UNPACK_RATIO * self.size, limits.ALWAYS_UNPACKED)
         self.unpack_limit = min(limit, limits.MOST_UNPACKED)
@@ -131,7 +126,7 @@ class Source:
     @contextmanager
     def binary(self) -> Iterator[BinaryIO]:
         with self._open_packed() as stream:
-            yield import_module(self._packing).open(stream) if self._packing else stream
+            yield unpacked(stream, self._packing) if self._packing else stream
 
     def content(self) -> bytes:
         with self.binary() as stream:

@@ -45,6 +45,10 @@ def _pick(text: str, index: int) -> tuple[Labelled, int]:
 
 def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], Shape]:
     """The leaves and shape of one tree, which stands at `offset` in the file's `text`."""
+    most = limits.MOST_LEAVES
+    if statement.count(",") >= most and re.sub(QUOTED, "", statement).count(",") >= most:
+        line = line_at(text, offset)
+        raise InputError(f"{line}: the tree has more leaves than the limit of {most:,}")
     names: list[str] = []
     # Forks are numbered -1, -2, … until the number of leaves is known.
     edges: list[Edge] = []
@@ -92,8 +96,6 @@ def _leaf_fault(token: str, names: list[str]) -> str | None:
         return "a leaf has no name"
     if token[0] == "'" and token.count("'") % 2:
         return "a quote is never closed"
-    if len(names) > limits.MOST_LEAVES:
-        return f"the tree has more leaves than the limit of {limits.MOST_LEAVES:,}"
     return None
 
 

@@ -161,6 +161,7 @@ pub fn cut(
     count: usize,
     halt: Halt,
 ) -> Option<Vec<usize>> {
+    crate::memory::reserve(2 * size_of::<Link>() * neighbours.len());
     let (tree, nodes) = (Hung::new(parents), parents.len() + 1);
     let each = neighbours.len() / leaves;
     let link = |(i, &other): (usize, &u32)| ([i / each, other as usize], (each - i % each) as u32);

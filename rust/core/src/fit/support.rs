@@ -16,6 +16,8 @@ use crate::{Random, extremes};
 pub const QUARTETS_PER_EDGE: usize = 1000;
 /// A leaf in more quartets than this is judged on a sample of about this many.
 pub const QUARTETS_PER_LEAF: usize = 40_000;
+/// Above this many leaves the sample stops growing, since each quartet is then a miss of the cache.
+const MOST_LEAVES_IN_FULL: usize = 1000;
 
 /// Whether the cost at `topology` is the least, or ties with it but for rounding.
 #[inline]
@@ -117,10 +119,12 @@ pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<
     }
     let sample = |part: usize| {
         let (mut sums, mut random) = (empty(), Random::seed_from_u64(part as u64));
-        for _ in 0..n {
-            for _ in 0..QUARTETS_PER_LEAF / 4 / PARTS {
-                let quartet = sampler.draw(&mut random);
-                sums.add(&ancestry, quartet, sampler.weighted(quartet));
+        for _ in 0..n.min(MOST_LEAVES_IN_FULL).max(n / 10) {
+            // Looking up many quartets before using any lets their cache misses overlap.
+            let quartets = [(); QUARTETS_PER_LEAF / 4 / PARTS].map(|()| sampler.draw(&mut random));
+            for (quartet, costs) in quartets.into_iter().zip(quartets.map(|q| sampler.weighted(q)))
+            {
+                sums.add(&ancestry, quartet, costs);
             }
             (!halt.is_due()).then_some(())?;
         }

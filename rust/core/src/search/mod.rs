@@ -21,7 +21,7 @@ use self::remote::Remote;
 use crate::control::{Control, Phase};
 use crate::costs::{Bounds, Costed, Descender, Problem};
 use crate::tree::Tree;
-use crate::{Error, Random};
+use crate::{Error, Random, memory};
 
 /// The standard error that a sampled S(T) is brought down to.
 const SAMPLED_ERROR: f64 = 1e-4;
@@ -128,6 +128,12 @@ impl Options {
         })
     }
 
+    /// A single run has nobody to agree with, so it goes on until its patience ends.
+    fn for_one_run(&self) -> Self {
+        let is_alone = self.runs == Some(1) && matches!(self.rule, Rule::Auto | Rule::Agreement);
+        Self { rule: if is_alone { Rule::Patience } else { self.rule }, ..self.clone() }
+    }
+
     /// This share of the time that is left.
     fn share_of_time(&self, share: f64) -> Option<Duration> {
         self.deadline.map(|end| end.saturating_duration_since(Instant::now()).mul_f64(share))
@@ -172,6 +178,7 @@ pub fn solve_with<P: Problem>(
     control: &Control,
 ) -> Result<Outcome, Error> {
     check_size(problem, options.method)?;
+    let options = &options.for_one_run();
     let mut random = Random::seed_from_u64(options.seed);
     let first = first_trees(problem, options, true, control, &mut random);
     let mut record = Record::new(&first, problem.tolerance(), options, control);
@@ -202,6 +209,10 @@ fn check_size<P: Problem>(problem: &P, method: Method) -> Result<(), Error> {
     let (leaves, most) = (problem.leaves(), P::MOST_LEAVES);
     if method == Method::Exact && leaves > most {
         return Err(Error::TooManyForExact { leaves, most });
+    }
+    if method == Method::Exact {
+        // The tables of the recurrence take this much for each set of leaves.
+        memory::reserve(28 << (leaves - 1));
     }
     Ok(())
 }

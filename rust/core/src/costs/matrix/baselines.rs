@@ -80,7 +80,9 @@ struct Clusters {
 /// Builds the tree of a matrix with three rows or more, unless the halt falls due first.
 pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
     let n = matrix.order();
-    let distances = Triangle((0..n).flat_map(|u| &matrix.row(u)[..u]).copied().collect());
+    crate::memory::reserve(n * n * if method == Baseline::Bionj { 8 } else { 4 });
+    let mut distances = Triangle(Vec::with_capacity(n * (n - 1) / 2));
+    (0..n).for_each(|u| distances.0.extend(&matrix.row(u)[..u]));
     let mut clusters = Clusters {
         variances: (method == Baseline::Bionj).then(|| distances.clone()),
         distances,

@@ -39,6 +39,8 @@ impl Distances {
             .reduce(|| 0.0, f64::max);
         // A power of two divides exactly, and keeps huge and tiny values in range.
         let unit = largest.max(f64::MIN_POSITIVE).log2().floor().min(1023.0).exp2();
+        // The rest is for the pool of forks and the threads' buffers.
+        crate::memory::reserve(8 * n * n + (10_000 + 2000 * rayon::current_num_threads()) * n);
         let mut values = vec![0.0; n * n];
         let copies = values.par_chunks_mut(n).zip(rows());
         let sums = copies.map(|(copy, row)| rewrite(copy, |column, _| row[column] / unit).0);

@@ -62,6 +62,7 @@ impl Quartets {
         if let Some(index) = list.iter().position(|quartet| !is_valid(quartet)) {
             return Err(Error::BadQuartet(index));
         }
+        crate::memory::reserve(2 * size_of_val(&list[..]));
         let mut quartets = Self::merged(leaves, list);
         let Units { scale, offset } = &mut quartets.units;
         for quartet in &quartets.list {

@@ -1,0 +1,108 @@
+"""Under a real limit on memory, work ends in an answer or in a clear error."""
+
+import subprocess
+import sys
+import tracemalloc
+
+import mqtc
+import pytest
+from helpers import ROOT, caterpillar
+
+PRELUDE = """
+import re, resource, mqtc, numpy as np
+from helpers import dna, points
+
+def limit(megabytes):
+    used = int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1]) << 10
+    resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20),) * 2)
+
+mqtc.solve(points(20))
+"""
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+
+
+def program(code):
+    command = [sys.executable, "-c", PRELUDE + code]
+    return subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True)
+
+
+@on_linux
+def test_a_shortage_is_a_memory_error_with_the_size_and_work_goes_on():
+    ended = program("""
+large, small = mqtc.DistanceMatrix(points(4000)), points(26)
+genomes = [dna(2_000_000, seed) for seed in (0, 1)]
+limit(80)
+for work in (
+    lambda: mqtc.solve(large),
+    lambda: mqtc.solve(large, weighting="near"),
+    lambda: mqtc.bionj(large),
+    lambda: mqtc.solve(small, method="exact"),
+    lambda: mqtc.ncd(genomes),
+):
+    try:
+        work()
+    except MemoryError as error:
+        print(error)
+print(mqtc.solve(small).score)
+""")
+    *errors, score = ended.stdout.splitlines()
+    assert ended.returncode == 0 and float(score) > 0.5
+    assert len(errors) == 5 and all(" MB" in error and "use the" in error for error in errors)
+
+
+@on_linux
+@pytest.mark.slow
+def test_ppmd_takes_only_the_threads_that_there_is_memory_for():
+    ended = program("""
+genomes = [dna(1_000_000, seed) for seed in range(3)]
+limit(420)
+print(mqtc.ncd(genomes, threads=6, one_order=True))
+""")
+    assert "3 objects" in ended.stdout, ended.stderr
+
+
+@on_linux
+def test_the_coders_survive_generated_bytes_within_a_cap():
+    ended = program("""
+import random, warnings
+warnings.simplefilter("ignore")
+limit(500)
+generator, measured = random.Random(0), 0
+for _ in range(150):
+    letters = generator.choice([b"A", b"AC", b"ACGT", b"ACGTN", b"N-", b"\\0", bytes(range(256))])
+    whole = bytes(generator.choices(letters, k=generator.choice([1, 9, 64, 129, 3000])))
+    objects = [whole[generator.randrange(len(whole)) :] * generator.randint(1, 3) for _ in range(3)]
+    for compressor in ("dna", "parse", "ppmd"):
+        try:
+            measured += np.isfinite(mqtc.ncd(objects, compressor=compressor).values).all()
+        except mqtc.InputError as error:
+            assert "nucleotide" in str(error)
+print(measured)
+""")
+    assert int(ended.stdout) > 350, ended.stderr
+
+
+def peak_of(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.slow
+def test_the_distance_between_trees_takes_linear_memory():
+    small, large = (mqtc.Tree.from_newick(caterpillar(count)) for count in (5000, 30_000))
+    assert peak_of(lambda: large.distance(large)) < 8 * peak_of(lambda: small.distance(small))
+    assert peak_of(lambda: large.support) < 50e6
+
+
+def test_a_tree_past_the_leaf_limit_is_refused_before_it_is_built():
+    text = "(" + "a," * 1_000_000 + "a);"
+
+    def refuse():
+        with pytest.raises(mqtc.InputError, match="more leaves than the limit"):
+            mqtc.Tree.from_newick(text)
+
+    assert peak_of(refuse) < 10 * len(text)
