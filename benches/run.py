@@ -9,6 +9,7 @@ from pathlib import Path
 
 import files
 import genomes
+import pictures
 import scale
 import search
 import texts
@@ -42,6 +43,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
         files.workers,
         files.reading,
         files.pair_lists,
+        pictures.page,
+        pictures.heat_map,
     )
 }
 

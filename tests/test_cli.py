@@ -55,6 +55,26 @@ def test_a_terminal_gets_progress_and_a_drawing_with_labels_as_typed():
     assert "'[red]x'" in on_a_terminal("solve", "m.nex", "--outgroup", "[red]")
 
 
+@on_posix
+def test_no_output_on_a_terminal_holds_control_characters_or_a_screenful_of_newick():
+    mqtc.write_matrix(mqtc.DistanceMatrix(points(5), ["a\x1b[2J\x9b", *"bcde"]), "m.nex")
+    for flags in (["--clusters", 2], ["-o", "-"], ["--json"]):
+        shown = on_a_terminal("solve", "m.nex", *flags)
+        assert "[2J" in shown and "\x1b[2J" not in shown and "\x9b" not in shown
+    assert "[cluster 1]" in on_a_terminal("solve", "m.nex", "--clusters", 2)
+    mqtc.write_matrix(points(120), "large.phy")
+    shown = on_a_terminal("solve", "large.phy", "--no-progress", "--patience", 1)
+    assert "tree.html" in shown and "S(T) = 0." in shown and len(shown) < 400
+
+
+def test_flags_without_a_use_say_so_and_the_help_has_examples():
+    assert (
+        "no use for --to-scale, --figure"
+        in run("solve", MAMMALS, "--figure", "heatmap", "--to-scale").stderr
+    )
+    assert "  mqtc solve " in (text := run("solve", "--help").stdout) and "S(T) says" in text
+
+
 def test_json_holds_the_fields_of_the_result(best):
     fields = json.loads(run("solve", MAMMALS, "--json", "--clusters", 3).stdout)
     for name in ("score", "cost", "score_error", "optimal", "stopped_by", "seed", "trees_examined"):

@@ -1,12 +1,15 @@
 import sys
+import tracemalloc
 from itertools import combinations
 from xml.etree import ElementTree
 
+import matplotlib.style
 import mqtc
 import numpy as np
 import pytest
-from helpers import MAMMALS, caterpillar, points, random_tree
+from helpers import MAMMALS, as_dendropy, caterpillar, points, random_tree
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 TYPED = ["$5 and $6", "a<b>&c", r"\alpha_1^2", "_hidden", "50%"]
@@ -49,7 +52,16 @@ def outlines(figure):
         )
 
 
-@pytest.mark.parametrize("options", [{}, {"to_scale": True}, {"clusters": 2}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"to_scale": True},
+        {"clusters": 2},
+        {"layout": "rectangular", "to_scale": True},
+        {"layout": "circular", "clusters": 2},
+    ],
+)
 @pytest.mark.parametrize(
     "tree",
     [random_tree(4), random_tree(9), random_tree(90), mqtc.Tree.from_newick(caterpillar(60))],
@@ -104,3 +116,64 @@ def test_bad_choices_are_explained(result):
     ]:
         with pytest.raises(mqtc.InputError, match=message):
             result.draw(**options)
+
+
+def test_a_rooted_tree_is_drawn_rooted_and_to_scale(result):
+    tree = result.tree.rooted("platypus")
+    texts = tree.draw(to_scale=True).axes[0].texts
+    places = {text.get_text(): text.get_position() for text in texts}
+    assert not any(text.get_rotation() for text in texts)
+    assert max(tree.labels, key=lambda label: places[label][1]) == "platypus"
+    depths = {
+        leaf.taxon.label: leaf.distance_from_root() for leaf in as_dendropy(tree).leaf_nodes()
+    }
+    unit = (places["human"][0] - places["platypus"][0]) / (depths["human"] - depths["platypus"])
+    [[start, end]] = tree.draw(to_scale=True).axes[0].collections[-1].get_segments()
+    assert end[0] - start[0] == pytest.approx(unit * float(texts[-1].get_text()))
+
+
+@pytest.mark.parametrize("layout", [None, "rectangular", "unrooted"])
+def test_a_large_tree_keeps_a_sensible_size_and_many_groups_their_own_colours(layout):
+    figure = random_tree(700).draw(layout=layout, groups=np.arange(700) % 30)
+    assert max(figure.get_size_inches()) < 24
+    assert any("is shown" in text.get_text() for text in figure.axes[0].texts)
+    assert len({line.get_color() for line in figure.axes[0].lines}) == 30
+
+
+def test_a_tree_fits_into_the_users_axes(result):
+    figure = Figure(figsize=(8, 3))
+    axes = figure.subplots(1, 2)[0]
+    assert result.draw(ax=axes, layout="rectangular") is figure
+    assert tuple(figure.get_size_inches()) == (8, 3)
+    assert not any(a.intersects_path(b) for a, b in combinations(list(outlines(figure)), 2))
+
+
+@pytest.mark.parametrize("figure", ["tree", "heatmap", "history"])
+def test_the_users_settings_change_nothing(result, tmp_path, figure):
+    result.draw(plain := tmp_path / "plain.png", figure=figure)
+    with matplotlib.style.context(["dark_background", {"image.origin": "lower"}]):
+        result.draw(styled := tmp_path / "styled.png", figure=figure)
+    assert plain.read_bytes() == styled.read_bytes()
+
+
+def test_missing_letters_and_fonts_are_named(tmp_path):
+    tree = mqtc.Tree.from_newick("(a,b,\U00013080);")
+    with pytest.warns(mqtc.InputWarning, match="lack the letters '\U00013080'.*--font"):
+        tree.draw(tmp_path / "t.png", font="DejaVu Serif")
+    with pytest.raises(mqtc.InputError, match="not installed; see 'DejaVu Serif'"):
+        tree.draw(font="DejaVu Serf")
+
+
+def test_the_text_tree_shows_support_groups_and_wide_spaces():
+    tree = mqtc.Tree.from_newick("(a,('b\xa0c',d\u200ce)0.75);")
+    assert tree.to_text(support=True, groups={"a": "x"}) == (
+        "┌─ a  [x]\n└─0.75─┬─ b\xa0c\n       └─ d\u200ce"
+    )
+
+
+def test_the_text_of_a_ladder_is_held_once():
+    tree = mqtc.Tree.from_newick(caterpillar(3000))
+    tracemalloc.start()
+    size, peak = sys.getsizeof(tree.to_text()), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.2 * size

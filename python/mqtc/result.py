@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from html import escape
@@ -13,7 +13,7 @@ from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError
 from mqtc.base.frames import frame
 from mqtc.base.stored import check_version
-from mqtc.figures import drawing
+from mqtc.figures import drawing, page
 from mqtc.io import detect
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.several import chosen, only
@@ -21,7 +21,7 @@ from mqtc.io.text.source import opened
 from mqtc.io.trees import dot, nexus, results
 from mqtc.io.trees.formats import SUFFIXES
 from mqtc.matrix import DistanceMatrix, MatrixLike
-from mqtc.tree import Tree, tree_in
+from mqtc.tree import MOST_LEAVES_AS_PICTURE, Tree, tree_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,6 +38,15 @@ _REASONS = {
     "time_limit": "time limit reached",
     "interrupted": "interrupted",
 }
+_WEIGHTINGS = {
+    "uniform": "Uniform: every four objects count alike.",
+    "near": "Near: four objects count most where they are two near pairs.",
+}
+_MEANING = (
+    "This says how well the tree fits the data: 1 if it pairs every four objects in their best "
+    "way, and 0 if in their worst. It is not the chance that the tree is true, and "
+    "support is no bootstrap."
+)
 
 
 class Step(NamedTuple):
@@ -97,11 +106,8 @@ class Result:
         *,
         figure: str = "tree",
         matrix: MatrixLike | None = None,
-        clusters: int | None = None,
-        groups: Mapping[str, Any] | Sequence[Any] | None = None,
-        support: bool = False,
-        to_scale: bool = False,
         title: str | None = None,
+        **looks: Any,
     ) -> Figure:
         """Draws the "tree", its "heatmap", or the "history" of S(T). See `Tree.draw`.
 
@@ -111,20 +117,41 @@ class Result:
         if one_of("figure", figure, FIGURES) == "history":
             steps = [step[:3] for step in self.history]
             end = self.trees_examined, self.seconds, self.score
-            return drawing.draw_history([*steps, end], title, path)
+            return drawing.draw_history([*steps, end], title, path, looks.get("font"))
         if figure == "heatmap" and matrix is None:
             matrix = self._matrix
             if matrix is None:
                 raise InputError("a heat map needs the distance matrix; give it as matrix")
-        return self.tree.draw(
-            path,
-            matrix=matrix,
-            clusters=clusters,
-            groups=groups,
-            support=support,
-            to_scale=to_scale,
-            title=title,
-        )
+        return self.tree.draw(path, matrix=matrix, title=title, **looks)
+
+    def to_html(
+        self,
+        path: StrPath | None = None,
+        *,
+        measure: str | None = None,
+        warnings: Iterable[str] = (),
+        **looks: Any,
+    ) -> str:
+        """The page of `Tree.to_html`, with a report of the run.
+
+        `measure` says where the distances came from, and `warnings` are listed with the report.
+        """
+        error = f", give or take {self.score_error:.1g}" if self.score_error else ""
+        given = "Distances" if self.tree._shape.has_lengths else "Quartet costs"
+        reason = _REASONS.get(self.stopped_by, self.stopped_by)
+        unproved = f"Not proved best, so a better tree may exist. The search ended: {reason}."
+        report = [
+            ("Measure", measure or f"{given} as they were given."),
+            ("Weighting", _WEIGHTINGS.get(self.weighting, self.weighting)),
+            (f"S(T) = {self.score:.7f}{error}", _MEANING),
+            ("Proof", "No tree fits better." if self.optimal else unproved),
+            *(("Warning", str(warning)) for warning in warnings),
+        ]
+        return self.tree._page(path, self._fit_if_wanted(), report, **looks)
+
+    def _fit_if_wanted(self) -> dict[str, float]:
+        """After Ctrl-C nobody wants to wait for more sampling."""
+        return {} if self.stopped_by == "interrupted" else self.leaf_fit
 
     def __str__(self) -> str:
         error = f" ± {self.score_error:.1g}" if self.score_error else ""
@@ -139,6 +166,8 @@ class Result:
         return f"<Result: {self}>"
 
     def _repr_html_(self) -> str:
+        if len(self.tree) > MOST_LEAVES_AS_PICTURE:
+            return f"<p>{escape(str(self))}</p>{page.framed(self.to_html())}"
         return f"<p>{escape(str(self))}</p>{self.tree._repr_html_()}"
 
     def _fields(self) -> dict[str, Any]:
@@ -217,9 +246,7 @@ def write_tree(
 def json_text(found: Tree | Result, **more: Any) -> str:
     tree, run = tree_of(found), None
     if isinstance(found, Result):
-        # After Ctrl-C nobody wants to wait for more sampling.
-        fit = {} if found.stopped_by == "interrupted" else found.leaf_fit
-        run = found._fields() | {"leaf_fit": fit}
+        run = found._fields() | {"leaf_fit": found._fit_if_wanted()}
     return results.text(tree.labels, tree._shape, tree._neighbours, run, **more)
 
 

@@ -18,11 +18,12 @@ from mqtc.base.errors import InputError, MissingExtraError, listed, warn
 from mqtc.base.labels import outgroup_leaves, positions
 from mqtc.base.limits import MOST_OBJECTS
 from mqtc.base.stored import check_version
-from mqtc.figures import drawing
+from mqtc.figures import drawing, page
 from mqtc.figures.style import Style
 from mqtc.figures.text import outline
 from mqtc.io import detect
 from mqtc.io.leaves import leaf_groups
+from mqtc.io.text.output import write_lines
 from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import newick
@@ -38,8 +39,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PICKLE_VERSION = 2
-_MOST_LEAVES_IN_NOTEBOOK = 300
+MOST_LEAVES_AS_PICTURE = 100
 _OUTLYING_SHARE = 0.1
+
+Groups: TypeAlias = Mapping[str, Any] | Sequence[Any] | None
 
 
 class Tree:
@@ -76,9 +79,47 @@ class Tree:
         """
         return newick.text(self._labels, self._shape, lengths=lengths, support=support, quote=quote)
 
-    def to_text(self) -> str:
-        """The tree drawn with box characters, from its root or else its midpoint."""
-        return outline(self._with_root(), self._labels)
+    def to_text(
+        self, *, support: bool = False, groups: Groups = None, clusters: int | None = None
+    ) -> str:
+        """The tree in box characters, from its root or else its midpoint. See `draw`."""
+        style = Style(self._grouped(groups, clusters, None), support)
+        return outline(self._with_root(), self._labels, style)
+
+    def to_html(self, path: StrPath | None = None, **looks: Any) -> str:
+        """An interactive page in one file, which is also saved if given a path.
+
+        `looks` are the `layout`, `groups`, `clusters`, `matrix`, `support`, `to_scale` and `title`
+        of `draw`. Here groups and clusters can both be given.
+        """
+        return self._page(path, {}, [], **looks)
+
+    def _page(
+        self,
+        path: StrPath | None,
+        fit: Mapping[str, float],
+        report: Sequence[tuple[str, str]],
+        *,
+        layout: str | None = None,
+        groups: Groups = None,
+        clusters: int | None = None,
+        matrix: MatrixLike | None = None,
+        support: bool = False,
+        to_scale: bool = False,
+        title: str | None = None,
+    ) -> str:
+        colourings = {
+            "group": Style(self._grouped(groups, None, None)),
+            "cluster": Style(self._grouped(None, clusters, matrix)),
+        }
+        if not self.is_rooted:
+            report = [*report, ("Root", "The tree has none, and is shown from its midpoint.")]
+        layout = drawing.layout_for(self._shape, layout or "rectangular")
+        style = Style((), bool(support), bool(to_scale), title)
+        text = page.text(self._labels, self._with_root(), layout, colourings, fit, report, style)
+        if path is not None:
+            write_lines(path, [text])
+        return text
 
     def to_linkage(self) -> Floats:
         """SciPy's linkage matrix of the rooted tree. Leaf `i` is `labels[i]`.
@@ -161,29 +202,48 @@ class Tree:
         *,
         matrix: MatrixLike | None = None,
         clusters: int | None = None,
-        groups: Mapping[str, Any] | Sequence[Any] | None = None,
+        groups: Groups = None,
         support: bool = False,
         to_scale: bool = False,
         title: str | None = None,
+        layout: str | None = None,
+        ax: Any = None,
+        font: str | None = None,
     ) -> Figure:
         """Draws the tree, and saves it as SVG, PNG or PDF if given a path. Needs the extra `plot`.
 
         With `matrix`, the figure is a dendrogram beside a heat map. Leaves are coloured by a
         number of `clusters`, or by `groups`: a group for each label, as a mapping or in order.
-        The unrooted tree shows the topology alone, as in the paper, unless it is `to_scale`.
+        The tree shows its topology alone, as in the paper, unless it is `to_scale`.
+
+        Args:
+            layout: "unrooted", "rectangular" or "circular". By default a tree of over 100 leaves is
+                circular, and a smaller one rectangular if it has a root.
+            ax: matplotlib axes to draw into.
+            font: The name or file of a font, for letters that the usual ones lack.
         """
-        if clusters is not None:
-            if groups is not None:
-                raise InputError("colour the leaves by clusters or by groups, not by both")
-            numbers = self._clusters_beside(clusters, matrix)
-            groups = [f"cluster {number}" for number in numbers]
-        style = Style(leaf_groups(self._labels, groups), support, to_scale, title)
+        if ax is not None and not hasattr(ax, "add_collection"):
+            raise InputError(f"ax must be matplotlib's axes, not {type(ax).__name__}")
+        style = Style(self._grouped(groups, clusters, matrix), support, to_scale, title, font, ax)
         if matrix is None:
-            return drawing.draw_unrooted(self._labels, self._shape, style, path)
+            layout = drawing.layout_for(self._shape, layout)
+            shape = self._shape if layout == "unrooted" else self._with_root()
+            return drawing.draw_tree(self._labels, shape, layout, style, path)
+        if layout not in (None, "rectangular"):
+            raise InputError("the tree beside a heat map is rectangular")
         distances = as_matrix(matrix)
         rows = positions(self._labels, distances.labels, owner="the matrix")
         shape = self._with_root()
         return drawing.draw_heatmap(self._labels, shape, distances.values, rows, style, path)
+
+    def _grouped(
+        self, groups: Groups, clusters: int | None, matrix: MatrixLike | None
+    ) -> list[str | None]:
+        if clusters is None:
+            return leaf_groups(self._labels, groups)
+        if groups is not None:
+            raise InputError("colour the leaves by clusters or by groups, not by both")
+        return [f"cluster {number}" for number in self._clusters_beside(clusters, matrix)]
 
     def _reshaped(self, shape: Shape) -> Tree:
         return Tree._of(self._labels, shape, self._neighbours)
@@ -237,8 +297,8 @@ class Tree:
         return self.to_newick()
 
     def _repr_html_(self) -> str:
-        if len(self) > _MOST_LEAVES_IN_NOTEBOOK:
-            return f"<p>{escape(repr(self))}; use <code>draw</code> to see it.</p>"
+        if len(self) > MOST_LEAVES_AS_PICTURE:
+            return page.framed(self.to_html())
         try:
             return drawing.inline_svg(self.draw())
         except MissingExtraError:

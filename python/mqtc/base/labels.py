@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from unicodedata import normalize
+from unicodedata import category, normalize
 
 from mqtc.base.errors import InputError, listed, nearest, quoted, warn
 
@@ -123,7 +123,14 @@ def as_r_would_name(name: str) -> str:
 
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that a terminal does not obey them."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if _is_harmless(c) else c.encode("unicode_escape").decode() for c in text)
+
+
+def _is_harmless(letter: str) -> bool:
+    """Spaces of any width are, and the joiners that Persian, Indic scripts and emoji need."""
+    return letter.isprintable() or category(letter) == "Zs" or letter in "\u200c\u200d\u2060"
 
 
 def outgroup_leaves(outgroup: str | Iterable[str], labels: Sequence[str]) -> set[int]:

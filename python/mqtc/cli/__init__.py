@@ -27,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if options.command is None:
         parser.print_help(sys.stderr)
         return _BAD_INPUT
+    # What the page reports beside the tree.
+    options.warnings, options.measure = [], None
     if isinstance(sys.stdout, io.TextIOWrapper):
         # What is piped is a file like any other that we write, whatever the locale.
         encoding = None if sys.stdout.isatty() else "utf-8"
@@ -35,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = terminal.warning_printer()
+            warnings.showwarning = terminal.warning_printer(options.warnings)
             commands.COMMANDS[options.command](options)
         sys.stdout.flush()
     except (InputError, MissingExtraError) as error:

@@ -16,7 +16,7 @@ from mqtc.base.errors import ExecutorError, MissingExtraError
 from mqtc.cli import measuring, terminal
 from mqtc.cli.outputs import Outputs, check_targets
 from mqtc.io.matrices.formats import SUFFIXES
-from mqtc.io.text.output import output_format
+from mqtc.io.text.output import output_format, write_lines
 from mqtc.matrix import Request
 from mqtc.quartets import read_matrix_or_quartets
 from mqtc.result import read_result_or_tree, tree_of
@@ -98,12 +98,12 @@ def compare(options: Namespace) -> None:
             row["true_splits"] = table.true_splits[row["method"]]
         # JSON has no infinity, which is the gain of a perfect tree.
         row["gain_db"] = row["gain_db"] if isfinite(row["gain_db"]) else None
-    print(json.dumps(rows, ensure_ascii=False, indent=2))
+    write_lines("-", [json.dumps(rows, ensure_ascii=False, indent=2)])
 
 
 def draw(options: Namespace) -> None:
-    options.figure = options.figure or ("heatmap" if options.matrix else "tree")
     outputs = Outputs(options, [options.tree, options.matrix or options.tree])
+    options.figure = options.figure or ("heatmap" if options.matrix else "tree")
     found = read_result_or_tree(options.tree, options.index)
     outputs.expect(tree_of(found).labels)
     found = outputs.rooted(found)

@@ -65,17 +65,14 @@ def distances(
 ) -> DistanceMatrix:
     if isinstance(found, Observations):
         metric = "euclidean" if options.metric == "auto" else options.metric
-        if not options.quiet:
-            terminal.say(
-                "Metric: {} (between {:,} rows of {:,} numbers)".format(metric, *found.values.shape)
-            )
+        rows, columns = found.values.shape
+        _announce(f"{metric} (between {rows:,} rows of {columns:,} numbers)", options)
         return features.between(found.values, labels_of(found), metric, options.threads, progress)
     metric = "ncd" if _asks_for_ncd(options) else options.metric
     if metric == "auto":
         metric = metric_for(list(found), list(found.values()))
-    if not options.quiet:
-        under = f" under {options.compressor or 'ppmd'}" if metric == "ncd" else ""
-        terminal.say(f"Metric: {metric} ({_MEANINGS[metric]}{under})")
+    under = f" under {options.compressor or 'ppmd'}" if metric == "ncd" else ""
+    _announce(f"{metric} ({_MEANINGS[metric]}{under})", options)
     if metric == "ncd":
         return ncd(found, options, progress, executor)
     running = {"threads": options.threads, "cache": options.cache}
@@ -94,3 +91,9 @@ def ncd(
 
 def _asks_for_ncd(options: Namespace) -> bool:
     return bool(options.compressor or options.level is not None or options.one_order or options.raw)
+
+
+def _announce(measure: str, options: Namespace) -> None:
+    options.measure = measure
+    if not options.quiet:
+        terminal.say(f"Metric: {measure}")

@@ -17,7 +17,7 @@ from mqtc.base.arguments import whole_number
 from mqtc.base.errors import located, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
-from mqtc.figures import drawing
+from mqtc.figures import drawing, page
 from mqtc.io import leaves
 from mqtc.io.text.output import (
     check_writable,
@@ -30,9 +30,9 @@ from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import is_bare
 from mqtc.result import json_text, tree_of
 
-_SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | leaves.SUFFIXES
+_SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | page.SUFFIXES | leaves.SUFFIXES
 _FIGURES = set(drawing.SUFFIXES.values())
-_MOST_LEAVES_DRAWN = 100
+_MOST_LEAVES_DRAWN, _MOST_NEWICK_SHOWN = 100, 2000
 _CHECKPOINT_SECONDS = 0.25
 
 
@@ -46,6 +46,7 @@ class Outputs:
         check_targets(options.output, inputs)
         if _FIGURES.intersection(self._formats.values()):
             drawing.require_matplotlib()
+        self._warn_of_idle_flags()
         if options.outgroup and options.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
         self._groups: Any = options.groups and leaves.read_groups(options.groups)
@@ -53,6 +54,19 @@ class Outputs:
         self._outgroup: list[str] = []
         self._saved: Tree | None = None
         self._next_checkpoint = 0.0
+
+    def _warn_of_idle_flags(self) -> None:
+        options, formats = self._options, set(self._formats.values())
+        has_figure = bool(formats & _FIGURES)
+        has_picture = has_figure or "html" in formats
+        has_text = sys.stdout.isatty() or (options.command == "draw" and not formats)
+        uses = dict.fromkeys(("layout", "to_scale", "title"), has_picture)
+        uses |= {"figure": has_figure, "font": has_figure, "groups": has_picture or has_text}
+        if idle := [
+            name for name, is_used in uses.items() if getattr(options, name) and not is_used
+        ]:
+            flags = ", ".join("--" + name.replace("_", "-") for name in idle)
+            warn(f"without a figure such as -o tree.svg, there is no use for {flags}")
 
     def expect(self, labels: Sequence[str]) -> None:
         """Checks the flags that depend on the labels."""
@@ -95,6 +109,8 @@ class Outputs:
             try:
                 if format in _FIGURES:
                     self._draw(found, path)
+                elif format == "html":
+                    self._write_page(found, path)
                 elif format in leaves.SUFFIXES.values():
                     self._write_leaves(found, path, format)
                 elif path != "-":
@@ -106,19 +122,27 @@ class Outputs:
 
     def show(self, found: Tree | Result, *, as_json: bool = False, as_text: bool = False) -> None:
         tree, clusters = tree_of(found), self._options.clusters
+        is_terminal = sys.stdout.isatty()
         if as_json:
             more = (
                 {}
                 if clusters is None
                 else {"clusters": tree._clusters_beside(clusters, self.matrix).tolist()}
             )
-            print(json_text(found, **more))
-        elif clusters is not None and "-" not in self._formats:
+            write_lines("-", [json_text(found, **more)])
+        elif "-" in self._formats:
+            self._write_tree(tree, "-")
+        elif is_terminal and len(tree) <= _MOST_LEAVES_DRAWN and _fits(text := self._as_text(tree)):
+            print(text)
+        elif clusters is not None and (len(tree) <= _MOST_LEAVES_DRAWN or not is_terminal):
             self._write_leaves(tree, "-", "tsv")
-        elif as_text or (sys.stdout.isatty() and "-" not in self._formats and _fits_terminal(tree)):
-            print(tree.to_text())
-        elif sys.stdout.isatty() and self._formats and "-" not in self._formats:
-            terminal.say("The tree is too large to draw here.")
+        elif as_text and not is_terminal:
+            print(self._as_text(tree))
+        elif is_terminal and (self._formats or len(tree.to_newick()) > _MOST_NEWICK_SHOWN):
+            terminal.say(
+                "The tree does not fit here. Save it with -o tree.nwk or its clusters with -o "
+                "leaves.csv, or see it in a browser with -o tree.html."
+            )
         else:
             self._write_tree(tree, "-")
 
@@ -134,6 +158,27 @@ class Outputs:
         lengths, quote = not options.no_lengths, not options.no_quotes
         mqtc.write_tree(found, path, lengths=lengths, support=options.support, quote=quote)
 
+    def _looks(self) -> dict[str, Any]:
+        names = ("clusters", "support", "to_scale", "title", "layout")
+        return {name: getattr(self._options, name) for name in names} | {"groups": self._groups}
+
+    def _write_page(self, found: Tree | Result, path: str) -> None:
+        run = {"measure": self._options.measure, "warnings": self._options.warnings}
+        more = run if isinstance(found, Result) else {}
+        matrix = self.matrix if tree_of(found)._neighbours is None else None
+        found.to_html(path, matrix=matrix, **self._looks(), **more)
+
+    def _as_text(self, tree: Tree) -> str:
+        groups, count = self._groups, self._options.clusters
+        if count is not None:
+            numbers = tree._clusters_beside(count, self.matrix)
+            own = [groups[label] if groups else None for label in tree.labels]
+            groups = [
+                ", ".join(filter(None, (g, f"cluster {n}")))
+                for g, n in zip(own, numbers, strict=True)
+            ]
+        return tree.to_text(support=self._options.support, groups=groups)
+
     def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
         tree, count = tree_of(found), self._options.clusters
         clusters = None if count is None else tree._clusters_beside(count, self.matrix)
@@ -144,13 +189,10 @@ class Outputs:
         options, matrix = self._options, self.matrix
         if options.figure == "heatmap" and matrix is None:
             raise InputError("a heat map needs distances; mqtc draw takes them as --matrix")
-        looks = {
+        looks: dict[str, Any] = self._looks() | {
             "matrix": matrix if options.figure == "heatmap" else None,
-            "groups": self._groups,
             "clusters": None if self._groups else options.clusters,
-            "support": options.support,
-            "to_scale": options.to_scale,
-            "title": options.title,
+            "font": options.font,
         }
         if isinstance(found, Result):
             found.draw(path, figure=options.figure or "tree", **looks)
@@ -173,7 +215,6 @@ def _is_standard_output(path: str) -> bool:
         return not Path(path).suffix and descriptor_of(path) == 1
 
 
-def _fits_terminal(tree: Tree) -> bool:
-    if len(tree) > _MOST_LEAVES_DRAWN or "utf" not in sys.stdout.encoding.lower():
-        return False
-    return max(map(len, tree.to_text().splitlines())) <= shutil.get_terminal_size().columns
+def _fits(text: str) -> bool:
+    is_narrow = max(map(len, text.splitlines())) <= shutil.get_terminal_size().columns
+    return is_narrow and "utf" in sys.stdout.encoding.lower()

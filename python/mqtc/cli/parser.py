@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable
 
 import mqtc
 from mqtc.base.gaps import POLICIES
 from mqtc.base.repair import TRIANGLES
+from mqtc.figures.style import LAYOUTS
 from mqtc.io import quartets
 from mqtc.io.matrices import formats as matrices
 from mqtc.io.objects.files import UNITS
@@ -19,13 +20,32 @@ from mqtc.search.problem import WEIGHTINGS
 from mqtc.search.settings import METHODS, STOPS
 
 _MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
+_EXAMPLES = {
+    "solve": "distances.phy --outgroup platypus -o tree.nwk -o tree.html",
+    "cluster": "genomes/ --weighting near -o tree.html",
+    "ncd": "texts/ -c parse -o distances.phy",
+    "score": "distances.phy tree.nwk",
+    "compare": "distances.phy --weighting near",
+    "draw": "tree.nwk --layout circular --to-scale -o tree.pdf",
+}
+
+
+def _epilog(*commands: str) -> str:
+    examples = "".join(f"  mqtc {name} {_EXAMPLES[name]}\n" for name in commands)
+    return (
+        f"examples:\n{examples}\n"
+        "S(T) says how well a tree fits: 1 if it pairs every four objects in their best\n"
+        "way, and 0 if in their worst. It is not the chance that the tree is true."
+    )
 
 
 def build_parser() -> ArgumentParser:
     parser = ArgumentParser(
         "mqtc",
         description="Hierarchical clustering by the Minimum Quartet Tree Cost method.",
-        epilog='"mqtc COMMAND --help" lists the flags of a command. "-" is standard input.',
+        epilog=_epilog(*_EXAMPLES)
+        + '\n\n"mqtc COMMAND --help" lists its flags. "-" is standard input.',
+        formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"mqtc {mqtc.__version__}")
@@ -33,7 +53,14 @@ def build_parser() -> ArgumentParser:
 
     def command(name: str, summary: str, *groups: Callable[[ArgumentParser], None]) -> None:
         # Abbreviations are off, since a flag added later could change what they mean.
-        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        own = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=_epilog(name),
+            formatter_class=RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
         for add in groups:
             add(own)
 
@@ -182,7 +209,7 @@ def _matrix_output(parser: ArgumentParser) -> None:
 
 def _tree_files(parser: ArgumentParser) -> Callable[..., object]:
     add = parser.add_argument_group("output").add_argument
-    kinds = "a tree (.nwk .nex .dot .json), a figure (.svg .png .pdf) or the leaves (.csv .tsv)"
+    kinds = "a tree (.nwk .nex .dot .json), figure (.svg .png .pdf), page (.html) or table (.csv)"
     add("-o", "--output", action="append", default=[], metavar="FILE", help=f"{kinds}; may repeat")
     add("--no-lengths", action="store_true", help="leave out branch lengths")
     add(
@@ -242,7 +269,9 @@ def _look(parser: ArgumentParser) -> None:
     add("--support", action="store_true", help="show the support of inner edges")
     add("--groups", metavar="FILE", help="colour leaves by a table of label and group")
     add("--figure", choices=FIGURES, help="what a figure shows (default: tree)")
-    add("--to-scale", action="store_true", help="draw the unrooted tree with its branch lengths")
+    add("--to-scale", action="store_true", help="draw the tree with its branch lengths")
+    add("--layout", choices=LAYOUTS, help="(default: as suits the tree's root and size)")
+    add("--font", metavar="NAME", help="a font's name or file, for letters that the usual lack")
     add("--title", metavar="TEXT", help="the title of a figure")
 
 

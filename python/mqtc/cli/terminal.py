@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from shutil import get_terminal_size
+from textwrap import fill
 
 from mqtc.base.labels import printable
 
@@ -11,7 +13,12 @@ _COLOURS = {"error": "bold red", "warning": "bold yellow", "stopped": "bold yell
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr)
+    message = printable(message)
+    if sys.stderr.isatty():
+        # The terminal itself would break a line inside a number.
+        width = get_terminal_size().columns
+        message = fill(message, width, break_long_words=False, break_on_hyphens=False)
+    print(message, file=sys.stderr)
 
 
 def complain(kind: str, message: str) -> None:
@@ -25,13 +32,12 @@ def complain(kind: str, message: str) -> None:
     Console(stderr=True).print(line, soft_wrap=True)
 
 
-def warning_printer() -> Callable[..., None]:
+def warning_printer(shown: list[str]) -> Callable[..., None]:
     """A `warnings.showwarning` that gives each message once, without a line of source code."""
-    shown = set()
 
     def show(message: Warning | str, *_place: object, **_more: object) -> None:
         if str(message) not in shown:
-            shown.add(str(message))
+            shown.append(str(message))
             complain("warning", str(message))
 
     return show

@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+import io
+import re
 import warnings
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, rc_context
+from matplotlib import style as styles
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import warn
+from mqtc.base.arrays import Floats
+from mqtc.base.errors import InputError, listed, nearest, quoted, warn
 from mqtc.base.labels import printable
-from mqtc.figures.style import INK, POINTS_PER_INCH, Style
+from mqtc.figures.style import INK, MUTED, POINTS_PER_INCH, Style
 from mqtc.io.text.output import replacing
 
 _MARGIN = 12.0
-_DPI, _MOST_PIXELS = 150, 7000
+_DPI, _MOST_PIXELS = 200, 3200
 _MORE_SCRIPTS = ("Noto Sans CJK", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi")
 # Text stays text in SVG and PDF, and one figure always gives the same bytes.
 _SAVING: Any = {"svg.fonttype": "none", "svg.hashsalt": "mqtc", "pdf.fonttype": 42}
@@ -34,22 +41,51 @@ _UNDATED: dict[str, dict[str, Any]] = {
 }
 
 
-@cache
-def _families() -> list[str]:
-    installed = sorted({font.name for font in font_manager.fontManager.ttflist})
+def _families(font: str | None) -> list[str]:
+    installed = sorted({entry.name for entry in font_manager.fontManager.ttflist})
+    if font is not None and font not in installed:
+        if not Path(font).is_file():
+            raise InputError(
+                f"the font {quoted(font)} is not installed; see {nearest(font, installed)}"
+            )
+        try:
+            font_manager.fontManager.addfont(font)
+        except (RuntimeError, OSError) as cause:
+            raise InputError(f"{font}: it is no font ({cause})") from None
+        font = font_manager.FontProperties(fname=font).get_name()
     others = (
         next((n for n in installed if n.startswith(wanted)), None) for wanted in _MORE_SCRIPTS
     )
-    return ["DejaVu Sans", *filter(None, others), "sans-serif"]
+    return [*filter(None, (font, "DejaVu Sans", *others)), "sans-serif"]
+
+
+@contextmanager
+def own_settings(font: str | None = None) -> Iterator[None]:
+    """The user's settings could flip a heat map or hide text, so none of them holds in here."""
+    with styles.context("default"), rc_context(_SAVING | {"font.family": _families(font)}):
+        yield
+
+
+class Picture(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # The ink is dark, whatever background the figure is later saved on.
+        self.add_artist(Rectangle((0, 0), 1, 1, color="white", zorder=-1, in_layout=False))
+
+    def _repr_png_(self) -> bytes:
+        render(self, stream := io.BytesIO(), "png", most_pixels=1400)
+        return stream.getvalue()
 
 
 def plain(size: float) -> dict[str, Any]:
     """The settings under which text appears as typed, dollar signs included."""
-    return {"fontsize": size, "family": _families(), "parse_math": False, "usetex": False}
+    return {"fontsize": size, "parse_math": False, "usetex": False}
 
 
 def text_width(text: str, size: float) -> float:
-    font = font_manager.FontProperties(family=_families(), size=size)
+    font = font_manager.FontProperties(size=size)
     with warnings.catch_warnings():
         # Missing letters are reported once, on saving.
         warnings.simplefilter("ignore")
@@ -57,9 +93,10 @@ def text_width(text: str, size: float) -> float:
 
 
 class Canvas:
-    def __init__(self) -> None:
-        self.figure = Figure()
-        self.axes: Axes = self.figure.add_axes((0, 0, 1, 1))
+    def __init__(self, style: Style) -> None:
+        self.axes: Axes = style.axes or Picture().add_axes((0, 0, 1, 1))
+        self.figure: Any = self.axes.figure
+        self._others = set(self.axes.get_children())
         self.axes.set_axis_off()
         self._corners: list[np.ndarray] = []
 
@@ -68,9 +105,49 @@ class Canvas:
         self._corners.append(np.reshape(points, (-1, 2)))
 
     def lines(self, paths: Sequence[ArrayLike], colours: str | Sequence[str], **looks: Any) -> None:
-        self.axes.add_collection(LineCollection(paths, colors=colours, capstyle="round", **looks))
+        looks = {"capstyle": "round", "joinstyle": "round"} | looks
+        self.axes.add_collection(LineCollection(paths, colors=colours, **looks))
         for path in paths:
             self.include(path)
+
+    def strips(self, style: Style, outlines: Floats) -> None:
+        """Fills each leaf's outline with the colour of its group."""
+        leaves = [leaf for leaf, group in enumerate(style.groups) if group is not None]
+        colours = [style.looks[group][0] for group in style.groups if group is not None]
+        patches = PolyCollection(list(outlines[leaves]), facecolors=colours, edgecolors=colours)
+        patches.set_linewidth(0.15)
+        self.axes.add_collection(patches)
+        self.include(outlines)
+
+    def notes(
+        self, texts: Iterable[tuple[str, Floats]], size: float, align: str = "center"
+    ) -> None:
+        """Writes short texts at their points, but none on top of an earlier one."""
+        backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.2, "alpha": 0.75}
+        taken = np.empty((0, 2))
+        for text, point in texts:
+            if not (abs(taken - point) < (2.6 * size, 1.3 * size)).all(axis=1).any():
+                taken = np.vstack([taken, point])
+                looks: Any = {"color": MUTED, "ha": align, "va": "center"}
+                looks["bbox"] = backing if align == "center" else None
+                self.axes.text(point[0], point[1], text, **looks, **plain(size))
+
+    def scale_bar(self, points_per_unit: float, most: float, size: float) -> None:
+        """A round length of up to so many points, below all else."""
+        power = 10 ** np.floor(np.log10(most / points_per_unit))
+        length = next(
+            step * power for step in (5, 2, 1, 0.5) if step * power <= most / points_per_unit
+        )
+        start = self._bounds()[0] - (0, 2 * size)
+        end = start + np.array([length * points_per_unit, 0])
+        self.lines([[start, end]], INK, linewidths=1, capstyle="butt")
+        self.label(f"{length:g}", end + np.array([size / 2, 0]), 0, size)
+
+    def footnote(self, step: int, size: float) -> None:
+        if step > 1:
+            self.label(
+                f"One label in {step} is shown.", self._bounds()[0] - (0, 2 * size), 0, size, MUTED
+            )
 
     def label(
         self, text: str, start: ArrayLike, angle: float, size: float, colour: str = INK
@@ -99,12 +176,14 @@ class Canvas:
             own = points[[leaf_group == group for leaf_group in style.groups]]
             self.axes.plot(*own.T, marker, color=colour, markersize=0.7 * size, markeredgewidth=0)
 
-    def finish(self, style: Style) -> Figure:
+    def finish(self, style: Style, has_markers: bool = True) -> Figure:
         """Adds the legend and the title, and fits the figure to all that is on it."""
-        (left, _), (right, top) = self._bounds()
-        size = max(10.0, (right - left) / 110)
-        for row, (group, (colour, marker)) in enumerate(style.looks.items()):
-            x, y = right + 2 * size, top - (row + 0.5) * 1.5 * size
+        (left, bottom), (right, top) = self._bounds()
+        size = max(10.0, (right - left) / 90)
+        rows, x = max(int((top - bottom) / (1.5 * size)), 12), right
+        for place, (group, (colour, marker)) in enumerate(style.looks.items()):
+            x = x if place % rows else self._bounds()[1][0] + 2 * size
+            y, marker = top - (place % rows + 0.5) * 1.5 * size, marker if has_markers else "s"
             self.axes.add_line(Line2D([x], [y], color=colour, marker=marker, markersize=0.7 * size))
             self.label(group, (x + size, y), 0, size)
         if style.title:
@@ -112,21 +191,44 @@ class Canvas:
         low, high = self._bounds()
         low, high = low - _MARGIN - size / 2, high + _MARGIN + size / 2
         self.axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="auto")
-        self.figure.set_size_inches(*(high - low) / POINTS_PER_INCH)
-        return self.figure
+        if style.axes is None:
+            self.figure.set_size_inches(*(high - low) / POINTS_PER_INCH)
+        else:
+            self.axes.set_aspect("equal")
+            inches = (
+                self.axes.get_position(original=True).size * self.figure.bbox.size / self.figure.dpi
+            )
+            self._shrink(min(inches * POINTS_PER_INCH / (high - low)))
+        figure: Figure = self.figure
+        return figure
+
+    def _shrink(self, factor: float) -> None:
+        """Text and lines are sized in points, so they do not follow the axes by themselves."""
+        for artist in set(self.axes.get_children()) - self._others:
+            if isinstance(artist, Text):
+                artist.set_fontsize(factor * float(artist.get_fontsize()))
+            elif isinstance(artist, Line2D):
+                artist.set_markersize(factor * artist.get_markersize())
+            elif isinstance(artist, LineCollection):
+                artist.set_linewidth(list(factor * np.ravel(artist.get_linewidth())))
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         corners = np.concatenate(self._corners)
         return corners.min(axis=0), corners.max(axis=0)
 
 
-def render(figure: Figure, stream: Any, format: str) -> None:
-    dpi = min(_DPI, _MOST_PIXELS / max(figure.get_size_inches()))
-    with rc_context(_SAVING), warnings.catch_warnings(record=True) as caught:
+def render(figure: Figure, stream: Any, format: str, most_pixels: int = _MOST_PIXELS) -> None:
+    dpi = min(_DPI, most_pixels / max(figure.get_size_inches()))
+    with own_settings(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(stream, format=format, dpi=dpi, metadata=_UNDATED[format], facecolor="white")
-    if format != "svg" and any("missing from" in str(entry.message) for entry in caught):
-        warn("no installed font has all the letters of the labels; SVG leaves fonts to its viewer")
+    codes = re.findall(r"Glyph (\d+) .*missing from", "\n".join(str(w.message) for w in caught))
+    if codes and format != "svg":
+        letters = listed(dict.fromkeys(chr(int(code)) for code in codes))
+        warn(
+            f"the figure's fonts lack the letters {letters}; "
+            "give the name or file of one that has them with --font, or font=, or save as SVG"
+        )
 
 
 def save(figure: Figure, path: StrPath, format: str) -> None:

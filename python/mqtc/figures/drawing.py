@@ -6,10 +6,10 @@ import io
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from mqtc.base.arguments import StrPath
+from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import MissingExtraError
-from mqtc.figures.style import Style
+from mqtc.figures.style import LAYOUTS, Style
 from mqtc.io.text.output import output_format
 from mqtc.shapes.shape import Shape
 
@@ -17,6 +17,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = {".svg": "svg", ".png": "png", ".pdf": "pdf"}
+_MOST_LEAVES_OPEN = 100
+
+
+def layout_for(shape: Shape, layout: str | None) -> str:
+    """The one that was asked for, or else one in which this tree can be read."""
+    if layout is not None:
+        return one_of("layout", layout, LAYOUTS)
+    if shape.leaves > _MOST_LEAVES_OPEN:
+        return "circular"
+    return "rectangular" if shape.is_rooted else "unrooted"
 
 
 def require_matplotlib() -> None:
@@ -26,13 +36,15 @@ def require_matplotlib() -> None:
         raise MissingExtraError.of("drawing", "plot") from None
 
 
-def draw_unrooted(
-    labels: Sequence[str], shape: Shape, style: Style, path: StrPath | None
+def draw_tree(
+    labels: Sequence[str], shape: Shape, layout: str, style: Style, path: StrPath | None
 ) -> Figure:
     require_matplotlib()
-    from mqtc.figures import unrooted
+    from mqtc.figures import rooted, unrooted
 
-    return _saved(lambda: unrooted.draw(labels, shape, style), path)
+    if layout == "unrooted":
+        return _saved(lambda: unrooted.draw(labels, shape, style), path, style.font)
+    return _saved(lambda: rooted.draw(labels, shape, style, layout == "circular"), path, style.font)
 
 
 def draw_heatmap(
@@ -47,26 +59,27 @@ def draw_heatmap(
     require_matplotlib()
     from mqtc.figures import heatmap
 
-    return _saved(lambda: heatmap.draw(labels, shape, values, rows, style), path)
+    return _saved(lambda: heatmap.draw(labels, shape, values, rows, style), path, style.font)
 
 
 def draw_history(
-    steps: Sequence[tuple[int, float, float]], title: str, path: StrPath | None
+    steps: Sequence[tuple[int, float, float]], title: str, path: StrPath | None, font: str | None
 ) -> Figure:
     """Each step is the trees examined, the seconds and S(T). The last is the search's end."""
     require_matplotlib()
     from mqtc.figures import history
 
-    return _saved(lambda: history.draw(steps, title), path)
+    return _saved(lambda: history.draw(steps, title), path, font)
 
 
-def _saved(draw: Callable[[], Figure], path: StrPath | None) -> Figure:
-    from mqtc.figures.canvas import save
+def _saved(draw: Callable[[], Figure], path: StrPath | None, font: str | None) -> Figure:
+    from mqtc.figures.canvas import own_settings, save
 
-    if path is None:
-        return draw()
-    format, figure = output_format(path, None, SUFFIXES), draw()
-    save(figure, path, format)
+    format = None if path is None else output_format(path, None, SUFFIXES)
+    with own_settings(font):
+        figure = draw()
+    if path is not None and format is not None:
+        save(figure, path, format)
     return figure
 
 

@@ -4,40 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import pi
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from mqtc.base.arrays import Floats
-from mqtc.figures.canvas import Canvas, plain
-from mqtc.figures.style import INK, LINE_SPACING, Style, font_size, support_texts
+from mqtc.figures.canvas import Canvas
+from mqtc.figures.style import Style, lettering, support_texts
 from mqtc.shapes.shape import Shape
 
 _COLOUR_MAP = "viridis"
 # So many of the lowest and highest distances, in percent, lie beyond the ends of the scale.
 _CLIPPED = 2
+# In points, and in cells; a larger matrix is averaged in blocks.
+_MOST_SIDE, _MOST_CELLS = 760, 1000
 
 
 def draw(
     labels: Sequence[str], shape: Shape, values: Floats, rows: Sequence[int], style: Style
 ) -> Figure:
-    size = font_size(shape.leaves)
-    row_height = LINE_SPACING * size
+    size, row_height, step = lettering(shape.leaves, _MOST_SIDE)
     side = row_height * shape.leaves
     order = [node for node in shape.preorder() if node < shape.leaves]
     shown = np.array(rows)[order]
     heights = np.empty(shape.leaves)
     heights[order] = -row_height * (np.arange(shape.leaves) + 0.5)
 
-    canvas = Canvas()
+    canvas = Canvas(style)
     _dendrogram(canvas, shape, heights, max(0.3 * side, 100), style, size)
-    _cells(canvas, values[np.ix_(shown, shown)], side)
-    canvas.markers(style, [(side + 0.7 * size, y) for y in heights], size)
-    gap = 1.4 * size if style.looks else 0.4 * size
-    for label, y in zip(labels, heights, strict=True):
+    _cells(canvas, values, shown, side)
+    corners = np.array([(3, -0.5), (12, -0.5), (12, 0.5), (3, 0.5)]) * (1, row_height)
+    if style.looks:
+        canvas.strips(style, np.array([corners + np.array([side, y]) for y in heights]))
+    gap = 0.4 * size + 12 * bool(style.looks)
+    for label, y in ((labels[leaf], heights[leaf]) for leaf in order[::step]):
         canvas.label(label, (side + gap, y), 0, size)
         canvas.label(label, (-y, -side - 0.4 * size), -pi / 2, size)
-    return canvas.finish(style)
+    canvas.footnote(step, 10)
+    return canvas.finish(style, has_markers=False)
 
 
 def _dendrogram(
@@ -53,21 +59,28 @@ def _dendrogram(
         np.array([(xs[node], ys[node]), (xs[parent], ys[node]), (xs[parent], ys[parent])])
         for node, parent in enumerate(shape.parents)
     ]
-    canvas.lines(elbows, style.edge_colours(shape)[:-1], linewidths=size / 9)
-    for node, text in support_texts(shape, style).items():
-        canvas.axes.text(
-            xs[node] - 1, ys[node], text, color=INK, ha="right", va="bottom", **plain(0.5 * size)
-        )
+    canvas.lines(
+        elbows,
+        style.edge_colours(shape)[:-1],
+        linewidths=max(min(size / 9, 100 / shape.leaves), 0.3),
+    )
+    texts, small = support_texts(shape, style).items(), max(0.5 * size, 4)
+    above = ((text, np.array([xs[node] - 1, ys[node] + 0.7 * small])) for node, text in texts)
+    canvas.notes(above, small, "right")
 
 
-def _cells(canvas: Canvas, values: Floats, side: float) -> None:
+def _cells(canvas: Canvas, matrix: Floats, shown: NDArray[np.intp], side: float) -> None:
     """The matrix with its scale above. The diagonal is blank, or it would use up the scale."""
+    starts = np.arange(0, len(shown), -(-len(shown) // _MOST_CELLS))
+    counts = np.diff(starts, append=len(shown))
+    means = (matrix[rows].mean(axis=0)[shown] for rows in np.split(shown, starts[1:]))
+    values = np.array([np.add.reduceat(row, starts) / counts for row in means])
     np.fill_diagonal(values, np.nan)
     low, high = np.nanpercentile(values, [_CLIPPED, 100 - _CLIPPED]) if len(values) > 1 else (0, 1)
     extent = (0, side, -side, 0)
-    canvas.axes.imshow(
-        values, _COLOUR_MAP, vmin=low, vmax=high, extent=extent, interpolation="none"
-    )
+    # Resampling colours, and not values, would take many times the memory.
+    sampling: Any = {"interpolation": "none", "interpolation_stage": "data"}
+    canvas.axes.imshow(values, _COLOUR_MAP, vmin=low, vmax=high, extent=extent, **sampling)
     size = max(9.0, side / 80)
     length, ramp = max(side / 3, 80), np.linspace(0, 1, 256)[None]
     start = 4.5 * size

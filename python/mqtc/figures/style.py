@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from colorsys import hsv_to_rgb
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mqtc.shapes.shape import Shape
 
-INK, FAINT = "#333333", "#bbbbbb"
+INK, MUTED, FAINT = "#333333", "#666666", "#bbbbbb"
 POINTS_PER_INCH = 72
 LINE_SPACING = 1.25
 
-# Okabe and Ito's colours, which colour-blind readers tell apart; their yellow is too pale here.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#000000")
-# A marker goes with each colour, so that no two of the first 56 groups look alike.
+# Okabe and Ito's come first, which colour-blind readers tell apart.
+_PALETTE = (
+    "#0072B2 #E69F00 #009E73 #D55E00 #56B4E9 #CC79A7 #7B3FB5 #8C564B #9ACD32 #C2184A #777777 "
+    "#00CED1 #3F51D9 #F2D024 #FF69B4 #3F7D28 #B39DDB #FFAB91 #8A8500 #D100D1 #7FD6A8 #007A7A"
+)
+_COLOURS = _PALETTE.split()
+LAYOUTS = ("unrooted", "rectangular", "circular")
+_LEAST_FONT = 5.0
+# A marker goes with each colour, so that groups differ in grey too.
 _MARKERS = "os^DvPX*"
 
 
@@ -27,6 +35,9 @@ class Style:
     support: bool = False
     to_scale: bool = False
     title: str | None = None
+    font: str | None = None
+    axes: Any = None
+    """matplotlib's, to draw into."""
 
     @cached_property
     def looks(self) -> dict[str, tuple[str, str]]:
@@ -36,7 +47,7 @@ class Style:
             names, key=lambda name: (len(name), name) if name[-1:].isdigit() else (0, name)
         )
         return {
-            name: (_COLOURS[place % len(_COLOURS)], _MARKERS[place % len(_MARKERS)])
+            name: (_colour(place), _MARKERS[place % len(_MARKERS)])
             for place, name in enumerate(ordered)
         }
 
@@ -49,16 +60,32 @@ class Style:
         return [INK if group is None else self.looks[group][0] for group in groups]
 
 
-def font_size(leaves: int) -> float:
-    """In points. It shrinks as the tree grows, so that the figure stays one that opens."""
-    return min(10.0 if leaves <= 60 else 8.0, 4000 / leaves)
+def _colour(place: int) -> str:
+    if place < len(_COLOURS):
+        return _COLOURS[place]
+    shade = hsv_to_rgb(place * 0.618034 % 1, 0.45 + 0.2 * (place % 3), 0.9 - 0.25 * (place % 2))
+    return "#" + "".join(f"{round(255 * part):02X}" for part in shade)
+
+
+def lettering(leaves: int, length: float) -> tuple[float, float, int]:
+    """For leaves along at most this many points: the size of the font, the room of each leaf, and
+    how many leaves there are to a label."""
+    size = min(max(length / leaves / LINE_SPACING, _LEAST_FONT), 10.0 if leaves <= 60 else 8.0)
+    room = min(LINE_SPACING * size, length / leaves)
+    return size, room, int(np.ceil(LINE_SPACING * size / room - 1e-9))
 
 
 def support_texts(shape: Shape, style: Style) -> dict[int, str]:
     """What to write on each inner edge: a share to two digits, or a percentage to three."""
     known = (
-        node for node in shape.forks[:-1] if style.support and not np.isnan(shape.support[node])
+        node
+        for node in reversed(shape.forks[:-1])
+        if style.support and not np.isnan(shape.support[node])
+    )
+    # Those of the largest clades come first, and so are kept where there is no room for all.
+    ordered = sorted(
+        known, key=lambda node: -min(shape.sizes[node], shape.leaves - shape.sizes[node])
     )
     return {
-        node: f"{shape.support[node]:.{2 if shape.support[node] <= 1 else 3}g}" for node in known
+        node: f"{shape.support[node]:.{2 if shape.support[node] <= 1 else 3}g}" for node in ordered
     }

@@ -5,21 +5,26 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mqtc.base.labels import printable
+from mqtc.figures.style import Style, support_texts
 from mqtc.shapes.shape import Shape
 
 
-def outline(shape: Shape, labels: Sequence[str]) -> str:
-    lines = []
+def outline(shape: Shape, labels: Sequence[str], style: Style) -> str:
+    # A deep tree's text grows as the square of its leaves, so it is held once, and grown in place.
+    text, supports = "", support_texts(shape, style)
     # A node, what stands left of its first line, and what stands left of its later ones.
     pending = [(shape.root, "", "")]
     while pending:
         node, first, later = pending.pop()
         if node < shape.leaves:
-            lines.append(f"{first} {printable(labels[node])}")
+            group = "" if style.groups[node] is None else f"  [{style.groups[node]}]"
+            text += f"{first} {printable(labels[node] + group)}" + "\n" * bool(pending)
             continue
+        if node in supports:
+            first, later = f"{first}{supports[node]}─", later + " " * (len(supports[node]) + 1)
         head, *rest = sorted(shape.children[node], key=shape.sizes.__getitem__)
         branches = [(head, first + ("┬─" if first else "┌─"), later + "│ ")]
         branches += [(child, later + "├─", later + "│ ") for child in rest[:-1]]
         branches += [(child, later + "└─", later + "  ") for child in rest[-1:]]
         pending.extend(reversed(branches))
-    return "\n".join(lines)
+    return text

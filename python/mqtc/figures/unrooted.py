@@ -14,45 +14,52 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mqtc.base.arrays import Floats
-from mqtc.figures.canvas import Canvas, plain
-from mqtc.figures.style import FAINT, INK, LINE_SPACING, Style, font_size, support_texts
+from mqtc.figures.canvas import Canvas
+from mqtc.figures.style import FAINT, Style, lettering, support_texts
 from mqtc.shapes.shape import Shape
 
 # The edges of small clades part at narrow angles, so they are drawn longer to be told apart.
 _TAPER = 0.6
+_MOST_AROUND = 1900
 
 
 def draw(labels: Sequence[str], shape: Shape, style: Style) -> Figure:
-    shape, size = _centred(shape.unrooted()), font_size(len(labels))
-    room = LINE_SPACING * size
+    shape, (size, room, step) = _centred(shape.unrooted()), lettering(len(labels), _MOST_AROUND)
     angles, points = _equal_angles(shape, style)
     span = max(float(np.ptp(points, axis=0).max()), 1e-300)
-    scale = max(7 * size * np.sqrt(len(labels)), 0.5 * room * len(labels)) / span
+    scale = max(7 * room / 1.25 * np.sqrt(len(labels)), 0.5 * room * len(labels)) / span
     # With support, each edge has to be long enough for its number.
-    points *= max(scale, 4 * size) if style.support and not style.to_scale else scale
+    points *= max(scale, 4 * size / step) if style.support and not style.to_scale else scale
     directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
     slides = _slides(shape, points, directions, room)
     tips = points[: shape.leaves]
     starts = tips + directions[: shape.leaves] * slides[:, None]
 
-    canvas = Canvas()
+    canvas = Canvas(style)
     if style.to_scale:
         leaders = list(np.stack([tips, starts], axis=1))
         canvas.lines(leaders, FAINT, linewidths=size / 12, linestyles=":")
     else:
         points[: shape.leaves] = starts
     edges = [points[[node, parent]] for node, parent in enumerate(shape.parents)]
-    canvas.lines(edges, style.edge_colours(shape)[:-1], linewidths=size / 9)
-    canvas.markers(style, starts + directions[: shape.leaves] * 0.4 * size, size)
-    for leaf, label in enumerate(labels):
+    canvas.lines(edges, style.edge_colours(shape)[:-1], linewidths=max(room / 11, 0.5))
+    canvas.markers(style, starts + directions[: shape.leaves] * 0.4 * size, max(size / step, 3))
+    order = [node for node in shape.preorder() if node < shape.leaves]
+    for leaf in order[::step]:
         gap = size if style.looks else 0.3 * size
-        canvas.label(label, starts[leaf] + directions[leaf] * gap, angles[leaf], size)
-    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.8}
-    for node, text in support_texts(shape, style).items():
-        x, y = edges[node].mean(axis=0)
-        canvas.axes.text(
-            x, y, text, color=INK, ha="center", va="center", bbox=backing, **plain(0.6 * size)
-        )
+        canvas.label(labels[leaf], starts[leaf] + directions[leaf] * gap, angles[leaf], size)
+    texts = support_texts(shape, style).items()
+    canvas.notes(
+        (
+            (text, edges[node].mean(axis=0))
+            for node, text in texts
+            if np.hypot(*np.ptp(edges[node], axis=0)) > 1.5 * size
+        ),
+        0.6 * size,
+    )
+    if style.to_scale and shape.has_lengths:
+        canvas.scale_bar(scale, scale * span / 5, max(size, 8))
+    canvas.footnote(step, 10)
     return canvas.finish(style)
 
 

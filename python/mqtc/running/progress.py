@@ -6,7 +6,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mqtc.base.errors import InputError
 from mqtc.tree import Tree
@@ -56,7 +57,7 @@ def listening(progress: ProgressLike) -> Iterator[Listener | None]:
     elif progress not in (True, False, None):
         raise InputError(f"progress must be True, False, None or a callable, not {progress!r}")
     elif progress or (progress is None and _has_audience()):
-        display = _Display(is_wanted=bool(progress))
+        display = (_Cell if _is_notebook() else _Display)(is_wanted=bool(progress))
         try:
             yield display.show
         finally:
@@ -66,7 +67,42 @@ def listening(progress: ProgressLike) -> Iterator[Listener | None]:
 
 
 def _has_audience() -> bool:
-    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    return _is_notebook() or bool(sys.stderr and sys.stderr.isatty())
+
+
+def _is_notebook() -> bool:
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    return hasattr(shell, "kernel")
+
+
+def _is_due(report: Progress, is_wanted: bool) -> bool:
+    return is_wanted or (report.seconds >= _PATIENCE_SECONDS and report.phase != "done")
+
+
+def _facts(report: Progress) -> str:
+    score = "" if report.score is None else f"S(T) {report.score:.7f}  "
+    trees = f"{report.trees_examined:,} trees  " if report.trees_examined else ""
+    return f"{score}{trees}{report.seconds:.1f} s"
+
+
+class _Cell:
+    """A line below a notebook's cell. Rich would need ipywidgets for that."""
+
+    def __init__(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
+        self._handle: Any = None
+
+    def show(self, report: Progress) -> None:
+        done = "" if report.fraction is None else f" {report.fraction:.0%}"
+        line = {"text/plain": f"{_PHASES[report.phase]}{done}  {_facts(report)}"}
+        if self._handle is not None:
+            self._handle.update(line, raw=True)
+        elif _is_due(report, self._is_wanted):
+            self._handle = import_module("IPython.display").display(line, raw=True, display_id=True)
+
+    def close(self) -> None:
+        if self._handle is not None and not self._is_wanted:
+            self._handle.update({"text/plain": ""}, raw=True)
 
 
 class _Display:
@@ -77,37 +113,32 @@ class _Display:
 
     def show(self, report: Progress) -> None:
         if self._bar is None:
-            if not self._is_wanted and (
-                report.seconds < _PATIENCE_SECONDS or report.phase == "done"
-            ):
+            if not _is_due(report, self._is_wanted):
                 return
             self._bar = self._open()
-        facts = [f"{report.seconds:.1f} s"]
-        if report.trees_examined:
-            facts.insert(0, f"{report.trees_examined:,} trees")
-        if report.score is not None:
-            facts.insert(0, f"[bold]S(T) {report.score:.7f}[/]")
+        facts = _facts(report)
         if report.phase != self._phase:
             # A new task, so that the time remaining is judged from this phase alone.
             for task in self._bar.task_ids:
                 self._bar.remove_task(task)
             self._phase = report.phase
-            self._bar.add_task(_PHASES[report.phase], total=None, facts="  ".join(facts))
+            self._bar.add_task(_PHASES[report.phase], total=None, facts=facts)
         total = None if report.fraction is None else 1.0
         task = self._bar.task_ids[0]
-        self._bar.update(task, total=total, completed=report.fraction, facts="  ".join(facts))
+        self._bar.update(task, total=total, completed=report.fraction, facts=facts)
 
     def _open(self) -> rich.progress.Progress:
         import rich.progress
         from rich.console import Console
 
+        console = Console(stderr=True)
         bar = rich.progress.Progress(
-            rich.progress.SpinnerColumn(),
+            rich.progress.SpinnerColumn("line" if console.options.ascii_only else "dots"),
             "{task.description}",
             rich.progress.BarColumn(bar_width=16),
             "{task.fields[facts]}",
             rich.progress.TimeRemainingColumn(compact=True),
-            console=Console(stderr=True),
+            console=console,
             transient=not self._is_wanted,
             redirect_stdout=False,
         )

@@ -80,6 +80,10 @@ class Shape:
         return len(self.children[self.root]) == 2
 
     @property
+    def has_lengths(self) -> bool:
+        return any(length > 0 for length in self.lengths)
+
+    @property
     def forks(self) -> range:
         """The inner nodes, each after those below it."""
         return range(self.leaves, self.root + 1)

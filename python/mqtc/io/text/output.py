@@ -10,11 +10,11 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError, listed, located, quoted, warn
-from mqtc.base.labels import distinct
+from mqtc.base.labels import distinct, printable
 
 _PACKINGS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _MOST_LINKS = 40
@@ -126,14 +126,21 @@ def _draft_beside(target: Path) -> Path:
 def write_lines(path: StrPath, lines: Iterable[str]) -> None:
     """Writes UTF-8 to the file, or to standard output for "-"."""
     if path == "-":
-        sys.stdout.writelines(line + "\n" for line in lines)
+        sys.stdout.writelines(line + "\n" for line in _fit_for(sys.stdout, lines))
         return
     # The first line checks the labels, and a warning about those is no failure to write.
     rest = iter(lines)
     first = list(islice(rest, 1))
     with replacing(path) as stream:
-        for line in chain(first, rest):
+        for line in _fit_for(stream, chain(first, rest)):
             stream.write(line.encode(errors="backslashreplace") + b"\n")
+
+
+def _fit_for(stream: IO[Any], lines: Iterable[str]) -> Iterable[str]:
+    """A terminal would obey the control characters that a file keeps."""
+    if not stream.isatty():
+        return lines
+    return (re.sub(r"[^\t\n]+", lambda run: printable(run[0]), line) for line in lines)
 
 
 def fitted_labels(labels: Sequence[str], forbidden: str, format: str) -> tuple[str, ...]:

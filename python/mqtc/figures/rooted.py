@@ -1,0 +1,106 @@
+"""A rooted tree, ladderised, from left to right or from the centre outward."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import pi
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mqtc.base.arrays import Floats
+from mqtc.figures.canvas import Canvas
+from mqtc.figures.style import FAINT, Style, lettering, support_texts
+from mqtc.shapes.shape import Shape
+
+# The points that the leaves may take up, down a page or round a circle.
+_MOST_DOWN, _MOST_AROUND = 1300, 3100
+_OPENING = 0.03
+
+
+def places(shape: Shape, to_scale: bool) -> tuple[Floats, Floats]:
+    """Each node's depth, and its row among the leaves, with small clades before large ones.
+
+    Without lengths, the leaves are level and a fork stands one step behind its deepest child.
+    """
+    depths, rows = np.zeros(shape.root + 1), np.zeros(shape.root + 1)
+    lengths, firsts = shape.usable_lengths(), [0] * (shape.root + 1)
+    for fork in reversed(shape.forks):
+        first = firsts[fork]
+        for child in sorted(shape.children[fork], key=shape.sizes.__getitem__):
+            firsts[child], first = first, first + shape.sizes[child]
+            depths[child] = depths[fork] + lengths[child]
+    rows[: shape.leaves], steps = firsts[: shape.leaves], np.zeros(shape.root + 1)
+    for fork in shape.forks:
+        children = shape.children[fork]
+        rows[fork] = (rows[children].min() + rows[children].max()) / 2
+        steps[fork] = steps[children].max() + 1
+    return depths if to_scale else steps.max() - steps, rows
+
+
+def draw(labels: Sequence[str], shape: Shape, style: Style, is_circular: bool) -> Figure:
+    count, (depths, rows) = shape.leaves, places(shape, style.to_scale)
+    size, room, step = lettering(count, _MOST_AROUND if is_circular else _MOST_DOWN)
+    turn = 2 * pi * (1 - _OPENING) / count if is_circular else 0.0
+    if is_circular:
+        rim = max(room / turn, 60 + 9 * np.sqrt(count))
+    else:
+        steps = places(shape, False)[0].max()
+        rim = float(
+            np.clip(
+                steps * size * (2.4 if style.support else 1.5),
+                max(28 * size * style.to_scale, 0.35 * room * count),
+                480,
+            )
+        )
+    hub = 0.04 * rim * is_circular
+    unit = (rim - hub) / depths.max()
+    depths = hub + unit * depths
+
+    def point(depth: Floats | float, row: Floats | float) -> Floats:
+        if is_circular:
+            return np.stack([depth * np.cos(turn * row), -depth * np.sin(turn * row)], axis=-1)
+        return np.stack(np.broadcast_arrays(depth, -room * row), axis=-1)
+
+    def elbow(node: int, parent: int) -> Floats:
+        across = np.linspace(
+            rows[parent], rows[node], 2 + int(30 * turn * abs(rows[node] - rows[parent]))
+        )
+        return np.vstack([point(depths[parent], across), point(depths[node], rows[node])])
+
+    canvas, tips = Canvas(style), rows[:count]
+    named = np.flatnonzero(tips % step == 0)
+    is_aligned = is_circular or bool(style.looks) or step > 1
+    if style.to_scale and is_aligned:
+        leaders = np.stack([point(depths[named], tips[named]), point(rim, tips[named])], axis=1)
+        canvas.lines(list(leaders), FAINT, linewidths=size / 16, linestyles=":")
+    elbows = [elbow(node, parent) for node, parent in enumerate(shape.parents)]
+    canvas.lines(elbows, style.edge_colours(shape)[:-1], linewidths=max(room / 11, 0.55))
+    gap = 0.35 * size + (_strips(canvas, style, point, rim, tips) if style.looks else 0)
+    for leaf in named.tolist():
+        start = point((rim if is_aligned else depths[leaf]) + gap, rows[leaf])
+        canvas.label(labels[leaf], start, -turn * rows[leaf], size)
+    small = max(0.6 * size, 4.5)
+    texts = support_texts(shape, style).items()
+    if is_circular:
+        canvas.notes(((t, point(depths[node] - small, rows[node])) for node, t in texts), small)
+    else:
+        above = (
+            (t, point(depths[node] - 1.5, rows[node] - 0.75 * small / room)) for node, t in texts
+        )
+        canvas.notes(above, small, "right")
+    if style.to_scale and shape.has_lengths:
+        canvas.scale_bar(unit, rim / 4, max(size, rim / 40))
+    canvas.footnote(step, max(size, rim / 40))
+    return canvas.finish(style, has_markers=False)
+
+
+def _strips(
+    canvas: Canvas, style: Style, point: Callable[[float, Floats], Floats], rim: float, tips: Floats
+) -> float:
+    """Returns how far they reach past the rim."""
+    near, far = 3.0, 3.0 + max(9, rim / 35)
+    sides = np.linspace(-0.5, 0.5, 2 + 200 // len(tips))
+    corners = [*((near, side) for side in sides), *((far, side) for side in sides[::-1])]
+    canvas.strips(style, np.stack([point(rim + out, tips + side) for out, side in corners], axis=1))
+    return far
