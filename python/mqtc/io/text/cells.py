@@ -31,7 +31,9 @@ def delimiter_of(head: list[str]) -> str:
             row = []
         if not any(map(numbers.is_number, row[1:])):
             return 1000
-        return sum(numbers.number(cell) is None for cell in row[2:])
+        # Decimal commas part a row too, but leave its true delimiters in the first cell.
+        unparted = len(re.findall("[\t;]", row[0])) if delimiter == "," else 0
+        return unparted + sum(numbers.number(cell) is None for cell in row[2:])
 
     def typical_misfit(delimiter: str) -> int:
         # Titles, headers and the short rows of a triangle fit no delimiter, so look past them.
