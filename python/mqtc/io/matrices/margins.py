@@ -1,4 +1,4 @@
-"""What stands around a table's values: labels, row numbers, notes, and a header."""
+"""The columns beside a table's values: labels, row numbers and notes."""
 
 from __future__ import annotations
 
@@ -10,9 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mqtc.base.arrays import Floats
-from mqtc.base.labels import as_r_would_name
 from mqtc.io.matrices.grid import MOST_MARGIN, Row
-from mqtc.io.matrices.layouts import SQUARE, Layout
 from mqtc.io.text import numbers
 
 _ROW_NUMBER = re.compile(r"\[?,?V?(\d{1,9})[,.:)\]]*", re.ASCII)
@@ -29,16 +27,6 @@ class Body(NamedTuple):
     beside: frozenset[int]
     """The columns that hold no values; negative from the right."""
     doubt: float
-
-
-class Names(NamedTuple):
-    """What a header and the row labels say together."""
-
-    labels: list[str | None]
-    doubt: float = 0.0
-    is_header: bool = False
-    columns: list[str] | None = None
-    """The names of a square's columns, if they need matching to the rows."""
 
 
 def bodies(rows: list[Row], above: Sequence[Row], joiner: str | None) -> Iterator[Body]:
@@ -70,7 +58,7 @@ def _body(rows: list[Row], beside: set[int], joiner: str | None) -> Body | None:
         for p in sorted(beside, key=lambda p: (p < 0, p))
     }
     filled = {place: texts for place, texts in columns.items() if any(texts)}
-    counting = [place for place, texts in filled.items() if _counts(texts)]
+    counting = [place for place, texts in filled.items() if counts_up(texts)]
     worded = [p for p, texts in filled.items() if p not in counting and _has_words(texts)]
     numeric = [place for place in filled if place not in counting and place not in worded]
     # Numbers that do not count the rows are labels, or stand before them.
@@ -110,7 +98,7 @@ def _body(rows: list[Row], beside: set[int], joiner: str | None) -> Body | None:
         elif place is not None and place < 0:
             labels = _without_running_numbers(labels)
     elif labels:
-        doubt += _number_doubt(labels, values, place in counting) + 2 * (len(filled) - 1)
+        doubt += number_doubt(labels, values, place in counting) + 2 * (len(filled) - 1)
     return Body(rows, values, labels, frozenset(beside), doubt)
 
 
@@ -126,12 +114,10 @@ def _without(row: Row, beside: set[int]) -> Floats:
 
 
 def _has_words(texts: list[str]) -> bool:
-    return not all(map(numbers.is_number, filter(None, texts))) and any(
-        numbers.number(text) is None for text in texts
-    )
+    return any(numbers.number(text) is None for text in texts)
 
 
-def _counts(texts: Sequence[str]) -> bool:
+def counts_up(texts: Sequence[str]) -> bool:
     """Whether they count up from 0, 1 or 2, however they are punctuated."""
     found = [_ROW_NUMBER.fullmatch(text) for text in texts]
     counted = [int(match[1]) for match in found if match]
@@ -144,11 +130,11 @@ def _counts(texts: Sequence[str]) -> bool:
 
 def _without_running_numbers(labels: list[str]) -> list[str]:
     parts = [label.rpartition(" ") for label in labels]
-    is_numbered = all(name for name, _, _ in parts) and _counts([last for _, _, last in parts])
+    is_numbered = all(name for name, _, _ in parts) and counts_up([last for _, _, last in parts])
     return [name.rstrip() for name, _, _ in parts] if is_numbered else labels
 
 
-def _number_doubt(texts: Sequence[str], values: list[Floats], is_counting: bool) -> float:
+def number_doubt(texts: Sequence[str], values: list[Floats], is_counting: bool) -> float:
     """That these numbers are names, and not values like the others."""
     if not all(map(numbers.is_number, texts)):
         return -4 if is_counting else 8
@@ -163,77 +149,3 @@ def _number_doubt(texts: Sequence[str], values: list[Floats], is_counting: bool)
         return max(3 - len(own), -4)
     is_within = (own >= others.min(initial=inf) / 2) & (own <= 2 * others.max(initial=0))
     return 4 if 2 * is_within.sum() >= len(own) else 1
-
-
-def names(above: Sequence[Row], body: Body, layout: Layout, count: int) -> Names:
-    """The best use of the row above the body: as a header, or as none."""
-    labels: list[str | None] = [None] * len(body.rows) if body.labels is None else [*body.labels]
-    if count > len(labels):
-        labels.insert(0 if layout.triangle == "lower" else count, None)
-    best = Names(labels, 3.0 if body.labels and None in labels else 0.0)
-    if not above:
-        return best
-    cells = [above[-1].text(place) for place in range(above[-1].width)]
-    cells = cells[1:] if cells[0] == "#" else [cells[0].removeprefix("# "), *cells[1:]]
-    known = {as_r_would_name(label) for label in body.labels or () if not numbers.is_number(label)}
-    if 2 * len(known & set(map(as_r_would_name, cells))) > max(len(known), 2) or (
-        cells[2:] and not cells[0]
-    ):
-        # It is plainly the header, so it has to fit.
-        best = best._replace(doubt=inf)
-    for header, first in _headers(cells, body, layout, count):
-        found = _with_header(labels, header, first, body, layout, has_corner=not cells[0])
-        best = found if found.doubt < best.doubt else best
-    return best
-
-
-def _headers(
-    cells: list[str], body: Body, layout: Layout, count: int
-) -> Iterator[tuple[list[str], int]]:
-    """Each choice of the cells that name columns of values, and the object that the first names."""
-    left = [place for place in sorted(body.beside) if place >= 0]
-    right = len(body.beside) - len(left)
-    # The margins need no headings, and a triangle none over its empty column.
-    for unheaded in range(len(left) + 1):
-        for tail in range(right + 1):
-            padded = [""] * unheaded + cells[: len(cells) - tail]
-            header = [cell for place, cell in enumerate(padded) if place not in left]
-            if any(numbers.is_number(padded[place]) for place in left if place < len(padded)):
-                continue
-            header = header[1:] if header and not header[0] else header
-            if all(header) and len(header) == count:
-                yield header, 0
-            elif all(header) and len(header) == count - 1 > 0 and not layout.has_diagonal:
-                yield header, int(layout.triangle == "upper")
-
-
-def _with_header(
-    labels: list[str | None],
-    header: list[str],
-    first: int,
-    body: Body,
-    layout: Layout,
-    has_corner: bool,
-) -> Names:
-    merged, span = list(labels), slice(first, first + len(header))
-    merged[span] = [label or name for label, name in zip(labels[span], header, strict=True)]
-    unnamed = 3.0 * (None in merged)
-    both = [(a, b) for a, b in zip(labels[span], header, strict=True) if a is not None]
-    is_numeric = all(map(numbers.is_number, header))
-    if not both:
-        if not is_numeric:
-            return Names(merged, unnamed - 2 + 3 * any(map(numbers.is_number, header)), True)
-        return Names(merged, unnamed + _number_doubt(header, body.values, _counts(header)), True)
-    rows, columns = ([as_r_would_name(name) for name in side] for side in zip(*both, strict=True))
-    if rows == columns or (layout == SQUARE and sorted(rows) == sorted(columns)):
-        order = header if layout == SQUARE else None
-        return Names(merged, unnamed - min(3 * len(both), 9), True, order)
-    if _counts(header) and not _counts(body.labels or ()):
-        return Names(labels, 3.0 * (None in labels) - 2, True)
-    if body.labels and _counts(body.labels) and not any(map(numbers.is_number, header)):
-        named: list[str | None] = [None] * len(labels)
-        named[span] = header
-        return Names(named, 2.0 * (None in named) - 3, True)
-    if layout == SQUARE and (has_corner or 2 * len(set(rows) & set(columns)) > len(rows)):
-        return Names(merged, -3, True, header)
-    return Names(labels, inf)

@@ -16,7 +16,7 @@ from math import inf
 import numpy as np
 
 from mqtc.base.arrays import Floats
-from mqtc.io.matrices import margins
+from mqtc.io.matrices import headers, margins
 from mqtc.io.matrices.grid import MOST_TITLES, Row
 from mqtc.io.matrices.layouts import SQUARE, TRIANGLES, Layout
 from mqtc.io.matrices.margins import Body
@@ -32,7 +32,7 @@ class Reading:
     layout: Layout
     count: int
     """The number of objects. A triangle without a diagonal may lack its empty row."""
-    names: margins.Names
+    names: headers.Names
     doubt: float
 
     def __str__(self) -> str:
@@ -62,7 +62,7 @@ def readings(rows: list[Row], joiner: str | None) -> list[Reading]:
             doubt = body.doubt + _shape_doubt(body, layout, count)
             if doubt == inf or (count == 1 and (start > 1 or not layout.has_diagonal)):
                 continue
-            names = margins.names(above, body, layout, count)
+            names = headers.names(above, body, layout, count)
             doubt += names.doubt + _title_doubt(above[: -1 if names.is_header else None], count)
             key = count, tuple(body.labels or ())
             if doubt < (best[key].doubt if key in best else inf):
