@@ -59,6 +59,7 @@ def check(path, **options):
         [FRAME.mask(np.diag(np.arange(7) == 3)).to_csv()],
         [FRAME.mask(np.diag(np.arange(7) == 6)).to_csv()],
         [PAIRS.to_csv()],
+        [PAIRS.to_csv(sep=";", decimal=",")],
         [PAIRS.to_csv(index_label=False, sep=" ", quoting=2)],
         [
             PAIRS.assign(n=100, Distance=PAIRS.x, x=1)[["n", "x", "Distance", "a", "b"]].to_csv(
@@ -81,6 +82,7 @@ def check(path, **options):
         "blank",
         "last-blank",
         "pairs",
+        "csv2",
         "r-pairs",
         "named",
         "plink",
