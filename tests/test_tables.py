@@ -137,6 +137,14 @@ def test_the_estimator_works_in_a_pipeline_and_on_distances():
     assert sorted(given.children_.ravel()) == list(range(2 * len(rows) - 2))
 
 
+def test_the_estimator_takes_scikit_learns_names_for_metrics():
+    costs = {
+        mqtc.QuartetClustering(metric=name).fit(FRAME).result_.cost
+        for name in ("manhattan", "cityblock")
+    }
+    assert len(costs) == 1
+
+
 def test_the_package_needs_neither_scikit_learn_nor_scipy():
     program = (
         "import sys; sys.modules.update(sklearn=None, scipy=None)\n"

@@ -19,6 +19,8 @@ try:
 except ImportError:
     raise MissingExtraError.of("QuartetClustering", "sklearn") from None
 
+_ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}
+
 
 class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     """Clusters samples by finding their quartet tree and cutting it.
@@ -65,7 +67,9 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if self.metric == "precomputed":
             matrix = DistanceMatrix(X if hasattr(X, "columns") else rows, labels)
         else:
-            matrix = features.between(rows, labels, self.metric, self.threads, False)
+            matrix = features.between(
+                rows, labels, _ALIASES.get(str(self.metric), self.metric), self.threads, False
+            )
         search: dict[str, Any] = {"time_limit": self.time_limit, "threads": self.threads}
         self.result_ = solve(matrix, weighting=self.weighting, seed=seed, progress=False, **search)
         self.labels_ = self.result_.tree.clusters(self.n_clusters)
