@@ -119,6 +119,11 @@ def test_a_first_whole_number_is_no_count(file):
         assert np.array_equal(mqtc.read_matrix(file("\n".join(lower(values)))), values)
 
 
+def test_rs_default_column_names_do_not_replace_the_row_numbers(file):
+    frame = pd.DataFrame(VALUES, range(1, 8), [f"V{number}" for number in range(1, 8)])
+    assert mqtc.read_matrix(file(frame.to_csv())).labels == tuple("1234567")
+
+
 def test_a_triangle_without_its_first_name_says_so(file):
     with pytest.warns(mqtc.InputWarning, match="no name for its first object"):
         matrix = mqtc.read_matrix(

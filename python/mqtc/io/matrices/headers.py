@@ -86,7 +86,8 @@ def _with_header(
     if rows == columns or (layout == SQUARE and sorted(rows) == sorted(columns)):
         order = header if layout == SQUARE else None
         return Names(merged, unnamed - min(3 * len(both), 9), True, order)
-    if counts_up(header) and not counts_up(body.labels or ()):
+    # R calls the columns V1, V2, … and the rows 1, 2, ….
+    if counts_up(header) and not (is_numeric and counts_up(body.labels or ())):
         return Names(labels, 3.0 * (None in labels) - 2, True)
     if body.labels and counts_up(body.labels) and not any(map(numbers.is_number, header)):
         named: list[str | None] = [None] * len(labels)
