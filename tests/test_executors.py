@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -110,6 +110,7 @@ def test_the_failure_of_an_executor_reaches_the_caller():
         mqtc.solve(MAMMALS, executor=threads)
 
 
+@pytest.mark.slow
 def test_many_jobs_share_one_pool(pool):
     sets = [GENOMES[start : start + 6] for start in range(8)]
     with ThreadPoolExecutor(8) as callers:
@@ -117,13 +118,14 @@ def test_many_jobs_share_one_pool(pool):
     assert all(map(np.array_equal, found, map(mqtc.ncd, sets)))
 
 
-@pytest.mark.skipif(sys.version_info < (3, 11), reason="needs max_tasks_per_child")
-@pytest.mark.slow
-def test_a_job_ends_although_no_worker_keeps_its_data():
-    with ProcessPoolExecutor(
-        2, multiprocessing.get_context("spawn"), max_tasks_per_child=1
-    ) as pool:
-        assert np.array_equal(mqtc.ncd(GENOMES[:4], executor=pool), mqtc.ncd(GENOMES[:4]))
+def test_a_job_ends_although_the_data_never_reaches_the_worker_that_asks(pool):
+    class Misdirecting(Executor):
+        def submit(self, function, *arguments):
+            return (uninformed if arguments[-1] is None else pool).submit(function, *arguments)
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as uninformed:
+        found = mqtc.ncd(GENOMES[:9], executor=Misdirecting())
+    assert np.array_equal(found, mqtc.ncd(GENOMES[:9]))
 
 
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
