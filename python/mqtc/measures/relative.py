@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -29,6 +30,14 @@ _PAIRS_NAMED = 3
 
 class _Relative(Coder):
     indexes = True
+    core_name: ClassVar[str]
+    version: ClassVar[int]
+
+    def memory(self, length: int) -> int:
+        return working_memory(self.core_name, 0, length)
+
+    def identity(self) -> str:
+        return f"{self.core_name} {self.version}"
 
     def other_order(self, y_after_x: Floats, x: Floats, y: Floats) -> Floats:
         """What x tells of y, y tells of x."""
@@ -38,13 +47,8 @@ class _Relative(Coder):
 
 
 class Parse(_Relative):
-    reach = reach("parse", 0)
-
-    def memory(self, length: int) -> int:
-        return working_memory("parse", 0, length)
-
-    def identity(self) -> str:
-        return "parse 1"
+    core_name, version = "parse", 1
+    reach = reach(core_name, 0)
 
     def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
         return objects.corpus.parse(block, stop)
@@ -56,13 +60,8 @@ class Parse(_Relative):
 
 class Dna(_Relative):
     numbers = 4
-    reach = reach("dna", 0)
-
-    def memory(self, length: int) -> int:
-        return working_memory("dna", 0, length)
-
-    def identity(self) -> str:
-        return "dna 1"
+    core_name, version = "dna", 1
+    reach = reach(core_name, 0)
 
     def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
         # Counts can be 0, and a cache holds positive numbers.
