@@ -9,6 +9,7 @@ import numpy as np
 
 from mqtc.base.arguments import whole_number
 from mqtc.base.errors import MissingExtraError
+from mqtc.base.labels import checked_labels
 from mqtc.matrix import DistanceMatrix
 from mqtc.measures import features
 from mqtc.search.solve import solve
@@ -63,7 +64,7 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        labels = _distinct_index(X) or [str(row) for row in range(len(rows))]
+        labels = _distinct_index(X) or checked_labels(None, len(rows))
         if self.metric == "precomputed":
             matrix = DistanceMatrix(X if hasattr(X, "columns") else rows, labels)
         else:
