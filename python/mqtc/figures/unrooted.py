@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from mqtc.base.arrays import Floats
 from mqtc.figures.canvas import Canvas
-from mqtc.figures.style import FAINT, Style, lettering, support_texts
+from mqtc.figures.style import FAINT, LINE_SPACING, Style, lettering, support_texts
 from mqtc.shapes.shape import Shape
 
 # The edges of small clades part at narrow angles, so they are drawn longer to be told apart.
@@ -27,7 +27,7 @@ def draw(labels: Sequence[str], shape: Shape, style: Style) -> Figure:
     shape, (size, room, step) = _centred(shape.unrooted()), lettering(len(labels), _MOST_AROUND)
     angles, points = _equal_angles(shape, style)
     span = max(float(np.ptp(points, axis=0).max()), 1e-300)
-    scale = max(7 * room / 1.25 * np.sqrt(len(labels)), 0.5 * room * len(labels)) / span
+    scale = max(7 * room / LINE_SPACING * np.sqrt(len(labels)), 0.5 * room * len(labels)) / span
     # With support, each edge has to be long enough for its number.
     points *= max(scale, 4 * size / step) if style.support and not style.to_scale else scale
     directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
