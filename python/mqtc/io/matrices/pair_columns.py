@@ -11,7 +11,7 @@ from mqtc.io.text import cells, numbers
 from mqtc.io.text.source import Source
 
 SAMPLE = 200
-_MOST_COLUMNS = 40
+MOST_COLUMNS = 40
 _SECOND_BEST_LABELS = re.compile(r"^fid|md5|hash|digest", re.IGNORECASE)
 # From the surest names for a distance to those that are merely not something else.
 _DISTANCES = [
@@ -33,9 +33,9 @@ class Sample:
         self.rows: list[list[str]] = []
         self.first_line = 1
         for line, row in islice(cells.split(source.lines(), source.delimiter), SAMPLE):
-            values = [numbers.number(cell) for cell in row[2:_MOST_COLUMNS]]
+            values = [numbers.number(cell) for cell in row[2:MOST_COLUMNS]]
             is_comment = row[0] == "#" or row[0].startswith("# ")
-            has_value = any(map(numbers.is_number, row[2:_MOST_COLUMNS])) or (
+            has_value = any(map(numbers.is_number, row[2:MOST_COLUMNS])) or (
                 values and None not in values
             )
             if has_value and not is_comment:
@@ -73,7 +73,7 @@ class Sample:
 
     def label_columns(self) -> tuple[int, int]:
         """The first two that name another pair on each line, with names before other things."""
-        places = range(self.first_column, min(self.width, _MOST_COLUMNS))
+        places = range(self.first_column, min(self.width, MOST_COLUMNS))
 
         def rank(pair: tuple[int, int]) -> tuple[bool, bool]:
             is_second_best = any(

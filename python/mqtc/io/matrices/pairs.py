@@ -15,7 +15,7 @@ from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.limits import check_objects
 from mqtc.io.matrices.layouts import Found, Hints
-from mqtc.io.matrices.pair_columns import SAMPLE, Sample
+from mqtc.io.matrices.pair_columns import MOST_COLUMNS, SAMPLE, Sample
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.source import Source
 
@@ -27,7 +27,7 @@ _Lines: TypeAlias = tuple[list[str], _Places, Floats]
 def resembles(source: Source) -> bool:
     sample = Sample(source)
     count = len(sample.rows)
-    if not count or sample.width > 40:
+    if not count or sample.width > MOST_COLUMNS:
         return False
     one, other = sample.label_columns()
     ones, others = set(sample.column(one)), set(sample.column(other))
