@@ -29,6 +29,15 @@ pub enum Error {
     /// Sums of costs are not finite.
     #[error("the costs are too large to add up; scale them down")]
     Overflow,
+    /// The leaves and depths are not those of gene trees.
+    #[error("the gene trees are damaged")]
+    BadGenes,
+    /// The counts would not be exact in floating point.
+    #[error(
+        "the gene trees are too large to count exactly: the limits are 16,000 individuals and \
+         2e15 quartets in all"
+    )]
+    TooManyQuartets,
     /// The exact search was asked for more leaves than it takes.
     #[error(
         "method \"exact\" takes at most {most} objects for this kind of input, not {leaves}; \

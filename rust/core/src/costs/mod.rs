@@ -2,12 +2,16 @@
 //!
 //! Costs here are in the problem's own normalised units; [`Units`] turns them into the user's.
 
+pub mod estimate;
+pub mod genes;
+mod lanes;
 pub mod matrix;
 mod problem;
 pub mod quartets;
 pub mod subsets;
 
 pub use self::problem::Problem;
+use crate::Random;
 use crate::control::Halt;
 use crate::tree::{Move, Tree};
 
@@ -30,6 +34,12 @@ pub trait Costs: Sync + Sized {
 
     /// About how many simple steps it takes to price every move of one tree.
     fn sweep_work(&self) -> f64;
+
+    /// A tree for a fresh start of the default search. Costs that can guess better than chance
+    /// should still vary their guesses, since fusion lives on variety.
+    fn fresh_tree(&self, random: &mut Random) -> Tree {
+        Tree::random(self.leaves(), random)
+    }
 }
 
 /// A tree and its cost.

@@ -2,6 +2,7 @@
 //! flat clusters.
 
 pub mod clusters;
+pub mod coalescent;
 pub mod lengths;
 pub mod neighbours;
 pub mod support;

@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::control::Halt;
+use crate::costs::estimate::Sampler;
 use crate::costs::matrix::Square;
-use crate::costs::matrix::estimate::Sampler;
 use crate::costs::quartets::Quartet;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::{Ancestry, Layout};

@@ -2,15 +2,11 @@
 
 use rand::SeedableRng;
 
-use super::explorer::Explorer;
+use super::explorer::{ARRIVALS, Explorer};
 use super::record::Record;
 use super::{Options, Rule, Stop};
 use crate::Random;
 use crate::costs::{Costed, Costs};
-use crate::tree::Tree;
-
-/// A problem counts as easy, and solved, once this many fresh starts end at the best cost.
-const ARRIVALS: usize = 8;
 
 /// How many local optima a problem gets. Their cost grows as the square of its size, and their
 /// number falls as the size does.
@@ -51,7 +47,7 @@ pub(super) fn search(
     let count =
         if options.rule == Rule::Agreement { options.runs_to_agree(costs.leaves()) } else { 1 };
     while runs.len() < count && !record.halt().is_due() {
-        let start = costs.evaluate(Tree::random(costs.leaves(), random));
+        let start = costs.evaluate(costs.fresh_tree(random));
         runs.push(Explorer::new(costs, &[start], Random::from_rng(random)));
     }
     record.offer(&runs[0].best);

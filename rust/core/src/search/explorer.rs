@@ -10,13 +10,12 @@ use super::walk::{Walk, kick};
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
-use crate::tree::Tree;
 use crate::tree::mutation::FatTail;
 
 /// Where a descent begins.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Origin {
-    /// A random tree. These feed the fusion, and their agreement shows that a problem is easy.
+    /// A fresh tree. These feed the fusion, and their agreement shows that a problem is easy.
     Fresh,
     /// A mutation of the best tree.
     Best,
@@ -34,12 +33,16 @@ const ORIGINS: [Origin; 16] = {
 };
 const SHORTEST_ROUND: usize = 4;
 const LONGEST_ROUND: usize = 32;
+/// A problem counts as easy, and solved, once this many fresh starts end at the best cost.
+pub(super) const ARRIVALS: usize = 8;
 
 pub(super) struct Explorer<'a, C> {
     costs: &'a C,
     pub best: Costed,
     /// How many fresh starts have ended at the best cost.
     pub arrivals: usize,
+    /// Several trees have been met, all at one cost. Only fresh starts can confirm or refute that.
+    is_unanimous: bool,
     examined: usize,
     pool: Pool,
     /// The best tree came from fusion, and may not be a local optimum yet.
@@ -57,6 +60,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
             costs,
             best: trees[0].clone(),
             arrivals: 0,
+            is_unanimous: trees.len() > 1,
             examined: 0,
             pool: Pool::new(costs.leaves()),
             is_unsettled: false,
@@ -72,6 +76,9 @@ impl<'a, C: Costs> Explorer<'a, C> {
     pub fn round(&mut self, halt: Halt) -> u64 {
         let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
         let mut origins: Vec<_> = ORIGINS.into_iter().cycle().take(length).collect();
+        if self.is_unanimous && self.arrivals < ARRIVALS {
+            origins.fill(Origin::Fresh);
+        }
         // The long descents go first, so that the threads finish together.
         origins.sort_by_key(|&origin| origin as u8);
         let Self { costs, best, walks, lengths, random, is_unsettled, .. } = self;
@@ -84,14 +91,11 @@ impl<'a, C: Costs> Explorer<'a, C> {
                 let optimum = match origin {
                     _ if halt.is_due() => return None,
                     _ if to_settle == Some(place) => descender.descend(best.tree.clone(), halt),
-                    Origin::Fresh => {
-                        descender.descend(Tree::random(costs.leaves(), &mut random), halt)
-                    }
+                    Origin::Fresh => descender.descend(costs.fresh_tree(&mut random), halt),
                     Origin::Best => kick(best.tree.clone(), descender, lengths, &mut random, halt),
                     Origin::Walk => {
                         let from = walk.as_ref().map(|walk| walk.current.tree.clone());
-                        let from =
-                            from.unwrap_or_else(|| Tree::random(costs.leaves(), &mut random));
+                        let from = from.unwrap_or_else(|| costs.fresh_tree(&mut random));
                         let optimum = kick(from, descender, lengths, &mut random, halt);
                         walk.get_or_insert_with(|| Walk::new(optimum.clone()))
                             .consider(&optimum, &mut random);
@@ -131,6 +135,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
     }
 
     fn offer(&mut self, tree: &Costed) -> bool {
+        self.is_unanimous &= (tree.cost - self.best.cost).abs() <= self.costs.tolerance();
         let is_better = tree.cost < self.best.cost - self.costs.tolerance();
         if is_better {
             self.best.clone_from(tree);

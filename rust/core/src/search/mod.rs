@@ -226,11 +226,16 @@ fn first_trees(
     random: &mut Random,
 ) -> Vec<Costed> {
     let halt = control.until(options.share_of_time(0.9).map(|time| Instant::now() + time));
-    let mut tree = options.start.clone().unwrap_or_else(|| Tree::random(problem.leaves(), random));
+    let is_papers = matches!(options.method, Method::HillClimb | Method::Metropolis);
+    let mut tree = match &options.start {
+        Some(start) => start.clone(),
+        None if is_papers => Tree::random(problem.leaves(), random),
+        None => problem.fresh_tree(random),
+    };
     if !options.unplaced.is_empty() {
         tree = problem.descender().place(tree, &options.unplaced, halt).tree;
     }
-    if matches!(options.method, Method::HillClimb | Method::Metropolis) {
+    if is_papers {
         return vec![problem.evaluate(tree)];
     }
     let descend = |tree| problem.descender().descend(tree, halt);

@@ -1,5 +1,6 @@
 use mqtc_core::control::Control;
-use mqtc_core::costs::matrix::{Distances, bounds, estimate};
+use mqtc_core::costs::estimate;
+use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Descender, Priced, Problem, Units};
 use mqtc_core::reference::{self, cost_by_forks, cost_by_quartets};

@@ -1,6 +1,7 @@
 //! Every fast path of the core, held to its plain definition on generated input.
 
 mod costs;
+mod genes;
 mod inputs;
 mod near;
 mod search;

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use super::Square;
-use super::lanes::{LANES, Lanes};
+use crate::costs::lanes::{LANES, Lanes};
 use crate::costs::subsets::{LOW_BITS, subsets_of};
 
 pub(super) const BLOCK: usize = 1 << LOW_BITS;

@@ -7,11 +7,11 @@ use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::lanes::LANES;
 use super::placement::{Cell, Movers, Placement, Slope, fill_forks, fill_leaves};
 use super::tally::{Tally, Touched};
 use super::weighting::Weighting;
 use crate::control::Halt;
+use crate::costs::lanes::LANES;
 use crate::costs::{Costed, Costs, Descender};
 use crate::tree::{ANCHOR, Move, NONE, Tree};
 

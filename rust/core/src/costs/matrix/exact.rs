@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::Distances;
 use super::blocks::{self, BLOCK, Panel};
-use super::lanes::{Lanes, Number};
 use crate::control::Halt;
 use crate::costs::Costs;
+use crate::costs::lanes::{Lanes, Number};
 use crate::costs::subsets::{LOW_BITS, Splitter, Subsets};
 
 pub struct MatrixSplitter {

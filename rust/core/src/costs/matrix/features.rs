@@ -3,8 +3,8 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::lanes::LANES;
 use crate::control::Halt;
+use crate::costs::lanes::LANES;
 
 /// What is summed over the columns.
 #[derive(Clone, Copy)]

@@ -8,10 +8,8 @@ pub mod baselines;
 mod blocks;
 pub mod bounds;
 mod descent;
-pub mod estimate;
 mod exact;
 pub mod features;
-mod lanes;
 pub mod near;
 mod placement;
 mod tally;
@@ -20,6 +18,9 @@ mod weighting;
 
 pub use self::near::Near;
 pub use self::uniform::Distances;
+use crate::Random;
+use crate::costs::choose;
+use crate::costs::estimate::{Sampler, any_quartet};
 use crate::tree::Tree;
 use crate::tree::layout::Layout;
 
@@ -73,6 +74,31 @@ impl<'a> Square<'a> {
             cuts[fork] = cuts[left] + cuts[right] - 2.0 * between;
         }
         cuts
+    }
+}
+
+impl Sampler for Square<'_> {
+    fn leaves(&self) -> usize {
+        self.order()
+    }
+
+    #[inline]
+    fn draw(&self, random: &mut Random) -> [usize; 4] {
+        any_quartet(self.order(), random)
+    }
+
+    #[inline]
+    fn costs(&self, quartet: [usize; 4]) -> [f64; 3] {
+        self.quartet(quartet)
+    }
+
+    #[inline]
+    fn odds(_costs: [f64; 3]) -> f64 {
+        1.0
+    }
+
+    fn total_odds(&self) -> f64 {
+        choose(self.order(), 4)
     }
 }
 

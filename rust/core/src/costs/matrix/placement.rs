@@ -9,9 +9,9 @@ use std::array::from_fn;
 
 use pulp::Simd;
 
-use super::lanes::{LANES, Lanes, Number};
 use super::tally::Tally;
 use super::weighting::{Side, Weighting};
+use crate::costs::lanes::{LANES, Lanes, Number};
 use crate::tree::{ANCHOR, Move};
 
 /// What sliding down past one fork costs, as far as it does not depend on the sliding clade.

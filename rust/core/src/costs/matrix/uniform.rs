@@ -13,11 +13,11 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::lanes::Number;
 use super::weighting::{Side, Weighting};
-use super::{ROWS_PER_TASK, Square, baselines, bounds, estimate};
+use super::{ROWS_PER_TASK, Square, baselines, bounds};
 use crate::control::Halt;
-use crate::costs::{Bounds, Costed, Problem, Units, choose};
+use crate::costs::lanes::Number;
+use crate::costs::{Bounds, Costed, Problem, Units, choose, estimate};
 use crate::tree::Tree;
 
 /// A matrix whose rows sum to zero and whose entries are about 1 in size.

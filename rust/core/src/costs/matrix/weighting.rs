@@ -1,7 +1,7 @@
 //! The formulas in which the costs on a matrix differ.
 
-use super::lanes::Number;
 use super::{Square, descent, tally};
+use crate::costs::lanes::Number;
 use crate::costs::{Costed, Costs, Descender, Priced};
 use crate::tree::Tree;
 

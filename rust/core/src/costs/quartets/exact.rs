@@ -5,7 +5,7 @@
 //! fork that parts the pairs. For a fixed set, the cost of the fork is then a polynomial of degree
 //! four in the members of its first part, and one subset-sum transform evaluates it everywhere.
 
-use super::Quartets;
+use super::{Quartet, Quartets};
 use crate::costs::subsets::{Splitter, Subsets, subsets_of};
 
 /// A topology `pq|rs` as the bits of its leaves; the anchor has none.
@@ -27,8 +27,14 @@ impl Subsets for Quartets {
     const INSTANT_LEAVES: usize = 11;
 
     fn splitter(&self) -> impl Splitter {
+        QuartetSplitter::new(&self.list)
+    }
+}
+
+impl QuartetSplitter {
+    pub fn new(list: &[Quartet]) -> Self {
         let mut topologies = Vec::new();
-        for quartet in &self.list {
+        for quartet in list {
             let [a, b, c, d] =
                 quartet.leaves().map(|leaf| leaf.checked_sub(1).unwrap_or(ANCHOR_BIT));
             let pairings = [[[a, b], [c, d]], [[a, c], [b, d]], [[a, d], [b, c]]];
@@ -42,7 +48,7 @@ impl Subsets for Quartets {
                 }
             }
         }
-        QuartetSplitter { topologies }
+        Self { topologies }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Costs given quartet by quartet. Memory and time follow the number of quartets listed.
 
-mod exact;
+pub(super) mod exact;
 mod placement;
 
 use crate::Error;

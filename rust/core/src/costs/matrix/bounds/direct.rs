@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
+use crate::costs::lanes::{LANES, Lanes, Number};
 use crate::costs::matrix::Square;
-use crate::costs::matrix::lanes::{LANES, Lanes, Number};
 
 #[derive(Default)]
 pub(super) struct Triangles {

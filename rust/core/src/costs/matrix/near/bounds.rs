@@ -4,8 +4,8 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::control::Halt;
+use crate::costs::lanes::LANES;
 use crate::costs::matrix::Square;
-use crate::costs::matrix::lanes::LANES;
 use crate::costs::{Bounds, choose};
 
 pub(super) fn exact(s: Square, halt: Halt) -> Option<Bounds> {

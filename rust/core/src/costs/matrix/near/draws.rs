@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::Near;
 use crate::Random;
 use crate::costs::Costs;
-use crate::costs::matrix::estimate::{Sampler, are_distinct};
+use crate::costs::estimate::{Sampler, are_distinct};
 use crate::costs::matrix::weighting::Weighting;
 
 /// A running sum is kept for every so many entries.

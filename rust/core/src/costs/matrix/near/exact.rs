@@ -14,8 +14,8 @@ use pulp::Simd;
 use super::Near;
 use crate::control::Halt;
 use crate::costs::Costs;
+use crate::costs::lanes::{Lanes, Number};
 use crate::costs::matrix::blocks::{self, BLOCK, Panel};
-use crate::costs::matrix::lanes::{Lanes, Number};
 use crate::costs::matrix::weighting::Weighting;
 use crate::costs::subsets::{Splitter, Subsets};
 

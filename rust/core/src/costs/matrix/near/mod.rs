@@ -17,11 +17,11 @@ mod similarity;
 use std::time::Duration;
 
 pub use self::draws::Draws;
-use super::lanes::Number;
 use super::weighting::{Side, Weighting};
-use super::{Square, baselines, estimate};
+use super::{Square, baselines};
 use crate::control::Halt;
-use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose};
+use crate::costs::lanes::Number;
+use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose, estimate};
 use crate::tree::Tree;
 
 /// Above this many leaves, m and M are sampled.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::control::Halt;
 use crate::costs::Problem;
-use crate::costs::matrix::lanes::LANES;
+use crate::costs::lanes::LANES;
 use crate::costs::matrix::{Distances, ROWS_PER_TASK, Square};
 
 /// β is chosen so that a typical leaf has this many effective neighbours, (Σs)²/Σs².

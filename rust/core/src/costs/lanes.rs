@@ -8,11 +8,11 @@ use std::ops::{Add, Mul, Sub};
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Lanes(pub [f64; LANES]);
+pub(crate) struct Lanes(pub [f64; LANES]);
 
 impl Lanes {
     /// How many registers the lanes fill.
@@ -34,7 +34,7 @@ impl Lanes {
 
 /// One register's worth of lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Register<S: Simd>(S, S::f64s);
+pub(crate) struct Register<S: Simd>(S, S::f64s);
 
 /// Arithmetic that reads the same for one number and for a register of them.
 pub trait Number: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
@@ -82,3 +82,66 @@ macro_rules! lanewise {
 }
 
 lanewise!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s);
+
+/// Eight integers, which take half the registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Narrow([i32; LANES]);
+
+/// Eight whole numbers, for kernels that leave the choice of registers to the compiler.
+pub(crate) trait Whole:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
+    fn of(counts: [u16; LANES]) -> Self;
+    fn wide(self) -> Lanes;
+}
+
+impl Whole for Narrow {
+    #[inline(always)]
+    fn of(counts: [u16; LANES]) -> Self {
+        let mut narrow = [0; LANES];
+        for lane in 0..LANES {
+            narrow[lane] = counts[lane].into();
+        }
+        Self(narrow)
+    }
+
+    #[inline(always)]
+    fn wide(self) -> Lanes {
+        let mut lanes = Lanes::default();
+        for lane in 0..LANES {
+            lanes.0[lane] = self.0[lane].into();
+        }
+        lanes
+    }
+}
+
+impl Whole for Lanes {
+    #[inline(always)]
+    fn of(counts: [u16; LANES]) -> Self {
+        Narrow::of(counts).wide()
+    }
+
+    #[inline(always)]
+    fn wide(self) -> Lanes {
+        self
+    }
+}
+
+macro_rules! arraywise {
+    ($kind:ident: $($trait:ident $method:ident),*) => {$(
+        impl $trait for $kind {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, other: Self) -> Self {
+                for lane in 0..LANES {
+                    self.0[lane] = self.0[lane].$method(other.0[lane]);
+                }
+                self
+            }
+        }
+    )*};
+}
+
+arraywise!(Lanes: Add add, Sub sub, Mul mul);
+arraywise!(Narrow: Add add, Sub sub, Mul mul);

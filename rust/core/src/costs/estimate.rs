@@ -1,4 +1,4 @@
-//! m and M from a sample of quartets, for matrices too large for the full sum.
+//! m and M from a sample of quartets, for problems too large for the full sum.
 //!
 //! The sample compares what a tree pays above each quartet's cheapest topology with the gap
 //! between its dearest and cheapest. The ratio of their sums is 1 − S(T), never negative.
@@ -6,9 +6,8 @@
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::Square;
 use crate::control::Halt;
-use crate::costs::{Bounds, Costed, choose};
+use crate::costs::{Bounds, Costed};
 use crate::tree::layout::Ancestry;
 use crate::{Random, extremes};
 
@@ -38,33 +37,14 @@ pub trait Sampler: Sync {
     }
 }
 
-impl Sampler for Square<'_> {
-    fn leaves(&self) -> usize {
-        self.order()
-    }
-
-    #[inline]
-    fn draw(&self, random: &mut Random) -> [usize; 4] {
-        loop {
-            let quartet = std::array::from_fn(|_| random.random_range(0..self.order()));
-            if are_distinct(quartet) {
-                return quartet;
-            }
+/// Four different leaves, all alike in their odds.
+#[inline]
+pub(super) fn any_quartet(leaves: usize, random: &mut Random) -> [usize; 4] {
+    loop {
+        let quartet = std::array::from_fn(|_| random.random_range(0..leaves));
+        if are_distinct(quartet) {
+            return quartet;
         }
-    }
-
-    #[inline]
-    fn costs(&self, quartet: [usize; 4]) -> [f64; 3] {
-        self.quartet(quartet)
-    }
-
-    #[inline]
-    fn odds(_costs: [f64; 3]) -> f64 {
-        1.0
-    }
-
-    fn total_odds(&self) -> f64 {
-        choose(self.order(), 4)
     }
 }
 
@@ -73,8 +53,41 @@ pub(super) fn are_distinct([a, b, c, d]: [usize; 4]) -> bool {
     a != b && a != c && a != d && b != c && b != d && c != d
 }
 
-/// Sums of the excess e and the gap g: e, g, e², eg, g².
-type Moments = [f64; 5];
+/// Sums over a sample, of the excess e and the gap g: 1, e, g, e², eg, g².
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moments([f64; 6]);
+
+impl Moments {
+    #[inline]
+    pub fn add(&mut self, ancestry: &Ancestry, quartet: [usize; 4], costs: [f64; 3]) {
+        let (least, most) = extremes(costs);
+        let (excess, gap) = (costs[ancestry.embedding(quartet).topology] - least, most - least);
+        self.merge(Self([1.0, excess, gap, excess * excess, excess * gap, gap * gap]));
+    }
+
+    #[inline]
+    pub fn merge(&mut self, other: Self) {
+        self.0 = std::array::from_fn(|i| self.0[i] + other.0[i]);
+    }
+
+    /// The standard error of S(T).
+    pub fn error(self) -> f64 {
+        let [_, excess, gap, excess_squared, product, gap_squared] = self.0;
+        let (gap, ratio) = (gap.max(f64::MIN_POSITIVE), excess / gap.max(f64::MIN_POSITIVE));
+        let residual = excess_squared - 2.0 * ratio * product + ratio * ratio * gap_squared;
+        residual.max(0.0).sqrt() / gap
+    }
+
+    /// m and M, given the cost of the tree and the sum of all quartets' odds.
+    pub fn bounds(self, cost: f64, total_odds: f64) -> Bounds {
+        let [drawn, excess, gap, ..] = self.0;
+        let per_draw = total_odds / drawn;
+        let least = cost - excess * per_draw;
+        // A sample that holds no flaw still cannot rule out one in as many quartets again.
+        let error = Some(self.error().max(1.0 / drawn));
+        Bounds { least, most: least + gap.max(f64::MIN_POSITIVE) * per_draw, error }
+    }
+}
 
 /// Samples until S(T) of `tree` has at most this standard error, or the halt falls due. The
 /// sample is the same in every call, so a tree always gets the same estimate.
@@ -85,23 +98,12 @@ pub fn sampled(sampler: &impl Sampler, tree: &Costed, wanted_error: f64, halt: H
     loop {
         let tasks = rounds * TASKS_PER_ROUND..(rounds + 1) * TASKS_PER_ROUND;
         let parts: Vec<_> = tasks.into_par_iter().map(|t| sample(sampler, &ancestry, t)).collect();
-        for part in parts {
-            total = std::array::from_fn(|i| total[i] + part[i]);
-        }
+        parts.into_iter().for_each(|part| total.merge(part));
         rounds += 1;
-        let [excess, gap, excess_squared, product, gap_squared] = total;
-        let (gap, ratio) = (gap.max(f64::MIN_POSITIVE), excess / gap.max(f64::MIN_POSITIVE));
-        let residual = excess_squared - 2.0 * ratio * product + ratio * ratio * gap_squared;
-        let error = residual.max(0.0).sqrt() / gap;
-        let done = (wanted_error / error).powi(2).min(1.0);
+        let done = (wanted_error / total.error()).powi(2).min(1.0);
         halt.advance(done - std::mem::replace(&mut reported, done));
-        if error <= wanted_error || rounds == MOST_ROUNDS || halt.is_due() {
-            let drawn = (rounds * TASKS_PER_ROUND) as f64 * QUARTETS_PER_TASK as f64;
-            let per_draw = sampler.total_odds() / drawn;
-            let least = tree.cost - excess * per_draw;
-            // A sample that holds no flaw still cannot rule out one in as many quartets again.
-            let error = Some(error.max(1.0 / drawn));
-            return Bounds { least, most: least + gap * per_draw, error };
+        if total.error() <= wanted_error || rounds == MOST_ROUNDS || halt.is_due() {
+            return total.bounds(tree.cost, sampler.total_odds());
         }
     }
 }
@@ -115,10 +117,7 @@ fn sample(sampler: &impl Sampler, ancestry: &Ancestry, task: u64) -> Moments {
         quartets.fill_with(|| sampler.draw(&mut random));
         let costs = quartets.map(|quartet| sampler.weighted(quartet));
         for (quartet, costs) in quartets.into_iter().zip(costs) {
-            let (least, most) = extremes(costs);
-            let (excess, gap) = (costs[ancestry.embedding(quartet).topology] - least, most - least);
-            let terms = [excess, gap, excess * excess, excess * gap, gap * gap];
-            moments = std::array::from_fn(|i| moments[i] + terms[i]);
+            moments.add(ancestry, quartet, costs);
         }
     }
     moments

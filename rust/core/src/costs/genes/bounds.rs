@@ -1,0 +1,74 @@
+//! m and M, from the counts of every quartet or of a sample, a batch at a time.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use super::forest::Forest;
+use crate::control::Halt;
+use crate::costs::estimate::Moments;
+use crate::costs::quartets::Quartet;
+use crate::costs::{Bounds, Costed, all_quartets, choose};
+use crate::extremes;
+use crate::tree::layout::Ancestry;
+
+/// About how many quartets of single genes one thread looks at in a second.
+const RATE: f64 = 1e9;
+const MOST_SECONDS_SUMMED: f64 = 0.3;
+const MOST_SECONDS_SAMPLED: f64 = 10.0;
+const LARGEST_BATCH: usize = 1 << 20;
+
+pub(super) fn can_sum(forest: &Forest, allowed: Option<Duration>) -> bool {
+    let quartets = choose(forest.leaves(), 4);
+    let seconds = quartets * (forest.work_per_quartet() + 100.0) / RATE;
+    let is_quick = seconds <= MOST_SECONDS_SUMMED || quartets <= first_batch(forest) as f64;
+    is_quick && allowed.is_none_or(|time| seconds <= time.as_secs_f64() || quartets < 1e3)
+}
+
+/// m and M in whole quartets, or `None` if the halt falls due first.
+pub(super) fn summed(forest: &Forest, halt: Halt) -> Option<[f64; 2]> {
+    let (mut quartets, mut sums) = (all_quartets(forest.leaves()).peekable(), [0.0; 2]);
+    while quartets.peek().is_some() {
+        let batch: Vec<_> = quartets.by_ref().take(LARGEST_BATCH).collect();
+        for quartet in forest.listed(&batch, Some(halt))? {
+            let (least, most) = extremes(quartet.costs);
+            sums = [sums[0] + least, sums[1] + most];
+        }
+        halt.advance(batch.len() as f64 / choose(forest.leaves(), 4));
+    }
+    Some(sums)
+}
+
+/// Each batch has to fill the tables anew, so a small one saves nothing.
+fn first_batch(forest: &Forest) -> usize {
+    let affordable = (RATE / forest.work_per_quartet()) as usize;
+    (forest.leaves().pow(2) / 4).clamp(1 << 15, LARGEST_BATCH).min(affordable.max(1 << 10))
+}
+
+/// Drawn quartets with their counts, which are the same for every tree.
+#[derive(Default)]
+pub(super) struct Sample {
+    first: OnceLock<Vec<Quartet>>,
+}
+
+impl Sample {
+    pub fn bounds(&self, forest: &Forest, tree: &Costed, wanted_error: f64, halt: Halt) -> Bounds {
+        let (ancestry, mut moments) = (Ancestry::new(&tree.tree), Moments::default());
+        let mut add = |list: &[Quartet]| {
+            list.iter().for_each(|quartet| moments.add(&ancestry, quartet.leaves(), quartet.costs));
+            moments
+        };
+        let mut drawn = first_batch(forest);
+        let first = || forest.listed(&forest.drawn(drawn, 0), None).unwrap_or_default();
+        let mut so_far = add(self.first.get_or_init(first));
+        let most = (MOST_SECONDS_SAMPLED * RATE / (forest.work_per_quartet() + 100.0)) as usize;
+        while so_far.error() > wanted_error && drawn < most {
+            let needed = (1.1 * (so_far.error() / wanted_error).powi(2) * drawn as f64) as usize;
+            let batch = (needed.min(most) - drawn).clamp(1, LARGEST_BATCH);
+            let Some(list) = forest.listed(&forest.drawn(batch, drawn as u64), Some(halt)) else {
+                break;
+            };
+            (so_far, drawn) = (add(&list), drawn + batch);
+        }
+        so_far.bounds(tree.cost, choose(forest.leaves(), 4))
+    }
+}

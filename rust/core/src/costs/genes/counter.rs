@@ -1,0 +1,70 @@
+//! Answers to questions, from memory where any descent has asked them before.
+
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::blocks::{self, Group};
+use super::forest::Forest;
+use super::scan::{self, Unit};
+use super::sides::{Named, Sides};
+use crate::control::Halt;
+use crate::costs::lanes::LANES;
+use crate::tree::Tree;
+
+/// About 70 MB. Answers are exact, so forgetting them changes no result.
+const MOST_REMEMBERED: usize = 1_500_000;
+
+pub(super) struct Counter {
+    groups: Vec<Group>,
+    unit: Unit,
+    known: Mutex<FxHashMap<u64, [f64; 3]>>,
+}
+
+impl Counter {
+    /// Counting is quickest on trees like the guide.
+    pub fn new(forest: &Forest, guide: &Tree, unit: Unit) -> Self {
+        Self { groups: blocks::pack(forest, guide), unit, known: Mutex::default() }
+    }
+
+    /// About how many different nodes the gene trees have.
+    pub fn nodes(&self) -> usize {
+        self.groups.iter().map(|group| LANES * group.blocks.len()).sum()
+    }
+
+    /// The three counts of each question; all zero if the halt falls due.
+    pub fn counts(&self, sides: &Sides, asked: &[Named], halt: Option<Halt>) -> Vec<[f64; 3]> {
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let remembered: Vec<_> = {
+            let known = known();
+            asked.iter().map(|named| known.get(&named.key).copied()).collect()
+        };
+        let mut fresh = FxHashMap::default();
+        let unknown = asked.iter().zip(&remembered).filter(|(_, counts)| counts.is_none());
+        let mut new: Vec<_> = unknown.map(|(named, _)| named).collect();
+        new.retain(|named| fresh.insert(named.key, [0.0; 3]).is_none());
+        if !new.is_empty() {
+            // Questions of one kind in a row spare the scan its mispredicted branches.
+            new.sort_by_key(|named| named.question.rest);
+            let questions: Vec<_> = new.iter().map(|named| named.question).collect();
+            let answers = scan::answers(&self.groups, &sides.row, &questions, self.unit, halt);
+            if halt.is_some_and(Halt::is_due) {
+                return vec![[0.0; 3]; asked.len()];
+            }
+            for (named, answer) in new.iter().zip(answers) {
+                let counts = fresh.entry(named.key).or_default();
+                (0..3).for_each(|side| counts[named.stored_at[side] as usize] = answer[side]);
+            }
+            let mut known = known();
+            if known.len() + fresh.len() > MOST_REMEMBERED {
+                known.clear();
+            }
+            known.extend(&fresh);
+        }
+        let in_order = |(named, counts): (&Named, Option<[f64; 3]>)| {
+            let counts = counts.unwrap_or_else(|| fresh[&named.key]);
+            named.wanted.map(|place| counts[place as usize])
+        };
+        asked.iter().zip(remembered).map(in_order).collect()
+    }
+}

@@ -1,0 +1,115 @@
+//! Descent by subtree transfers, of which one pass over the gene trees prices thousands.
+//!
+//! Sliding a mover past a fork changes only the quartets with one leaf in it and in each of the
+//! fork's sides. Moves whose paths share no edge leave each other's gains as they are, so all of
+//! them are made together.
+
+use super::GeneTrees;
+use super::sides::{Side, Sides};
+use crate::control::Halt;
+use crate::costs::{Costed, Costs, Descender};
+use crate::tree::{ANCHOR, Tree};
+
+/// How far movers look once no interchange of neighbours gains.
+const RADIUS: usize = 4;
+
+/// A mover on the edge that leads to `ahead`.
+#[derive(Clone, Copy)]
+struct Place {
+    mover: Side,
+    ahead: Side,
+    /// The place one step back; none where the mover stands now.
+    previous: Option<usize>,
+    steps: usize,
+    gain: f64,
+}
+
+pub(super) struct Descent<'a>(pub &'a GeneTrees<'a>);
+
+impl Descent<'_> {
+    /// Prices the places within the radius, and on from there while the gain does not fall.
+    fn explore(&self, tree: &Tree, movers: &[Side], radius: usize, halt: Halt) -> Vec<Place> {
+        let sides = Sides::new(self.0.forest, tree);
+        let mut places = Vec::new();
+        for &mover in movers {
+            let stand = |ahead| Place { mover, ahead, previous: None, steps: 0, gain: 0.0 };
+            places.extend(mover.opposite().parts(tree).into_iter().flatten().map(stand));
+        }
+        let (mut frontier, mut reach): (Vec<_>, _) = ((0..places.len()).collect(), radius);
+        while !frontier.is_empty() {
+            let (first, mut asked, mut furthest) = (places.len(), Vec::new(), Vec::new());
+            while let Some(index) = frontier.pop() {
+                let place = places[index];
+                let Some(parts) = place.ahead.parts(tree) else { continue };
+                asked.push(sides.of_mover(place.mover, parts));
+                for ahead in parts {
+                    let steps = place.steps + 1;
+                    if steps < reach { &mut frontier } else { &mut furthest }.push(places.len());
+                    places.push(Place { ahead, previous: Some(index), steps, ..place });
+                }
+            }
+            let counts = self.0.counter.counts(&sides, &asked, Some(halt));
+            let gain_before = |places: &[Place], index: usize| {
+                places[index].previous.map_or(0.0, |previous| places[previous].gain)
+            };
+            for index in first..places.len() {
+                let counts = counts[(index - first) / 2];
+                let step = counts[(index - first) % 2] - counts[2];
+                places[index].gain = gain_before(&places, index) + step;
+            }
+            if radius > 1 && !halt.is_due() {
+                furthest.retain(|&index| places[index].gain >= gain_before(&places, index));
+                (frontier, reach) = (furthest, reach.saturating_add(radius));
+            }
+        }
+        places
+    }
+
+    /// Makes the gaining moves, the best first, and says whether there were any.
+    fn improve(&self, tree: &mut Tree, movers: &[Side], radius: usize, halt: Halt) -> bool {
+        let places = self.explore(tree, movers, radius, halt);
+        let mut gaining: Vec<_> = places.iter().filter(|place| place.gain > 0.0).collect();
+        gaining.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        let (mut is_taken, mut moves) = (vec![false; tree.nodes()], Vec::new());
+        for place in gaining {
+            let back = |place: &&Place| place.previous.map(|index| &places[index]);
+            let passed = std::iter::successors(back(&place), back).map(|place| place.ahead);
+            let forks = passed.chain([place.mover.opposite()]).filter_map(|side| side.parts(tree));
+            let edges = forks.flatten().chain([place.mover]).map(Side::edge);
+            if edges.clone().all(|edge| !is_taken[edge]) {
+                edges.for_each(|edge| is_taken[edge] = true);
+                moves.push(place.mover.moved_to(place.ahead.edge()));
+            }
+        }
+        for &step in &moves {
+            tree.apply(step);
+        }
+        !moves.is_empty()
+    }
+}
+
+impl Descender for Descent<'_> {
+    fn descend(&mut self, mut tree: Tree, halt: Halt) -> Costed {
+        let movers: Vec<_> =
+            (1..tree.nodes()).flat_map(|v| [Side::Below(v), Side::Above(v)]).collect();
+        let mut step = |radius| !halt.is_due() && self.improve(&mut tree, &movers, radius, halt);
+        while step(1) || step(RADIUS) {}
+        self.0.evaluate(tree)
+    }
+
+    fn place(&mut self, mut tree: Tree, leaves: &[usize], halt: Halt) -> Costed {
+        // Leaves that wait side by side block each other's paths, so few are priced at a time.
+        for leaves in leaves.chunks(8) {
+            while !halt.is_due() {
+                let side = |&leaf| {
+                    if leaf == ANCHOR { Side::Above(tree.top()) } else { Side::Below(leaf) }
+                };
+                let movers: Vec<_> = leaves.iter().map(side).collect();
+                if !self.improve(&mut tree, &movers, usize::MAX, halt) {
+                    break;
+                }
+            }
+        }
+        self.0.evaluate(tree)
+    }
+}

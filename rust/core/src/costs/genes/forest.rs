@@ -1,0 +1,194 @@
+//! Gene trees, each as a row of leaves in which every clade is one span.
+//!
+//! ```text
+//! ((a,b),c,(d,e))     leaves   a  b  c  d  e
+//!                     depths   0  2  1  1  2     where each leaf meets the one before
+//! ```
+//!
+//! A depth of 0 begins the next tree. Any row of depths is a tree, so none can be malformed.
+
+use std::ops::Range;
+
+use super::census::Census;
+use crate::Error;
+
+/// Path lengths then fit 16 bits twice over, and products of four counts are exact.
+const MOST_SLOTS: usize = 16_000;
+/// Twice the count, in halves, is then exact.
+const MOST_QUARTETS: f64 = 2e15;
+
+/// One gene tree.
+pub(super) struct Gene {
+    /// The slot of each leaf.
+    pub slots: Vec<u16>,
+    /// For each node, where its children begin and the last one ends. Children come first.
+    borders: Vec<u16>,
+    starts: Vec<u32>,
+}
+
+/// A node of a gene tree. Its *parts* are its children and all that lies outside it.
+#[derive(Clone, Copy)]
+pub(super) struct Node<'a> {
+    borders: &'a [u16],
+    leaves: usize,
+}
+
+impl Node<'_> {
+    pub fn span(self) -> Range<usize> {
+        self.borders[0].into()..self.borders[self.borders.len() - 1].into()
+    }
+
+    pub fn degree(self) -> usize {
+        self.borders.len() - usize::from(self.span().len() == self.leaves)
+    }
+
+    /// The outside is one span too, if the row is read round and round.
+    pub fn parts(self) -> impl Iterator<Item = Range<usize>> + Clone {
+        let outside = self.span().end..self.span().start + self.leaves;
+        let children = self.borders.windows(2).map(|pair| pair[0].into()..pair[1].into());
+        children.chain((!outside.is_empty()).then_some(outside))
+    }
+}
+
+impl Gene {
+    fn new(slots: Vec<u16>, depths: &[u32]) -> Self {
+        let mut gene = Self { slots, borders: Vec::new(), starts: vec![0] };
+        // Each open node's depth, and the place in `pending` where its borders begin.
+        let (mut open, mut pending) = (Vec::<(u32, usize)>::new(), Vec::new());
+        for (border, &depth) in (1..).zip(depths[1..].iter().chain(&[0])) {
+            let mut start = border - 1;
+            while let Some((_, first)) = open.pop_if(|(own, _)| *own > depth) {
+                start = pending[first];
+                gene.borders.extend(pending.drain(first..).chain([border]));
+                gene.starts.push(gene.borders.len() as u32);
+            }
+            if open.last().is_none_or(|&(own, _)| own < depth) {
+                open.push((depth, pending.len()));
+                pending.push(start);
+            }
+            pending.push(border);
+        }
+        gene
+    }
+
+    /// The nodes where three or more branches meet.
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        let borders = |ends: &[u32]| &self.borders[ends[0] as usize..ends[1] as usize];
+        let nodes = self.starts.windows(2).map(borders);
+        nodes.map(|borders| Node { borders, leaves: self.slots.len() }).filter(|n| n.degree() > 2)
+    }
+
+    /// The slots of a span, which may run on past the end of the row.
+    pub fn slots_in(&self, span: Range<usize>) -> impl Iterator<Item = usize> {
+        let count = self.slots.len();
+        let before_end = &self.slots[span.start.min(count)..span.end.min(count)];
+        let after = &self.slots[span.start.saturating_sub(count)..span.end.saturating_sub(count)];
+        before_end.iter().chain(after).map(|&slot| slot.into())
+    }
+
+    /// Visits every pair of slots once, with the number of nodes on the path between them.
+    #[inline]
+    pub fn paths(&self, mut visit: impl FnMut(usize, usize, u16)) {
+        // For each leaf, the nodes between it and the present one.
+        let mut climbed = vec![0u16; self.slots.len()];
+        for ends in self.starts.windows(2) {
+            let borders = &self.borders[ends[0] as usize..ends[1] as usize];
+            let node = Node { borders, leaves: self.slots.len() };
+            let (own, end) = (u16::from(node.degree() > 2), node.span().end);
+            for child in borders.windows(2) {
+                let later = usize::from(child[1])..end;
+                for leaf in usize::from(child[0])..later.start {
+                    let (slot, base) = (self.slots[leaf].into(), climbed[leaf] + own);
+                    for (&other, more) in
+                        self.slots[later.clone()].iter().zip(&climbed[later.clone()])
+                    {
+                        visit(slot, other.into(), base + more);
+                    }
+                }
+            }
+            climbed[node.span()].iter_mut().for_each(|count| *count += 1);
+        }
+    }
+}
+
+/// Gene trees on some taxa each. A taxon may stand in one tree several times, once for each of
+/// its individuals, and so has a *slot* for each.
+pub struct Forest {
+    /// Those that resolve a quartet.
+    pub(super) genes: Vec<Gene>,
+    /// The taxon of each slot, in rising order.
+    pub(super) taxa: Vec<usize>,
+    first_slots: Vec<usize>,
+    pub(super) census: Census,
+}
+
+impl Forest {
+    /// Takes the trees one after another, as the taxon of each leaf and its depth.
+    pub fn new(taxa: usize, leaves: &[u32], depths: &[u32]) -> Result<Self, Error> {
+        if leaves.len() != depths.len() || leaves.iter().any(|&taxon| taxon as usize >= taxa) {
+            return Err(Error::BadGenes);
+        }
+        let (mut most, mut seen) = (vec![1; taxa], vec![0; taxa]);
+        let (mut rows, mut ranks) = (Vec::new(), Vec::with_capacity(leaves.len()));
+        for tree in depths.chunk_by(|_, &depth| depth > 0) {
+            let row = ranks.len()..ranks.len() + tree.len();
+            for taxon in leaves[row.clone()].iter().map(|&taxon| taxon as usize) {
+                ranks.push(seen[taxon]);
+                seen[taxon] += 1;
+                most[taxon] = most[taxon].max(seen[taxon]);
+            }
+            leaves[row.clone()].iter().for_each(|&taxon| seen[taxon as usize] = 0);
+            rows.push(row);
+        }
+        let of_slots: Vec<_> = (0..taxa).flat_map(|t| std::iter::repeat_n(t, most[t])).collect();
+        if of_slots.len() > MOST_SLOTS {
+            return Err(Error::TooManyQuartets);
+        }
+        let first_slots: Vec<_> =
+            (0..=taxa).map(|taxon| of_slots.partition_point(|&own| own < taxon)).collect();
+        let mut forest =
+            Self { genes: Vec::new(), taxa: of_slots, first_slots, census: Census::default() };
+        for row in rows {
+            let slot = |leaf: usize| forest.slots_of(leaves[leaf] as usize).start + ranks[leaf];
+            let gene = Gene::new(row.clone().map(|leaf| slot(leaf) as u16).collect(), &depths[row]);
+            let census = Census::of(&gene, &forest);
+            if census.resolved > 0.0 {
+                forest.census.resolved += census.resolved;
+                forest.census.with_twins += census.with_twins;
+                forest.genes.push(gene);
+            }
+        }
+        let total = forest.census.resolved + forest.census.with_twins;
+        if total <= MOST_QUARTETS { Ok(forest) } else { Err(Error::TooManyQuartets) }
+    }
+
+    /// The number of taxa.
+    pub fn leaves(&self) -> usize {
+        self.first_slots.len() - 1
+    }
+
+    /// The quartets on four different taxa that the gene trees resolve, over all genes.
+    pub fn resolved(&self) -> f64 {
+        self.census.resolved
+    }
+
+    pub(super) fn slots_of(&self, taxon: usize) -> Range<usize> {
+        self.first_slots[taxon]..self.first_slots[taxon + 1]
+    }
+
+    /// For each taxon, the lowest one that a chain of resolved quartets ties it to.
+    pub fn groups(&self) -> Vec<usize> {
+        let mut groups: Vec<_> = (0..self.leaves()).collect();
+        for gene in &self.genes {
+            let mut met: Vec<_> =
+                gene.slots.iter().map(|&s| groups[self.taxa[s as usize]]).collect();
+            met.sort_unstable();
+            met.dedup();
+            if met.len() > 1 {
+                let joined = groups.iter_mut().filter(|group| met.binary_search(group).is_ok());
+                joined.for_each(|group| *group = met[0]);
+            }
+        }
+        groups
+    }
+}

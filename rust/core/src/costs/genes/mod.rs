@@ -1,0 +1,169 @@
+//! Costs from gene trees: a topology costs minus the number of genes that have it, so the best
+//! tree is the species tree that ASTRAL looks for. The search never lists quartets.
+//!
+//! `forest` holds the trees and `blocks` packs their nodes. `sides` turns a species tree into
+//! questions, which `scan` answers and `counter` remembers, for `descent` to move by.
+
+mod blocks;
+mod bounds;
+mod census;
+mod counter;
+mod descent;
+mod forest;
+mod keys;
+mod listing;
+mod scan;
+mod sides;
+mod starts;
+
+use std::time::Duration;
+
+use self::counter::Counter;
+pub use self::forest::Forest;
+use self::scan::Unit;
+use self::sides::{Side, Sides};
+use self::starts::Starts;
+use crate::Random;
+use crate::control::Halt;
+use crate::costs::quartets::Quartets;
+use crate::costs::quartets::exact::QuartetSplitter;
+use crate::costs::subsets::{Splitter, Subsets};
+use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units, all_quartets};
+use crate::tree::{Move, Tree};
+
+/// A forest on at least four taxa, ready to price species trees.
+pub struct GeneTrees<'a> {
+    forest: &'a Forest,
+    starts: Starts,
+    counter: Counter,
+    sample: bounds::Sample,
+}
+
+impl<'a> GeneTrees<'a> {
+    /// Takes time and memory in proportion to the genes and to the square of the taxa.
+    pub fn new(forest: &'a Forest) -> Self {
+        let starts = Starts::new(forest);
+        let counter = Counter::new(forest, &starts.overall, Unit::Quartet);
+        Self { forest, starts, counter, sample: bounds::Sample::default() }
+    }
+}
+
+impl Forest {
+    /// For the inner edge above each node, how many genes have its topology and each of the two
+    /// others. A gene is shared among them by its quartets with one leaf in each of the four
+    /// subtrees around the edge. `None` for the edges of leaves.
+    pub fn votes(&self, tree: &Tree) -> Vec<Option<[f64; 3]>> {
+        let sides = Sides::new(self, tree);
+        let question = |node: usize| {
+            let mover = Side::Below(node).parts(tree)?[0];
+            Some(sides.of_mover(mover, Side::Above(node).parts(tree)?))
+        };
+        let (nodes, asked): (Vec<_>, Vec<_>) =
+            tree.forks().filter_map(|node| Some((node, question(node)?))).unzip();
+        let counts = Counter::new(self, tree, Unit::Gene).counts(&sides, &asked, None);
+        let mut votes = vec![None; tree.nodes()];
+        for (node, [one, other, own]) in nodes.into_iter().zip(counts) {
+            votes[node] = Some([own, one, other]);
+        }
+        votes
+    }
+}
+
+impl Costs for GeneTrees<'_> {
+    fn leaves(&self) -> usize {
+        self.forest.leaves()
+    }
+
+    fn tolerance(&self) -> f64 {
+        0.25
+    }
+
+    fn evaluate(&self, tree: Tree) -> Costed {
+        let sides = Sides::new(self.forest, &tree);
+        let asked: Vec<_> = tree.forks().map(|fork| sides.of_fork(tree.children(fork))).collect();
+        let mut shares = vec![0.0; tree.leaves()];
+        // Each quartet is met at two forks.
+        let share = |counts: [f64; 3]| -0.5 * counts.iter().sum::<f64>();
+        shares.extend(self.counter.counts(&sides, &asked, None).into_iter().map(share));
+        Costed::new(tree, shares)
+    }
+
+    fn priced(&self, tree: Tree) -> impl Priced {
+        PricedTree { costs: self, kept: tree.clone(), tree }
+    }
+
+    fn descender(&self) -> impl Descender {
+        descent::Descent(self)
+    }
+
+    fn sweep_work(&self) -> f64 {
+        4.0 * (self.counter.nodes() * self.leaves()) as f64
+    }
+
+    fn fresh_tree(&self, random: &mut Random) -> Tree {
+        self.starts.draw(self.forest, random)
+    }
+}
+
+impl Subsets for GeneTrees<'_> {
+    const MOST_LEAVES: usize = Quartets::MOST_LEAVES;
+    const INSTANT_LEAVES: usize = Quartets::INSTANT_LEAVES;
+
+    fn splitter(&self) -> impl Splitter {
+        let quartets: Vec<_> = all_quartets(self.leaves()).collect();
+        QuartetSplitter::new(&self.forest.listed(&quartets, None).unwrap_or_default())
+    }
+}
+
+impl Problem for GeneTrees<'_> {
+    fn units(&self) -> Units {
+        Units { scale: 1.0, offset: 0.5 * self.forest.census.with_twins }
+    }
+
+    fn can_sum(&self, allowed: Option<Duration>) -> bool {
+        bounds::can_sum(self.forest, allowed)
+    }
+
+    fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {
+        let [least, most] = bounds::summed(self.forest, halt)?.map(|sum| sum - self.units().offset);
+        Some(Bounds { least, most, error: None })
+    }
+
+    fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
+        self.sample.bounds(self.forest, tree, error, halt)
+    }
+
+    fn baseline(&self, _halt: Halt) -> Option<Tree> {
+        Some(self.starts.overall.clone())
+    }
+}
+
+/// It is priced whole each time, since the forks that a move leaves alone are remembered.
+#[derive(Clone)]
+struct PricedTree<'a> {
+    costs: &'a GeneTrees<'a>,
+    tree: Tree,
+    kept: Tree,
+}
+
+impl Priced for PricedTree<'_> {
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    fn cost(&self) -> f64 {
+        self.costs.evaluate(self.tree.clone()).cost
+    }
+
+    fn apply(&mut self, step: Move) {
+        self.tree.apply(step);
+    }
+
+    fn keep(&mut self) {
+        self.kept.clone_from(&self.tree);
+    }
+
+    fn undo(&mut self) {
+        self.tree.clone_from(&self.kept);
+    }
+}

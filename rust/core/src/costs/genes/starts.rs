@@ -1,0 +1,80 @@
+//! Informed starts: neighbour joining on the mean number of nodes between taxa, as in ASTRID
+//! (Vachaspati and Warnow 2015), over all genes or over a few.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rayon::prelude::*;
+
+use super::forest::{Forest, Gene};
+use crate::Random;
+use crate::control::Control;
+use crate::costs::matrix::Square;
+use crate::costs::matrix::baselines::{self, Baseline};
+use crate::tree::Tree;
+
+/// With more genes than this, starts would hardly differ.
+const MOST_GENES: usize = 100;
+/// Among a few genes, the mean over all counts as this much of one more. It fills their gaps.
+const PRIOR: f64 = 0.5;
+
+pub(super) struct Starts {
+    means: Vec<f64>,
+    /// The tree of all genes.
+    pub overall: Tree,
+}
+
+impl Starts {
+    pub fn new(forest: &Forest) -> Self {
+        let (n, threads) = (forest.leaves(), rayon::current_num_threads());
+        crate::memory::reserve(n * n * (8 + 32 * threads));
+        let hands = forest.genes.par_chunks(forest.genes.len().div_ceil(threads).max(1));
+        let sums = hands.map(|genes| path_sums(forest, genes)).reduce_with(|mut one, other| {
+            one.as_flattened_mut().iter_mut().zip(other.as_flattened()).for_each(|(a, b)| *a += b);
+            one
+        });
+        let sums = sums.unwrap_or_else(|| vec![[0; 2]; n * n]);
+        let [nodes, paths] = [0, 1].map(|i| sums.iter().map(|sum| sum[i]).sum::<u64>() as f64);
+        let typical = nodes / paths.max(1.0);
+        let means =
+            matrix(n, &sums, |_, [sum, count]| if count > 0.0 { sum / count } else { typical });
+        Self { overall: joined(&means, n), means }
+    }
+
+    pub fn draw(&self, forest: &Forest, random: &mut Random) -> Tree {
+        let count = (forest.genes.len() >> random.random_range(1..=5)).clamp(2, MOST_GENES);
+        let sums = path_sums(forest, forest.genes.sample(random, count));
+        let mean = |cell: usize, [sum, count]: [f64; 2]| {
+            (sum + PRIOR * self.means[cell]) / (count + PRIOR)
+        };
+        joined(&matrix(forest.leaves(), &sums, mean), forest.leaves())
+    }
+}
+
+/// For each pair of taxa, in one order or the other: the nodes on their paths, and the paths.
+fn path_sums<'a>(forest: &Forest, genes: impl IntoIterator<Item = &'a Gene>) -> Vec<[u64; 2]> {
+    let n = forest.leaves();
+    let mut sums = vec![[0; 2]; n * n];
+    for gene in genes {
+        gene.paths(|one, other, nodes| {
+            let cell = &mut sums[forest.taxa[one] * n + forest.taxa[other]];
+            *cell = [cell[0] + u64::from(nodes), cell[1] + 1];
+        });
+    }
+    sums
+}
+
+fn matrix(n: usize, sums: &[[u64; 2]], mean: impl Fn(usize, [f64; 2]) -> f64) -> Vec<f64> {
+    let mut values = vec![0.0; n * n];
+    for (u, v) in (0..n).flat_map(|u| (0..u).map(move |v| (u, v))) {
+        let (one, other) = (u * n + v, v * n + u);
+        values[one] = mean(one, [0, 1].map(|i| (sums[one][i] + sums[other][i]) as f64));
+        values[other] = values[one];
+    }
+    values
+}
+
+fn joined(values: &[f64], n: usize) -> Tree {
+    let joined =
+        baselines::join(Square::new(values, n), Baseline::Nj, Control::default().until(None));
+    joined.and_then(|joined| joined.tree()).expect("nothing halts the joining")
+}
