@@ -1,10 +1,11 @@
-//! The quick paths for large files of numbers. They give up on anything unusual, and leave that to
+//! The quick paths for large files. They give up on anything unusual, and leave that to
 //! the readers in Python, which are also what they are tested against.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 pub mod pairs;
+pub mod trees;
 
 /// A number with a point or a comma, or NaN for one of the words for a gap.
 fn number(cell: &str, gaps: &[String]) -> Option<f64> {
