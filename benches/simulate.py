@@ -1,8 +1,10 @@
-"""Seeded sequences with a known tree. The tests use them too."""
+"""Seeded sequences and gene trees with a known tree. The tests use them too."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import islice, repeat
+from math import comb, inf
 from pathlib import Path
 from typing import TypeVar
 
@@ -71,6 +73,30 @@ def sequence_distances(
     same = sum((hits := (rows == base).astype("f4")) @ hits.T for base in range(4)).astype(float)
     values = np.abs(0.75 * np.log(1 - np.minimum(1 - same / sites, 0.74) / 0.75))
     return as_tree(root), mqtc.DistanceMatrix(values, [f"t{leaf}" for leaf in range(count)])
+
+
+def gene_trees(
+    count: int, genes: int, depth: float, seed: int, missing: float = 0.0
+) -> tuple[mqtc.Tree, list[str]]:
+    """A species tree, `depth` coalescent units deep, and Newick under the multispecies coalescent.
+
+    Each gene lacks each taxon with the chance `missing`.
+    """
+    random = np.random.default_rng(seed)
+    root = yule(count, depth, 0.0, random)
+
+    def lineages(node: Node) -> list[str]:
+        below, left = node
+        if isinstance(below, int):
+            return [f"t{below}"] if random.random() >= missing else []
+        own = [lineage for child in below for lineage in lineages(child)]
+        while len(own) > 1 and (left := left - random.exponential(1 / comb(len(own), 2))) > 0:
+            one, other = (own.pop(random.integers(len(own))) for _ in range(2))
+            own.append(f"({one},{other})")
+        return own
+
+    trees = (tree for _ in repeat(None) for tree in lineages((root[0], inf)) if "," in tree)
+    return as_tree(root), [tree + ";" for tree in islice(trees, genes)]
 
 
 def genomes(

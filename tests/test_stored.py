@@ -63,3 +63,10 @@ def test_cache_of_version_1(tmp_path):
     assert np.array_equal(mqtc.ncd(objects, cache=cache), mqtc.ncd(objects))
     with closing(sqlite3.connect(cache)) as database:
         assert database.execute("SELECT count(*) FROM sizes").fetchone() == (4,)
+
+
+def test_gene_trees_and_their_results_of_version_3():
+    pickled, genes = pickle.loads((STORED / "objects-3.pickle").read_bytes())
+    for result in (mqtc.read_result(STORED / "result-3.json"), pickled):
+        assert (result.quartet_share, result.posterior, result.cost) == (13 / 15, True, -13)
+        assert (mqtc.cost(result.tree, genes), genes.resolved_quartets) == (-13, 15)

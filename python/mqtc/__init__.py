@@ -4,44 +4,63 @@ The names listed here are the public interface. The modules that they come from 
 """
 
 import sys
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from mqtc._core import VERSION
 from mqtc.base.errors import InputError, InputWarning
-from mqtc.io.objects.files import read_objects
-from mqtc.matrix import DistanceMatrix, read_matrix, write_matrix
-from mqtc.measures.distances import distances
-from mqtc.measures.ncd import ncd
-from mqtc.measures.ngd import ngd
-from mqtc.quartets import QuartetCosts, read_quartets
-from mqtc.result import Interrupted, Result, Step, read_result, write_tree
-from mqtc.running.progress import Progress
-from mqtc.search.baselines import bionj, nj, upgma
-from mqtc.search.comparison import Comparison, ComparisonRow, compare
-from mqtc.search.solve import cost, score, solve
-from mqtc.tree import Tree, read_tree
 
 __version__ = VERSION
 
-# The estimator is public too, but needs scikit-learn. So it loads on first use; `*` omits it.
+# Each loads on first use, so that a short command does not wait for all the others.
+_MODULES = {
+    "estimator": ("QuartetClustering",),
+    "io.objects.files": ("read_objects",),
+    "matrix": ("DistanceMatrix", "read_matrix", "write_matrix"),
+    "measures.distances": ("distances",),
+    "measures.ncd": ("ncd",),
+    "measures.ngd": ("ngd",),
+    "quartets": ("QuartetCosts", "read_quartets"),
+    "result": ("Interrupted", "Result", "Step", "read_result", "write_tree"),
+    "running.progress": ("Progress",),
+    "search.baselines": ("bionj", "nj", "upgma"),
+    "search.comparison": ("Comparison", "ComparisonRow", "compare"),
+    "search.solve": ("cost", "score", "solve"),
+    "tree": ("Tree", "read_tree"),
+}
+
 if TYPE_CHECKING:
+    # The estimator is public too, but needs scikit-learn, so `*` omits it.
     from mqtc.estimator import QuartetClustering as QuartetClustering
+    from mqtc.io.objects.files import read_objects
+    from mqtc.matrix import DistanceMatrix, read_matrix, write_matrix
+    from mqtc.measures.distances import distances
+    from mqtc.measures.ncd import ncd
+    from mqtc.measures.ngd import ngd
+    from mqtc.quartets import QuartetCosts, read_quartets
+    from mqtc.result import Interrupted, Result, Step, read_result, write_tree
+    from mqtc.running.progress import Progress
+    from mqtc.search.baselines import bionj, nj, upgma
+    from mqtc.search.comparison import Comparison, ComparisonRow, compare
+    from mqtc.search.solve import cost, score, solve
+    from mqtc.tree import Tree, read_tree
 else:
 
     def __getattr__(name: str) -> object:
-        if name != "QuartetClustering":
-            raise AttributeError(f"module 'mqtc' has no attribute {name!r}")
-        from mqtc.estimator import QuartetClustering
+        for module, names in _MODULES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"mqtc.{module}"), name))
+        raise AttributeError(f"module 'mqtc' has no attribute {name!r}")
 
-        return QuartetClustering
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 # Released pickles of comparisons, errors and reports look for their classes in these modules.
 sys.modules.update(
     {f"mqtc.{name}": sys.modules[__name__] for name in ("baselines", "errors", "progress")}
 )
-for _class in (Comparison, ComparisonRow, InputError, InputWarning, Progress):
-    _class.__module__ = __name__
+InputError.__module__ = InputWarning.__module__ = __name__
 
 __all__ = [
     "Comparison",

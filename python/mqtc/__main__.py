@@ -1,4 +1,4 @@
-from mqtc.cli import main
+from mqtc.cli import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run())

@@ -17,7 +17,9 @@ __all__ = [
     "neighbours_in_tree",
     "reach",
     "read_pairs",
+    "read_trees",
     "sum_columns",
+    "survey_genes",
     "without_layout",
     "working_memory",
 ]
@@ -67,6 +69,14 @@ class _Solved(TypedDict):
     history: list[tuple[int, float, float, float]]
     mutations: tuple[list[int], list[int]] | None
 
+@type_check_only
+class _Trees(TypedDict):
+    labels: list[str]
+    leaves: NDArray[np.uint32]
+    depths: NDArray[np.uint32]
+    contracted: int
+    unread: list[int]
+
 @final
 class Problem:
     @staticmethod
@@ -74,6 +84,10 @@ class Problem:
     @staticmethod
     def of_quartets(
         leaves: int, quartets: NDArray[np.uint32], costs: NDArray[np.float64]
+    ) -> Problem: ...
+    @staticmethod
+    def of_genes(
+        taxa: int, leaves: NDArray[np.uint32], depths: NDArray[np.uint32], is_posterior: bool
     ) -> Problem: ...
     def solve(
         self,
@@ -126,6 +140,10 @@ def sum_columns(
 def read_pairs(
     text: bytes, delimiter: int, columns: Sequence[int], first: int, gaps: list[str]
 ) -> tuple[list[str], NDArray[np.uint32], NDArray[np.float64]] | None: ...
+def read_trees(texts: list[str], least_support: float) -> _Trees: ...
+def survey_genes(
+    taxa: int, leaves: NDArray[np.uint32], depths: NDArray[np.uint32]
+) -> tuple[int, list[int]]: ...
 def working_memory(coder: str, order: int, length: int) -> int: ...
 def free_memory() -> int | None: ...
 def cores() -> int: ...

@@ -23,6 +23,7 @@ from mqtc.io.matrices.layouts import Hints
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
+from mqtc.io.trees import genes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -135,7 +136,9 @@ def read_matrix(
         one_of("format", format, FORMATS)
     request = Request(format, index, similarity, labels, columns, triangle, missing, size)
     with opened(path) as source:
-        if (format := request.format_of(source)) not in FORMATS:
+        if (format := request.format_of(source)) == genes.FORMAT:
+            raise InputError(detect.NOT_DISTANCES)
+        if format not in FORMATS:
             raise InputError("this holds weighted quartets, where distances were expected")
         return request.matrix_in(source, path, format)
 

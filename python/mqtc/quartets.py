@@ -17,16 +17,21 @@ from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels, repeats
 from mqtc.base.limits import MOST_DENSE_QUARTETS, check_objects
 from mqtc.base.stored import check_version, packed, unpacked
+from mqtc.genes import GeneRequest, Genes, Species, TreesLike
+from mqtc.io import detect
 from mqtc.io import quartets as quartet_files
 from mqtc.io.text.source import Source, opened
+from mqtc.io.trees import genes as gene_files
 from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
 
 Leaves: TypeAlias = NDArray[np.uint32]
 Listed: TypeAlias = Mapping[Any, float] | Iterable[Any]
 
-_PICKLE_VERSION = 2
+FORMATS = (*quartet_files.FORMATS, gene_files.FORMAT)
+_PICKLE_VERSION = 3
 # The leaves of ab|cd, ac|bd and ad|bc.
 _TOPOLOGIES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
+_NO_LEAVES, _NO_COSTS = np.empty((0, 4), np.uint32), np.empty((0, 3))
 
 
 class QuartetCosts:
@@ -37,12 +42,14 @@ class QuartetCosts:
     (n, n, n, n), `costs[u, v, w, x]` is that of uv|wx, read where u < v and u < w < x.
     """
 
-    __slots__ = ("_costs", "_labels", "_leaves", "_offset")
+    __slots__ = ("_costs", "_genes", "_labels", "_leaves", "_offset")
     _labels: tuple[str, ...]
     _leaves: Leaves
     _costs: Floats
     # What every tree costs on top of the listed rows.
     _offset: float
+    # Gene trees stand in place of listed rows.
+    _genes: Genes | None
 
     def __init__(self, costs: Any, labels: Iterable[object] | None = None) -> None:
         try:
@@ -58,7 +65,22 @@ class QuartetCosts:
             row, column = np.argwhere(~np.isfinite(array))[0]
             u, v, w, x = (names[leaves[row, place]] for place in _TOPOLOGIES[column])
             raise InputError(f"the cost of {quoted(f'{u},{v}|{w},{x}')} is {array[row, column]}")
-        self.__setstate__((_PICKLE_VERSION, names, leaves, array, 0.0))
+        self._labels, self._leaves, self._costs = names, leaves, array
+        self._offset, self._genes = 0.0, None
+
+    @classmethod
+    def _of(
+        cls,
+        labels: tuple[str, ...],
+        genes: Genes | None,
+        leaves: Leaves = _NO_LEAVES,
+        costs: Floats = _NO_COSTS,
+        offset: float = 0.0,
+    ) -> QuartetCosts:
+        quartets = cls.__new__(cls)
+        quartets._labels, quartets._leaves, quartets._costs = labels, leaves, costs
+        quartets._offset, quartets._genes = offset, genes
+        return quartets
 
     @classmethod
     def from_function(
@@ -107,6 +129,27 @@ class QuartetCosts:
         """
         return _Listing.of(topologies, labels).as_costs(-1.0, 0.0)
 
+    @classmethod
+    def from_trees(
+        cls, trees: TreesLike, *, contract: float | None = None, species: Species = None
+    ) -> QuartetCosts:
+        """The quartets of gene trees, which are never listed. The best tree is their species tree.
+
+        A tree's cost is minus the number of gene-tree quartets that it embeds.
+
+        Args:
+            trees: A Newick or Nexus file of several trees, or a list of `Tree`s, Newick texts or
+                files. They may be rooted, lack taxa and have polytomies.
+            contract: First contracts the edges of less than this support, on the trees' own scale.
+            species: The species of each individual, as a mapping or the path of a table.
+        """
+        return cls._of(*GeneRequest(contract, species).genes_of(trees))
+
+    @property
+    def resolved_quartets(self) -> int | None:
+        """For gene trees, how many quartets they resolve in all, which no tree can exceed."""
+        return None if self._genes is None else self._genes.resolved
+
     @property
     def labels(self) -> tuple[str, ...]:
         """The names of the objects."""
@@ -119,18 +162,18 @@ class QuartetCosts:
         return f"<QuartetCosts on {len(self):,} objects: {listed(self._labels, 3)}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return (
-            _PICKLE_VERSION,
-            self._labels,
-            packed(self._leaves),
-            packed(self._costs),
-            self._offset,
-        )
+        genes = self._genes and (*map(packed, self._genes[:2]), self._genes.resolved)
+        listed = packed(self._leaves), packed(self._costs), self._offset
+        return _PICKLE_VERSION, self._labels, *listed, genes
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled QuartetCosts", state[0], _PICKLE_VERSION)
-        _, self._labels, leaves, costs, self._offset = state
+        self._labels, leaves, costs, self._offset = state[1:5]
         self._leaves, self._costs = unpacked(leaves, np.uint32), unpacked(costs, np.float64)
+        self._genes = None
+        if state[0] > 2 and state[5] is not None:
+            leaves, depths, resolved = state[5]
+            self._genes = Genes(unpacked(leaves, np.uint32), unpacked(depths, np.uint32), resolved)
 
 
 class _Listing:
@@ -177,26 +220,38 @@ class _Listing:
         costs = np.zeros((len(leaves), 3))
         costs[:, 0] = factor * np.array(list(self._numbers.values())) - default
         offset = default * comb(len(self._places), 4)
-        quartets = QuartetCosts.__new__(QuartetCosts)
-        quartets.__setstate__((_PICKLE_VERSION, tuple(self._places), leaves, costs, offset))
-        return quartets
+        return QuartetCosts._of(tuple(self._places), None, leaves, costs, offset)
 
 
 def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
-    """Reads quartets with support weights, in the `format` "wqfm", "wqmc" or "cf"."""
+    """Reads quartets with support weights, in the `format` "wqfm", "wqmc" or "cf".
+
+    It reads gene "trees" too, as `QuartetCosts.from_trees` does.
+    """
     if format is not None:
-        one_of("format", format, quartet_files.FORMATS)
+        one_of("format", format, FORMATS)
     with opened(path) as source:
+        if format == gene_files.FORMAT or (format is None and detect.holds_genes(source)):
+            return QuartetCosts._of(*GeneRequest().genes_in(source))
         return _quartets_in(source, format)
 
 
-def read_matrix_or_quartets(path: StrPath, request: Request) -> DistanceMatrix | QuartetCosts:
+def read_matrix_or_quartets(
+    path: StrPath, request: Request, genes: GeneRequest | None = None
+) -> DistanceMatrix | QuartetCosts:
+    """With a request for `genes`, even trees on four taxa each are read as gene trees."""
     with opened(path) as source:
         format = request.format_of(source)
-        if format not in quartet_files.FORMATS:
+        if genes is not None and format not in ("wqfm", gene_files.FORMAT):
+            raise InputError("--contract, --species and --posterior need a file of gene trees")
+        if format not in FORMATS:
             return request.matrix_in(source, path, format)
+        are_genes = genes is not None or format == gene_files.FORMAT
         if replace(request, format=None, index=None, similarity=False) != Request():
-            raise InputError("this holds quartets, to which the flags for distances do not apply")
+            held = "trees" if are_genes else "quartets"
+            raise InputError(f"this holds {held}, to which the flags for distances do not apply")
+        if are_genes:
+            return QuartetCosts._of(*(genes or GeneRequest()).genes_in(source))
         return _quartets_in(source, format)
 
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_PICKLE_VERSION = 2
+_PICKLE_VERSION = 3
 FIGURES = ("tree", "heatmap", "history")
 
 _REASONS = {
@@ -68,6 +68,10 @@ class Result:
     cost: float
     score_error: float
     """The standard error of `score`; 0 unless it was estimated from a sample of quartets."""
+    quartet_share: float | None = None
+    """For gene trees: the share of their quartets that the tree has, ASTRAL's normalised score."""
+    posterior: bool = False
+    """Whether the support of edges is their local posterior probability."""
     optimal: bool
     """Whether the tree is proved best, by exhaustive search or by S(T) = 1."""
     stopped_by: str
@@ -138,12 +142,21 @@ class Result:
         """
         error = f", give or take {self.score_error:.1g}" if self.score_error else ""
         given = "Distances" if self.tree._shape.has_lengths else "Quartet costs"
+        genes = []
+        if self.quartet_share is not None:
+            given = "Gene trees"
+            support = "local posterior probability" if self.posterior else "share of the genes"
+            genes = [
+                ("Quartets", f"The tree has {self._share}."),
+                ("Edges", f"Support is an edge's {support}. Lengths are in coalescent units."),
+            ]
         reason = _REASONS.get(self.stopped_by, self.stopped_by)
         unproved = f"Not proved best, so a better tree may exist. The search ended: {reason}."
         report = [
             ("Measure", measure or f"{given} as they were given."),
             ("Weighting", _WEIGHTINGS.get(self.weighting, self.weighting)),
             (f"S(T) = {self.score:.7f}{error}", _MEANING),
+            *genes,
             ("Proof", "No tree fits better." if self.optimal else unproved),
             *(("Warning", str(warning)) for warning in warnings),
         ]
@@ -153,11 +166,16 @@ class Result:
         """After Ctrl-C nobody wants to wait for more sampling."""
         return {} if self.stopped_by == "interrupted" else self.leaf_fit
 
+    @property
+    def _share(self) -> str:
+        return share_text(self.cost, self.quartet_share or 0.0)
+
     def __str__(self) -> str:
         error = f" ± {self.score_error:.1g}" if self.score_error else ""
         near = " under the near weighting" if self.weighting == "near" else ""
+        genes = "" if self.quartet_share is None else f", with {self._share}"
         return (
-            f"S(T) = {self.score:.7f}{error} for {_counted(len(self.tree), 'object')}{near} "
+            f"S(T) = {self.score:.7f}{error} for {_counted(len(self.tree), 'object')}{near}{genes} "
             f"({_REASONS.get(self.stopped_by, self.stopped_by)}; "
             f"{_counted(self.trees_examined, 'tree')} examined in {self.seconds:.3g} s)"
         )
@@ -192,6 +210,10 @@ class Interrupted(KeyboardInterrupt):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.result,)
+
+
+def share_text(cost: float, share: float) -> str:
+    return f"{abs(cost):,.0f} quartets of the gene trees, a share of {share:.6f}"
 
 
 def tree_of(found: Tree | Result) -> Tree:

@@ -337,9 +337,14 @@ def tree_in(source: Source, format: str, index: int | None) -> Tree:
     return Tree._of(*chosen(READERS[format], source, index, "trees"))
 
 
+def is_newick(tree: TreeLike) -> bool:
+    """Whether it is the text of a tree, rather than a path."""
+    return isinstance(tree, str) and tree.lstrip().startswith("(") and tree.rstrip()[-1] in ");"
+
+
 def as_tree(tree: TreeLike) -> Tree:
-    if isinstance(tree, str) and tree.lstrip().startswith("(") and tree.rstrip()[-1] in ");":
-        return Tree.from_newick(tree)
+    if is_newick(tree):
+        return Tree.from_newick(str(tree))
     if isinstance(tree, str | os.PathLike):
         return read_tree(tree)
     if not isinstance(tree, Tree):

@@ -70,6 +70,13 @@ def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
     return found
 
 
+def look_alikes(labels: Sequence[str]) -> list[str]:
+    """The labels that another one equals but for case, underscores or how accents are composed."""
+    keys = [_spaced(label).casefold() for label in labels]
+    shared = set(repeats(keys))
+    return [label for key, label in sorted(zip(keys, labels, strict=True)) if key in shared]
+
+
 def _spaced(name: str) -> str:
     return normalize("NFC", name).replace("_", " ")
 

@@ -2,27 +2,43 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from mqtc.base.errors import ExecutorError, InputError, InputWarning, MissingExtraError, notes
-from mqtc.cli import commands, terminal
-from mqtc.cli.parser import build_parser
+from mqtc.cli import terminal
 
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 
+def run() -> int:
+    """`main` for a process of its own, whose short life can go mostly on starting."""
+    # NumPy's idle threads would spin on our cores, and we have no work for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+    import_module("mqtc.cli.commands")
+    gc.freeze()
+    gc.enable()
+    return main()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit code."""
+    from mqtc.cli import commands
+    from mqtc.cli.parser import build_parser
+
     for name in ("stdout", "stderr"):
         # A closed stream is None, for which `print` would take standard output.
         if getattr(sys, name) is None:
             setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
-    parser = build_parser()
+    argv = sys.argv[1:] if argv is None else argv
+    parser = build_parser(argv[0] if argv and argv[0] in commands.COMMANDS else None)
     options = parser.parse_args(argv)
     if options.command is None:
         parser.print_help(sys.stderr)

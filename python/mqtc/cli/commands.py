@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 import mqtc
 from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
 from mqtc.base.errors import ExecutorError, MissingExtraError
-from mqtc.cli import measuring, terminal
+from mqtc.cli import terminal
 from mqtc.cli.outputs import Outputs, check_targets
+from mqtc.genes import GeneRequest
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.matrix import Request
 from mqtc.quartets import read_matrix_or_quartets
-from mqtc.result import read_result_or_tree, tree_of
+from mqtc.result import read_result_or_tree, share_text, tree_of
 from mqtc.running.progress import listening
 from mqtc.search.problem import Problem, pruned_to
 from mqtc.search.settings import Settings
@@ -32,7 +33,10 @@ _CONNECT_SECONDS = 10
 
 
 def solve(options: Namespace) -> None:
-    outputs, search = Outputs(options, [options.matrix]), _search_arguments(options)
+    inputs = [options.matrix, options.species or options.matrix]
+    outputs, search = Outputs(options, inputs), _search_arguments(options)
+    search["posterior"] = options.posterior
+    options.support |= options.posterior
     problem = _problem(options)
     outputs.expect(problem.labels)
     with _executor(options) as executor:
@@ -40,6 +44,8 @@ def solve(options: Namespace) -> None:
 
 
 def cluster(options: Namespace) -> None:
+    from mqtc.cli import measuring
+
     outputs, search = Outputs(options, options.paths), _search_arguments(options)
     _check_matrix_targets(options.save_matrix, None, options)
     measuring.check_metric(options)
@@ -60,6 +66,8 @@ def cluster(options: Namespace) -> None:
 
 
 def ncd(options: Namespace) -> None:
+    from mqtc.cli import measuring
+
     _check_matrix_targets(options.output, options.to, options)
     objects = measuring.objects(options)
     with _executor(options) as executor:
@@ -73,12 +81,16 @@ def score(options: Namespace) -> None:
     running = {"threads": options.threads, "progress": _progress(options)}
     weighted = Problem(problem, weighting=options.weighting)
     [(cost, value)], error = rate([tree], weighted, exact=options.exact, **running)
+    share = weighted.quartet_share(cost)
     if options.json:
-        print(json.dumps({"score": value, "cost": cost, "score_error": error}))
+        of_genes = {} if share is None else {"quartet_share": share}
+        print(json.dumps({"score": value, "cost": cost, "score_error": error, **of_genes}))
         return
     print(f"{value:.9f}")
     if error and not options.quiet:
         terminal.say(f"This is an estimate with a standard error of {error:.1g}; see --exact.")
+    if share is not None and not options.quiet:
+        terminal.say(f"The tree has exactly {share_text(cost, share)}.")
 
 
 def compare(options: Namespace) -> None:
@@ -120,7 +132,9 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
 
 def _problem(options: Namespace) -> DistanceMatrix | QuartetCosts:
     request = Request(**{name: getattr(options, name) for name in Request.__dataclass_fields__})
-    return read_matrix_or_quartets(options.matrix, request)
+    genes = GeneRequest(getattr(options, "contract", None), getattr(options, "species", None))
+    wants_genes = genes != GeneRequest() or getattr(options, "posterior", False)
+    return read_matrix_or_quartets(options.matrix, request, genes if wants_genes else None)
 
 
 def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:

@@ -6,15 +6,11 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable
 
 import mqtc
+from mqtc import quartets
 from mqtc.base.gaps import POLICIES
 from mqtc.base.repair import TRIANGLES
 from mqtc.figures.style import LAYOUTS
-from mqtc.io import quartets
 from mqtc.io.matrices import formats as matrices
-from mqtc.io.objects.files import UNITS
-from mqtc.measures.distances import FOR_OBJECTS
-from mqtc.measures.features import METRICS
-from mqtc.measures.ncd import COMPRESSORS
 from mqtc.result import FIGURES
 from mqtc.search.problem import WEIGHTINGS
 from mqtc.search.settings import METHODS, STOPS
@@ -39,7 +35,8 @@ def _epilog(*commands: str) -> str:
     )
 
 
-def build_parser() -> ArgumentParser:
+def build_parser(only: str | None = None) -> ArgumentParser:
+    """Leaving out all commands but one spares loading what their flags name."""
     parser = ArgumentParser(
         "mqtc",
         description="Hierarchical clustering by the Minimum Quartet Tree Cost method.",
@@ -51,7 +48,9 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mqtc {mqtc.__version__}")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
 
-    def command(name: str, summary: str, *groups: Callable[[ArgumentParser], None]) -> None:
+    def command(name: str, summary: str, *groups: Callable[[ArgumentParser], object]) -> None:
+        if only not in (None, name):
+            return
         # Abbreviations are off, since a flag added later could change what they mean.
         own = commands.add_parser(
             name,
@@ -66,8 +65,9 @@ def build_parser() -> ArgumentParser:
 
     command(
         "solve",
-        "Find the best tree for distances or weighted quartets.",
+        "Find the best tree for distances, weighted quartets or gene trees.",
         _matrix,
+        _solved_genes,
         _tree_output,
         _search,
         _look,
@@ -91,7 +91,7 @@ def build_parser() -> ArgumentParser:
         _matrix_output,
         _running,
     )
-    command("score", "Give S(T) of a tree.", _matrix, _scoring)
+    command("score", "Give S(T) of a tree.", _matrix, _genes, _scoring)
     command(
         "compare",
         "Set MQTC beside NJ, BIONJ, UPGMA and your own trees.",
@@ -105,7 +105,9 @@ def build_parser() -> ArgumentParser:
 
 
 def _matrix(parser: ArgumentParser) -> None:
-    parser.add_argument("matrix", metavar="MATRIX", help="a file of distances or weighted quartets")
+    parser.add_argument(
+        "matrix", metavar="MATRIX", help="a file of distances, weighted quartets or gene trees"
+    )
     add = parser.add_argument_group("reading").add_argument
     formats = [*matrices.FORMATS, *quartets.FORMATS]
     add(
@@ -136,7 +138,23 @@ def _matrix(parser: ArgumentParser) -> None:
     )
 
 
+def _genes(parser: ArgumentParser) -> Callable[..., object]:
+    add = parser.add_argument_group("gene trees").add_argument
+    add("--contract", type=float, metavar="SUPPORT", help="first contract edges of less support")
+    add("--species", metavar="FILE", help="a table of individuals and their species")
+    return add
+
+
+def _solved_genes(parser: ArgumentParser) -> None:
+    _genes(parser)(
+        "--posterior", action="store_true", help="show local posterior probabilities as support"
+    )
+
+
 def _objects(parser: ArgumentParser) -> None:
+    from mqtc.io.objects.files import UNITS
+    from mqtc.measures.ncd import COMPRESSORS
+
     parser.add_argument(
         "paths",
         nargs="+",
@@ -162,6 +180,9 @@ def _objects(parser: ArgumentParser) -> None:
 
 
 def _metric(parser: ArgumentParser) -> None:
+    from mqtc.measures.distances import FOR_OBJECTS
+    from mqtc.measures.features import METRICS
+
     add = parser.add_argument_group("measure").add_argument
     add(
         "--metric",

@@ -14,7 +14,9 @@ from mqtc.io.objects import sequences
 from mqtc.io.text.numbers import is_number
 from mqtc.io.text.source import Source
 from mqtc.io.trees import formats as trees
+from mqtc.io.trees import genes
 
+NOT_DISTANCES = "this holds a tree or a result, where distances were expected"
 _ROWS_SAMPLED = 50
 _ALIGNMENT_MARK = r"\A(clustal\b.*alignment|# stockholm \d)"
 
@@ -24,22 +26,32 @@ def tree_format(source: Source) -> str:
 
 
 def problem_format(source: Source) -> str:
-    """The format of a matrix, or the dialect of a list of quartets."""
+    """The format of a matrix, the dialect of a list of quartets, or that of gene trees."""
     formats = matrices.FORMATS.items()
     for name, format in formats:
         if format.magic and source.start.startswith(format.magic):
             return name
     for name, format in formats:
         if format.mark and source.shows(format.mark):
-            return name
+            return genes.FORMAT if name == "nexus" and holds_genes(source) else name
+    if holds_genes(source):
+        return genes.FORMAT
     if dialect := quartets.dialect_of(source):
         return dialect
     if source.shows(_ALIGNMENT_MARK) or sequences.format_of(source):
         raise InputError(ALIGNMENT)
     if _marked_tree(source):
-        raise InputError("this holds a tree or a result, where distances were expected")
+        raise InputError(NOT_DISTANCES)
     alike = (name for name, format in formats if format.resembles and format.resembles(source))
     return next(alike, "table")
+
+
+def holds_genes(source: Source) -> bool:
+    """Whether it has trees that are neither beside distances nor a list of quartets."""
+    marked = _marked_tree(source)
+    if marked == "nexus":
+        return genes.are_in_nexus(source)
+    return marked == "newick" and not quartets.is_newick_list(source)
 
 
 def table_delimiter(source: Source) -> str | None:

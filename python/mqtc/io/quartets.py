@@ -37,6 +37,20 @@ def dialect_of(source: Source) -> str | None:
     return None
 
 
+def is_newick_list(source: Source) -> bool:
+    """Whether it has wQFM's quartets rather than any trees: one with a weight, or nothing else."""
+    if dialect_of(source) != "wqfm":
+        return False
+    is_pure = True
+    for _, line in source.lines():
+        if line.lstrip().startswith(("(", "[")):
+            match = _DIALECTS["wqfm"].fullmatch(_entries(line, "wqfm")[0])
+            if match and match[5] and numbers.number(match[5]) is not None:
+                return True
+            is_pure &= bool(match and not match[5])
+    return is_pure
+
+
 def _entries(line: str, dialect: str) -> list[str]:
     line = line.strip().rstrip(",; \t")
     if dialect == "wqfm":

@@ -91,8 +91,9 @@ def load_any(
     place = "standard input" if paths[0] == "-" else str(paths[0])
     source = Source(lambda: io.BytesIO(content), unpack=False)
     if _holds_distances(source):
+        held = "trees" if detect.holds_genes(source) else "distances"
         raise InputError(
-            f"{place}: this holds distances, not objects; give it to mqtc solve or mqtc.solve"
+            f"{place}: this holds {held}, not objects; give it to mqtc solve or mqtc.solve"
         )
     delimiter = detect.table_delimiter(source)
     return objects if delimiter is None else TableFile(place, source, delimiter)

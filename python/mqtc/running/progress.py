@@ -45,6 +45,9 @@ class Progress:
     """The best tree so far. It stays the same object until a better one is found."""
 
 
+# Pickles name it by its public place, which does not move.
+Progress.__module__ = "mqtc"
+
 Listener: TypeAlias = Callable[[Progress], object]
 ProgressLike: TypeAlias = bool | Listener | None
 

@@ -71,6 +71,10 @@ class Comparison(tuple[ComparisonRow, ...]):
         return "\n".join(lines)
 
 
+# Pickles name them by their public place, which does not move.
+Comparison.__module__ = ComparisonRow.__module__ = "mqtc"
+
+
 def compare(
     matrix: MatrixLike,
     labels: Iterable[object] | None = None,

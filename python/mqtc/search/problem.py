@@ -12,6 +12,7 @@ from mqtc._core import Problem as CoreProblem
 from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import checked_labels, matches, positions
+from mqtc.genes import GeneRequest
 from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
 from mqtc.quartets import QuartetCosts, read_matrix_or_quartets
 from mqtc.shapes.clusters import Neighbours
@@ -29,10 +30,13 @@ class Problem:
         source: ProblemLike,
         labels: Iterable[object] | None = None,
         weighting: str = "uniform",
+        posterior: bool = False,
     ) -> None:
         self.weighting = one_of("weighting", weighting, WEIGHTINGS)
         if isinstance(source, str | os.PathLike):
-            source = read_matrix_or_quartets(source, Request())
+            source = read_matrix_or_quartets(
+                source, Request(), GeneRequest() if posterior else None
+            )
         self.source: DistanceMatrix | QuartetCosts
         if isinstance(source, QuartetCosts):
             if weighting != "uniform":
@@ -42,6 +46,10 @@ class Problem:
         else:
             self.source, self.offset = as_matrix(source, labels), 0.0
             self.labels = self.source.labels
+        self.genes = source._genes if isinstance(source, QuartetCosts) else None
+        self.posterior = bool(posterior)
+        if self.posterior and self.genes is None:
+            raise InputError("posterior probabilities need gene trees")
 
     @property
     def has_one_tree(self) -> bool:
@@ -56,7 +64,14 @@ class Problem:
     def core(self) -> CoreProblem:
         if isinstance(self.source, DistanceMatrix):
             return CoreProblem.of_matrix(self.source.values, self.weighting == "near")
+        if (genes := self.genes) is not None:
+            return CoreProblem.of_genes(
+                len(self.labels), genes.leaves, genes.depths, self.posterior
+            )
         return CoreProblem.of_quartets(len(self.labels), self.source._leaves, self.source._costs)
+
+    def quartet_share(self, cost: float) -> float | None:
+        return None if self.genes is None else abs(cost) / self.genes.resolved
 
     def tree(self, parents: list[int], neighbours: Neighbours | None = None, **edges: Any) -> Tree:
         count = len(self.labels)
@@ -115,7 +130,9 @@ class Problem:
 
     @property
     def _name(self) -> str:
-        return "the matrix" if isinstance(self.source, DistanceMatrix) else "the quartet list"
+        if isinstance(self.source, DistanceMatrix):
+            return "the matrix"
+        return "the quartet list" if self.genes is None else "the set of gene trees"
 
 
 def pruned_to(start: Tree, labels: Sequence[str]) -> Tree:

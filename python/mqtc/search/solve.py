@@ -6,9 +6,11 @@ import time
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from math import isnan
 from typing import TYPE_CHECKING
 
 from mqtc.base.arguments import check_executor, thread_count
+from mqtc.base.errors import warn
 from mqtc.result import Interrupted, Result, Step
 from mqtc.running.progress import Listener, Progress, ProgressLike, listening
 from mqtc.search.problem import Problem, ProblemLike
@@ -37,12 +39,13 @@ def solve(
     start: TreeLike | None = None,
     progress: ProgressLike = None,
     executor: Executor | None = None,
+    posterior: bool = False,
 ) -> Result:
     """Finds the unrooted binary tree whose quartets cost least.
 
     Args:
         problem: A square array or nested list, a condensed vector, a pandas frame, a distance
-            matrix, a path, or `QuartetCosts`. It is never changed.
+            matrix, `QuartetCosts`, or the path of distances, quartets or gene trees.
         labels: Names for the objects, in place of the problem's own or "0", "1", ….
         weighting: The paper's "uniform" costs, or "near" to count quartets of near pairs most.
             That gives truer trees where far distances are the noisy ones, as between sequences.
@@ -58,6 +61,7 @@ def solve(
         progress: `None` shows a display on a terminal or in a notebook when the work is long.
             Or `True`, `False`, or a callable that is given `Progress` reports.
         executor: Spreads the search over the workers of a `concurrent.futures.Executor`.
+        posterior: For gene trees, makes the support of edges their local posterior probability.
 
     Raises:
         InputError: The problem or an argument cannot be used.
@@ -67,7 +71,7 @@ def solve(
     began = time.perf_counter()
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     check_executor(executor)
-    given = Problem(problem, labels, weighting)
+    given = Problem(problem, labels, weighting, posterior)
     first = None if start is None else given.start(start)
     with ExitStack() as stack:
         listener = stack.enter_context(listening(progress))
@@ -89,6 +93,8 @@ def solve(
             if cause is not None:
                 vars(cause)["result"] = result
                 raise cause
+            if given.genes is not None:
+                _warn_of_blind_edges(result.tree)
         if listener is not None:
             examined = result.trees_examined
             listener(Progress("done", result.seconds, 1.0, result.score, examined, result.tree))
@@ -178,6 +184,8 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
         score=solved["score"],
         cost=solved["cost"] + problem.offset,
         score_error=solved["score_error"],
+        quartet_share=problem.quartet_share(solved["cost"]),
+        posterior=problem.posterior,
         optimal=solved["stopped_by"] == "optimal" or is_perfect,
         stopped_by=solved["stopped_by"],
         method=settings.method,
@@ -191,6 +199,15 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
         _matrix=problem.matrix,
         _fit_leaves=problem.leaf_fit,
     )
+
+
+def _warn_of_blind_edges(tree: Tree) -> None:
+    shape = tree._shape
+    if blind := sum(isnan(shape.support[fork]) for fork in shape.forks if fork != shape.root):
+        warn(
+            f"no gene tree bears on {blind:,} of the {len(tree) - 3:,} inner edges, so other trees "
+            "fit as well; those edges have neither support nor length"
+        )
 
 
 def _only_result(problem: Problem, settings: Settings, began: float) -> Result:

@@ -4,6 +4,7 @@ mod clusters;
 mod coders;
 mod convert;
 mod features;
+mod genes;
 mod problem;
 mod resources;
 mod results;
@@ -27,9 +28,11 @@ mod _core {
     #[pymodule_export]
     use crate::features::sum_columns;
     #[pymodule_export]
+    use crate::genes::survey_genes;
+    #[pymodule_export]
     use crate::problem::{Problem, join};
     #[pymodule_export]
     use crate::resources::{cores, free_memory};
     #[pymodule_export]
-    use crate::text::read_pairs;
+    use crate::text::{read_pairs, read_trees};
 }

@@ -1,11 +1,13 @@
-//! A matrix or a list of quartets, and all that can be computed from it.
+//! A matrix, a list of quartets or gene trees, and all that can be computed from it.
 
 use std::time::Instant;
 
 use mqtc_core::control::{Control, Phase};
+use mqtc_core::costs::genes::{Forest, GeneTrees};
 use mqtc_core::costs::matrix::{Distances, Near, Square, baselines, near};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Problem as _};
+use mqtc_core::fit::coalescent::Votes;
 use mqtc_core::fit::{lengths, neighbours, support};
 use mqtc_core::search::remote::{self, Remote};
 use mqtc_core::tree::Tree;
@@ -14,6 +16,7 @@ use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::convert::{Numbered, Parents, baseline_named, input_error, stop_name, tree_from};
+use crate::genes::{Column, forest_of};
 use crate::resources::within_memory;
 use crate::results::{Fitted, Packed, Solved};
 use crate::rounds::Rounds;
@@ -29,6 +32,8 @@ enum Weighting {
 enum Source {
     Matrix(Py<PyArray2<f64>>, Weighting),
     Listed(Quartets),
+    /// With whether an edge's support is its posterior.
+    Genes(Forest, bool),
 }
 
 /// A source, borrowed in a form that other threads can read.
@@ -36,6 +41,7 @@ enum Source {
 enum View<'a> {
     Matrix(Square<'a>, Weighting),
     Listed(&'a Quartets),
+    Genes(&'a Forest, bool),
 }
 
 /// Evaluates `$body` with `$costs` bound to the normalised costs, of any kind.
@@ -51,6 +57,10 @@ macro_rules! with_costs {
                 $body
             }
             View::Listed($costs) => $body,
+            View::Genes(forest, _) => {
+                let $costs = &GeneTrees::new(forest);
+                $body
+            }
         }
     };
 }
@@ -67,6 +77,15 @@ impl View<'_> {
                 (Some(numbered.arrange(&lengths)), support, Some(Packed(neighbours)))
             }
             Self::Listed(quartets) => (None, support::of_edges_listed(tree, quartets.list()), None),
+            Self::Genes(forest, is_posterior) => {
+                let votes = forest.votes(tree);
+                let of_edges = |value: fn(Votes) -> f64| -> Vec<f64> {
+                    votes.iter().map(|votes| votes.map(Votes).map_or(f64::NAN, value)).collect()
+                };
+                let support =
+                    of_edges(if is_posterior { Votes::posterior } else { Votes::support });
+                (Some(numbered.arrange(&of_edges(Votes::length))), support, None)
+            }
         };
         Fitted {
             support: numbered.arrange(&support),
@@ -99,6 +118,7 @@ impl Problem {
                 action(View::Matrix(square_of(&array.bind(py).try_readonly()?, 4)?, *weighting))
             }
             Source::Listed(quartets) => action(View::Listed(quartets)),
+            Source::Genes(forest, is_posterior) => action(View::Genes(forest, *is_posterior)),
         }
     }
 
@@ -146,6 +166,18 @@ impl Problem {
             })?
             .map_err(input_error)?;
         Ok(Self { source: Source::Listed(quartets), leaves })
+    }
+
+    #[staticmethod]
+    fn of_genes(
+        py: Python,
+        taxa: usize,
+        leaves: Column,
+        depths: Column,
+        is_posterior: bool,
+    ) -> PyResult<Self> {
+        let source = Source::Genes(forest_of(py, taxa, leaves, depths)?, is_posterior);
+        Ok(Self { source, leaves: taxa })
     }
 
     /// Searches, `elapsed` seconds into the time limit. An exception, from Ctrl-C or a callable, ends
@@ -254,6 +286,9 @@ impl Problem {
                 support::of_leaves(&tree, &near::Draws::new(&Near::new(square, halt)), halt)
             }
             View::Listed(quartets) => Some(support::of_leaves_listed(&tree, quartets.list())),
+            View::Genes(forest, _) => {
+                Some(support::of_leaves_listed(&tree, &forest.sample(control.until(None))?))
+            }
         })
     }
 }

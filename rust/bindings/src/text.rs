@@ -1,6 +1,6 @@
 //! The quick readers of `mqtc-text`.
 
-use mqtc_text::pairs;
+use mqtc_text::{pairs, trees};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
@@ -21,4 +21,26 @@ pub fn read_pairs<'a, 'py>(
     let read = || pairs::read(str::from_utf8(text).ok()?, delimiter, columns, first, &gaps);
     let found = py.detach(read)?;
     Some((found.labels, Packed(found.entries.into_flattened()), found.values.into_pyarray(py)))
+}
+
+#[derive(IntoPyObject)]
+pub struct Trees {
+    labels: Vec<String>,
+    leaves: Packed,
+    depths: Packed,
+    contracted: usize,
+    unread: Vec<usize>,
+}
+
+#[pyfunction]
+pub fn read_trees(py: Python, texts: Vec<String>, least_support: f64) -> Trees {
+    let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+    let found = py.detach(|| trees::read(&texts, least_support));
+    Trees {
+        labels: found.labels.into_iter().map(String::from).collect(),
+        leaves: Packed(found.leaves),
+        depths: Packed(found.depths),
+        contracted: found.contracted,
+        unread: found.unread,
+    }
 }

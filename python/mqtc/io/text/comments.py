@@ -10,12 +10,18 @@ from mqtc.io.text.source import line_at
 
 QUOTED = r"""'[^']*(?:''[^']*)*'|"[^"]*\""""
 # An apostrophe inside a word, as in O'Brien, opens no quote.
-_SPECIAL = re.compile(rf"""(?<![^\s(),;=\]])(?:{QUOTED})|[\[;]""")
+_SPECIAL = re.compile(rf"""(?=['"\[;])(?:(?<![^\s(),;=\]])(?:{QUOTED})|[\[;])""")
 _BRACKET = re.compile(r"[\[\]]")
 
 
 def statements(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
     """The text between semicolons, each with its offset. Comments become as much white space."""
+    if not any(mark in text for mark in "'\"["):
+        *whole, rest = text[start:].split(";")
+        for statement in whole + [rest] * bool(rest.strip()):
+            yield start, statement
+            start += len(statement) + 1
+        return
     pieces: list[str] = []
     kept = position = start
     while special := _SPECIAL.search(text, position):

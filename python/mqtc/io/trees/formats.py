@@ -17,8 +17,9 @@ MARKS = {
     "json": r'\A\s*\{\s*"',
     "nexus": nexus_text.MARK,
     "dot": r"^\s*(strict\s+)?graph\b[^{\n]*\s?\{",
-    # A label may begin with a parenthesis too, but its row does not end like a tree.
-    "newick": r"\A(\[[^\]]*\]|\s)*\(([^\t;]*\)[^\s,;()]*;\s*$|\(\S{1000})",
+    # A label may begin with a parenthesis too, but its row neither ends nor nests like a tree.
+    "newick": r"\A(\[[^\]]*\]|\s|^#.*\n|^\d+\n)*"
+    r"\(([^\t;]*\)[^\s,;()]*\s*;\s*($|[(\[])|[^()]*\([^\t;]{1000})",
 }
 SUFFIXES = {
     **dict.fromkeys([".nwk", ".newick", ".tre", ".tree", ".txt"], "newick"),

@@ -19,6 +19,7 @@ from mqtc.shapes.shape import Edge, Labelled, Shape
 
 _TOKEN = re.compile(rf"[(),:]|(?:{QUOTED})(?=\s*(?:[(),:]|$))|[^\s(),:][^(),:]*")
 _FIRST_LINE = re.compile(r"^[ \t]*[(\[]", re.MULTILINE)
+NO_TREE = "no tree was found; Newick begins with a parenthesis"
 
 
 def read(source: Source, index: int) -> tuple[Labelled, int]:
@@ -32,12 +33,16 @@ def parse(text: str) -> Labelled:
     return _pick(text.removeprefix("\ufeff"), 0)[0]
 
 
-def _pick(text: str, index: int) -> tuple[Labelled, int]:
-    # A title, or PHYLIP's count of trees, may stand above the first tree.
+def start_of(text: str) -> int:
+    """A title, or PHYLIP's count of trees, may stand above the first tree."""
     first = _FIRST_LINE.search(text)
-    trees = [tree for tree in statements(text, first.start()) if "(" in tree[1]] if first else []
+    return first.start() if first else len(text)
+
+
+def _pick(text: str, index: int) -> tuple[Labelled, int]:
+    trees = [tree for tree in statements(text, start_of(text)) if "(" in tree[1]]
     if not trees:
-        raise InputError("no tree was found; Newick begins with a parenthesis")
+        raise InputError(NO_TREE)
     check_index(index, len(trees), "trees")
     names, shape = parse_statement(text, *trees[index])
     return (distinct(names), shape), len(trees)

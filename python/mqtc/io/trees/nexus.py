@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from mqtc.base.errors import InputError
 from mqtc.base.labels import distinct
 from mqtc.io.text.comments import QUOTED, quoted_word, unquoted
-from mqtc.io.text.nexus import Block, blocks, opening_lines
+from mqtc.io.text.nexus import Block, Command, blocks, opening_lines
 from mqtc.io.text.several import check_index
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick
@@ -21,23 +21,31 @@ _TRANSLATION = re.compile(rf"([^\s,]+)\s+({QUOTED}|[^,]*)")
 def read(source: Source, index: int) -> tuple[Labelled, int]:
     """The chosen tree, and how many the file holds."""
     text = source.text()
-    found = [block for block in blocks(text) if block.name == "trees"]
+    found = tree_blocks(text)
     trees = [(block, command) for block in found for command in block.named("tree", "utree")]
-    if not trees:
-        raise InputError("there is no TREES block with a TREE")
     check_index(index, len(trees), "trees")
     block, command = trees[index]
-    name = _TREE_NAME.match(command.body)
-    if not name:
-        raise InputError(f'{line_at(text, command.offset)}: the TREE has no "="')
-    words, shape = newick.parse_statement(
-        text, command.offset + name.end(), command.body[name.end() :]
-    )
+    words, shape = newick.parse_statement(text, *statement(text, command))
     labels = distinct(list(map(namer(block), words)))
     if set(labels) == set(block.taxa) and len(labels) == len(block.taxa):
         place = {label: leaf for leaf, label in enumerate(block.taxa)}
         return (block.taxa, shape.renumbered([place[label] for label in labels])), len(trees)
     return (labels, shape), len(trees)
+
+
+def tree_blocks(text: str) -> list[Block]:
+    found = [b for b in blocks(text) if b.name == "trees" and b.named("tree", "utree")]
+    if not found:
+        raise InputError("there is no TREES block with a TREE")
+    return found
+
+
+def statement(text: str, command: Command) -> tuple[int, str]:
+    """The Newick of a TREE command, with its offset."""
+    name = _TREE_NAME.match(command.body)
+    if not name:
+        raise InputError(f'{line_at(text, command.offset)}: the TREE has no "="')
+    return command.offset + name.end(), command.body[name.end() :]
 
 
 def namer(block: Block) -> Callable[[str], str]:

@@ -16,7 +16,7 @@ from mqtc.shapes.shape import Shape
 
 Stored: TypeAlias = tuple[Sequence[str], Shape, Neighbours | None]
 
-_FORMAT, _VERSION = "mqtc-result", 2
+_FORMAT, _VERSION = "mqtc-result", 3
 _SCALARS: dict[str, type] = {
     "score": float,
     "cost": float,
@@ -29,6 +29,7 @@ _SCALARS: dict[str, type] = {
     "trees_examined": int,
     "seconds": float,
 }
+_OF_GENES: dict[str, type] = {"quartet_share": float, "posterior": bool}
 _HISTOGRAMS = ("accepted_mutations", "rejected_mutations")
 _STEP = ("trees_examined", "seconds", "score", "cost")
 
@@ -44,6 +45,8 @@ def text(
     fields: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
     if run is not None:
         fields |= {name: run[name] for name in _SCALARS}
+        if run["quartet_share"] is not None:
+            fields |= {name: run[name] for name in _OF_GENES}
     fields["newick"] = newick.text(labels, shape, lengths=True, support=True, quote=True)
     fields["labels"] = labels
     if run is not None:
@@ -88,6 +91,7 @@ def tree_in(fields: Mapping[str, Any]) -> Stored:
 def run_in(fields: Mapping[str, Any]) -> dict[str, Any]:
     try:
         run = {name: kind(fields[name]) for name, kind in _SCALARS.items()}
+        run |= {name: kind(fields[name]) for name, kind in _OF_GENES.items() if name in fields}
         run |= {name: {int(k): int(v) for k, v in fields[name].items()} for name in _HISTOGRAMS}
         run["leaf_fit"] = {label: float(fit) for label, fit in fields["leaf_fit"].items()}
         steps = ([step[name] for name in _STEP] for step in fields["history"])
