@@ -12,6 +12,7 @@ import genomes
 import pictures
 import scale
 import search
+import species
 import texts
 import truth
 import uses
@@ -33,6 +34,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
         scale.largest,
         plain,
         uses.quartets,
+        species.astral,
+        species.hard_genes,
+        species.gene_growth,
         truth.splits,
         truth.clusters,
         files.compression,
