@@ -104,7 +104,9 @@ def shared_quartets(one, other):
 
 @pytest.mark.parametrize("count", [600, 900])
 def test_counts_are_exact_on_both_sides_of_31_bits(count):
-    quarters = [random_tree(count // 4, seed).to_newick(lengths=False) for seed in range(4)]
+    quarters = [
+        random_tree(count // 4, seed).rooted().to_newick(lengths=False) for seed in range(4)
+    ]
     spread = str.maketrans({mark: f" {mark} " for mark in "(),;"})
     a, b, c, d = (
         "".join(str(4 * int(w) + i) if w.isdigit() else w for w in text.translate(spread).split())
