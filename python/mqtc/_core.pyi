@@ -16,6 +16,7 @@ __all__ = [
     "neighbours_in_matrix",
     "neighbours_in_tree",
     "reach",
+    "read_numbers",
     "read_pairs",
     "read_trees",
     "sum_columns",
@@ -137,6 +138,7 @@ def sum_columns(
     threads: int | None,
     report: _Report | None,
 ) -> None: ...
+def read_numbers(text: str) -> NDArray[np.float64] | None: ...
 def read_pairs(
     text: bytes, delimiter: int, columns: Sequence[int], first: int, gaps: list[str]
 ) -> tuple[list[str], NDArray[np.uint32], NDArray[np.float64]] | None: ...

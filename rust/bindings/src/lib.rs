@@ -34,5 +34,5 @@ mod _core {
     #[pymodule_export]
     use crate::resources::{cores, free_memory};
     #[pymodule_export]
-    use crate::text::{read_pairs, read_trees};
+    use crate::text::{read_numbers, read_pairs, read_trees};
 }

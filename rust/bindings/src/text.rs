@@ -44,3 +44,10 @@ pub fn read_trees(py: Python, texts: Vec<String>, least_support: f64) -> Trees {
         unread: found.unread,
     }
 }
+
+#[pyfunction]
+pub fn read_numbers<'py>(py: Python<'py>, text: &str) -> Option<Bound<'py, PyArray1<f64>>> {
+    let mut numbers = mqtc_text::numbers(text)?;
+    numbers.shrink_to_fit();
+    Some(numbers.into_pyarray(py))
+}

@@ -7,6 +7,11 @@
 pub mod pairs;
 pub mod trees;
 
+/// The numbers between white space, if that is all that there is.
+pub fn numbers(text: &str) -> Option<Vec<f64>> {
+    text.split_ascii_whitespace().map(|word| word.parse().ok()).collect()
+}
+
 /// A number with a point or a comma, or NaN for one of the words for a gap.
 fn number(cell: &str, gaps: &[String]) -> Option<f64> {
     let is_gap = || gaps.iter().any(|gap| gap.eq_ignore_ascii_case(cell)).then_some(f64::NAN);

@@ -9,6 +9,7 @@ from math import nan
 
 import numpy as np
 
+from mqtc._core import read_numbers
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted
 
@@ -16,8 +17,6 @@ MISSING = frozenset(
     ["", "?", "-", "--", ".", "*", "na", "n/a", "n/c", "#n/a", "nan", "null", "none"]
 )
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity)", re.I | re.A)
-# NumPy's reader is quicker than `float` once a line is longer than this.
-_LONG_LINE = 1000
 
 
 def is_missing(cell: str) -> bool:
@@ -50,10 +49,8 @@ def from_cells(cells: Sequence[str], line: int) -> Floats:
 
 def from_text(text: str, line: int) -> Floats:
     """The numbers between white space."""
-    if len(text) > _LONG_LINE and not text.isspace():
-        with suppress(ValueError):
-            return np.loadtxt([text], comments=None, ndmin=1)
-    return from_cells(text.split(), line)
+    values = read_numbers(text)
+    return from_cells(text.split(), line) if values is None else values
 
 
 def check_separators(cells: Sequence[str], marks: str) -> None:
