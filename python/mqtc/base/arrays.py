@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import isqrt
+from math import isqrt, prod
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +13,8 @@ from mqtc.base.errors import InputError, quoted
 from mqtc.base.limits import check_objects
 
 Floats: TypeAlias = NDArray[np.float64]
+
+_CELLS_AT_ONCE = 1 << 22
 
 
 def not_square(rows: int, columns: int) -> InputError:
@@ -49,7 +51,10 @@ def square_copy(source: Any) -> Floats:
     if array.dtype.kind in "cmMV":
         raise InputError(f"distances must be real numbers, not {array.dtype}")
     try:
-        values = np.array(array, dtype=np.float64, order="C")
+        # A piece at a time, so that Ctrl-C need not wait for all of it.
+        values, step = np.empty(array.shape), _CELLS_AT_ONCE // prod(array.shape[1:])
+        for start in range(0, len(array), step):
+            values[start : start + step] = array[start : start + step]
     except (TypeError, ValueError, OverflowError):
         raise _not_numbers(array) from None
     if hasattr(source, "mask") and isinstance(source, np.ma.MaskedArray):
