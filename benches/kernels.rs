@@ -42,14 +42,17 @@ fn searching(criterion: &mut Criterion) {
             b.iter(|| descender.descend(Tree::random(n, &mut random), halt))
         });
         group.bench_function(id("fusion"), |b| b.iter(|| pool.fuse(f64::INFINITY)));
-        group.bench_function(id("m and M"), |b| b.iter(|| bounds::exact(costs.square(), halt)));
+        group.bench_function(id("m and M"), |b| {
+            b.iter(|| costs.with_square(|square| bounds::exact(square, halt)))
+        });
     }
 }
 
 fn proving(criterion: &mut Criterion) {
     let control = Control::default();
     for n in [12, 15, 18] {
-        let costs = Distances::new(Square::new(&points(n), n));
+        let values = points(n);
+        let costs = Distances::new(Square::new(&values, n));
         criterion.bench_function(&format!("exact/{n}"), |b| {
             b.iter(|| exact::optimum(&costs, control.until(None)))
         });

@@ -67,6 +67,7 @@ class _Solved(TypedDict):
     score_error: float
     stopped_by: str
     trees_examined: int
+    is_rough: bool
     history: list[tuple[int, float, float, float]]
     mutations: tuple[list[int], list[int]] | None
 

@@ -93,6 +93,11 @@ def solve(
             if cause is not None:
                 vars(cause)["result"] = result
                 raise cause
+            if solved["is_rough"] and start is None:
+                warn(
+                    "the time limit ended the search before its first descent had finished, "
+                    "so simple moves would still improve this tree; allow more time"
+                )
             if given.genes is not None:
                 _warn_of_blind_edges(result.tree)
         if listener is not None:

@@ -12,7 +12,7 @@ use crate::watch::Watch;
 #[pyfunction]
 pub fn neighbours_in_matrix(py: Python, values: PyReadonlyArray2<f64>) -> PyResult<Packed> {
     let square = square_of(&values, 1)?;
-    Watch::default().run(py, |_| Packed(neighbours::in_matrix(square)))
+    Watch::default().run(py, |control| Packed(neighbours::in_matrix(square, control.until(None))))
 }
 
 #[pyfunction]

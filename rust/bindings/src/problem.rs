@@ -1,10 +1,10 @@
 //! A matrix, a list of quartets or gene trees, and all that can be computed from it.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use mqtc_core::control::{Control, Phase};
 use mqtc_core::costs::genes::{Forest, GeneTrees};
-use mqtc_core::costs::matrix::{Distances, Near, Square, baselines, near};
+use mqtc_core::costs::matrix::{Distances, Entries, Near, Square, baselines, near};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Problem as _};
 use mqtc_core::fit::coalescent::Votes;
@@ -22,6 +22,9 @@ use crate::results::{Fitted, Packed, Solved};
 use crate::rounds::Rounds;
 use crate::settings::Settings;
 use crate::watch::Watch;
+
+/// After Ctrl-C, a large tree goes without the support and neighbours that take longer than this.
+const GRACE: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy)]
 enum Weighting {
@@ -44,37 +47,44 @@ enum View<'a> {
     Genes(&'a Forest, bool),
 }
 
-/// Evaluates `$body` with `$costs` bound to the normalised costs, of any kind.
+/// Evaluates `$body` with `$costs` bound to the normalised costs, of any kind. `None` if Ctrl-C
+/// came while they were being prepared.
 macro_rules! with_costs {
     ($view:expr, $control:expr, |$costs:ident| $body:expr) => {
         match $view {
             View::Matrix(square, Weighting::Uniform) => {
                 let $costs = &Distances::new(square);
-                $body
+                Some($body)
             }
             View::Matrix(square, Weighting::Near) => {
-                let $costs = &Near::new(square, $control.until(None));
-                $body
+                Near::new(square, $control.with_grace(GRACE)).as_ref().map(|$costs| $body)
             }
-            View::Listed($costs) => $body,
+            View::Listed($costs) => Some($body),
             View::Genes(forest, _) => {
                 let $costs = &GeneTrees::new(forest);
-                $body
+                Some($body)
             }
         }
     };
 }
 
 impl View<'_> {
-    fn fit(self, tree: &Tree) -> Fitted {
+    /// About how long `fit` takes on two cores.
+    fn time_to_fit(self) -> Duration {
+        let Self::Matrix(square, _) = self else { return Duration::ZERO };
+        let n = square.order() as u64;
+        Duration::from_nanos(n * (9 * n + 20_000))
+    }
+
+    fn fit(self, tree: &Tree, control: &Control) -> Fitted {
         let numbered = Numbered::new(tree);
         let (lengths, support, neighbours) = match self {
             Self::Matrix(square, _) => {
-                let ((lengths, neighbours), support) = rayon::join(
-                    || (lengths::fitted(tree, square), neighbours::in_matrix(square)),
-                    || support::of_edges(tree, square),
-                );
-                (Some(numbered.arrange(&lengths)), support, Some(Packed(neighbours)))
+                let (lengths, halt) = (lengths::fitted(tree, square), control.with_grace(GRACE));
+                let support = support::of_edges(tree, square, halt);
+                let neighbours =
+                    Some(neighbours::in_matrix(square, halt)).filter(|_| !halt.is_due());
+                (Some(numbered.arrange(&lengths)), support, neighbours.map(Packed))
             }
             Self::Listed(quartets) => (None, support::of_edges_listed(tree, quartets.list()), None),
             Self::Genes(forest, is_posterior) => {
@@ -126,9 +136,10 @@ impl Problem {
         &self,
         py: Python,
         watch: Watch,
-        work: impl FnOnce(View, &Control) -> T + Send,
+        work: impl FnOnce(View, &Control) -> Option<T> + Send,
     ) -> PyResult<T> {
-        self.with_view(py, |view| watch.run(py, |control| work(view, control)))
+        let done = self.with_view(py, |view| watch.run(py, |control| work(view, control)))?;
+        Ok(done.expect("work that was interrupted has raised the cause"))
     }
 
     fn trees(&self, trees: &[Parents]) -> PyResult<Vec<Tree>> {
@@ -192,7 +203,6 @@ impl Problem {
         report: Option<Bound<PyAny>>,
         poll: Option<Py<PyAny>>,
     ) -> PyResult<(Solved, Option<PyErr>)> {
-        let entered = Instant::now();
         let mut options = settings.options(elapsed)?;
         if let Some((parents, unplaced)) = start {
             options.start = Some(tree_from(&parents, self.leaves)?);
@@ -200,11 +210,11 @@ impl Problem {
         }
         let mut search = |view: View, control: &Control| {
             let rounds = poll.as_ref().map(|poll| Rounds::new(poll, control));
+            let sooner = |end: Instant| {
+                end - view.time_to_fit().min(end.saturating_duration_since(Instant::now()) / 2)
+            };
+            options.deadline = options.deadline.map(sooner);
             let outcome = with_costs!(view, control, |costs| {
-                // Fitting the tree at the end takes about as long as preparing the costs did.
-                let preparing = entered.elapsed();
-                options.deadline =
-                    options.deadline.map(|end| end.checked_sub(preparing).unwrap_or(end));
                 search::solve_with(
                     costs,
                     &options,
@@ -214,14 +224,16 @@ impl Problem {
             });
             let failure = rounds.and_then(Rounds::failure);
             control.enter(Phase::Fit);
-            let outcome = outcome.map_err(input_error)?;
-            let tree = view.fit(&outcome.tree);
-            PyResult::Ok((Solved::new(outcome, tree), failure))
+            let Some(outcome) = outcome.transpose().map_err(input_error)? else { return Ok(None) };
+            let tree = view.fit(&outcome.tree, control);
+            PyResult::Ok(Some((Solved::new(outcome, tree), failure)))
         };
         let watch = Watch { threads: settings.threads, report };
         let (solved, raised) =
             self.with_view(py, |view| watch.run_through(py, |control| search(view, control)))?;
-        let (mut solved, failure) = solved?;
+        let Some((mut solved, failure)) = solved? else {
+            return Err(raised.expect("only an exception interrupts the work"));
+        };
         // Ctrl-C reaches a pool's workers too, so it explains any failure of theirs.
         let cause = raised.or(failure);
         if cause.is_some() {
@@ -242,8 +254,8 @@ impl Problem {
         options.start = start.map(|parents| tree_from(&parents, self.leaves)).transpose()?;
         self.run(py, Watch { threads: settings.threads, report }, |view, control| {
             let (tree, examined) =
-                with_costs!(view, control, |costs| remote::run(costs, &options, control));
-            (Numbered::new(&tree).parents, examined)
+                with_costs!(view, control, |costs| remote::run(costs, &options, control))?;
+            Some((Numbered::new(&tree).parents, examined))
         })
     }
 
@@ -263,27 +275,29 @@ impl Problem {
         threads: Option<usize>,
         report: Option<Bound<PyAny>>,
     ) -> PyResult<(Vec<(f64, f64)>, f64)> {
+        if trees.is_empty() {
+            return Ok((Vec::new(), 0.0));
+        }
         let trees = self.trees(&trees)?;
         self.run(py, Watch { threads, report }, |view, control| {
             with_costs!(view, control, |costs| {
                 let trees: Vec<_> = trees.into_iter().map(|tree| costs.evaluate(tree)).collect();
-                let Some(first) = trees.first() else { return (Vec::new(), 0.0) };
-                let bounds = search::bounds_for(costs, first, exact, control);
+                let bounds = search::bounds_for(costs, &trees[0], exact, control);
                 let rate = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
                 (trees.iter().map(|tree| rate(tree.cost)).collect(), bounds.error.unwrap_or(0.0))
             })
         })
     }
 
-    fn leaf_fit(&self, py: Python, tree: Parents) -> PyResult<Option<Vec<f64>>> {
+    fn leaf_fit(&self, py: Python, tree: Parents) -> PyResult<Vec<f64>> {
         let tree = tree_from(&tree, self.leaves)?;
         self.run(py, Watch::default(), |view, control| match view {
             View::Matrix(square, Weighting::Uniform) => {
-                support::of_leaves(&tree, &square, control.until(None))
+                support::of_leaves(&tree, &Entries::from(square), control.until(None))
             }
             View::Matrix(square, Weighting::Near) => {
                 let halt = control.until(None);
-                support::of_leaves(&tree, &near::Draws::new(&Near::new(square, halt)), halt)
+                support::of_leaves(&tree, &near::Draws::new(&Near::new(square, halt)?), halt)
             }
             View::Listed(quartets) => Some(support::of_leaves_listed(&tree, quartets.list())),
             View::Genes(forest, _) => {

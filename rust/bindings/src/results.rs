@@ -37,6 +37,7 @@ pub struct Solved {
     score_error: f64,
     pub stopped_by: &'static str,
     trees_examined: u64,
+    is_rough: bool,
     history: Vec<(u64, f64, f64, f64)>,
     mutations: Option<(Vec<u64>, Vec<u64>)>,
 }
@@ -51,6 +52,7 @@ impl Solved {
             score_error: outcome.score_error,
             stopped_by: stop_name(outcome.stop),
             trees_examined: outcome.examined,
+            is_rough: outcome.is_rough,
             history: steps
                 .map(|step| (step.examined, step.seconds, step.score, step.cost))
                 .collect(),

@@ -1,8 +1,7 @@
 //! How a caller watches long work from another thread, and stops it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::tree::Tree;
 
@@ -40,19 +39,19 @@ pub struct Status {
 /// Shared between the caller and the workers.
 #[derive(Default)]
 pub struct Control {
-    interrupted: AtomicBool,
+    interrupted: OnceLock<Instant>,
     status: Mutex<Status>,
 }
 
 impl Control {
     /// Asks the workers to stop soon.
     pub fn interrupt(&self) {
-        self.interrupted.store(true, Ordering::Relaxed);
+        self.interrupted.get_or_init(Instant::now);
     }
 
     /// Whether a stop was asked for.
     pub fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed)
+        self.interrupted.get().is_some()
     }
 
     /// The latest state.
@@ -62,7 +61,12 @@ impl Control {
 
     /// A signal that falls due on an interrupt, or at the deadline.
     pub fn until(&self, deadline: Option<Instant>) -> Halt<'_> {
-        Halt { control: self, deadline }
+        Halt { control: self, deadline, grace: Duration::ZERO }
+    }
+
+    /// A signal that falls due so long after an interrupt, for work that is worth a moment's wait.
+    pub fn with_grace(&self, grace: Duration) -> Halt<'_> {
+        Halt { control: self, deadline: None, grace }
     }
 
     pub(crate) fn update(&self, change: impl FnOnce(&mut Status)) {
@@ -80,12 +84,14 @@ impl Control {
 pub struct Halt<'a> {
     control: &'a Control,
     deadline: Option<Instant>,
+    grace: Duration,
 }
 
 impl Halt<'_> {
     /// Whether to give up now.
     pub fn is_due(self) -> bool {
-        self.control.is_interrupted() || self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.control.interrupted.get().is_some_and(|when| when.elapsed() >= self.grace)
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
     /// Reports that a further share of the phase is done.

@@ -3,7 +3,7 @@
 use crate::costs::matrix::Square;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::Layout;
-use crate::tree::{ANCHOR, Tree};
+use crate::tree::{ANCHOR, Move, Tree};
 
 /// The nodes on the path between two leaves.
 fn path(tree: &Tree, one: usize, other: usize) -> Vec<usize> {
@@ -48,6 +48,95 @@ pub fn cost_by_forks(tree: &Tree, matrix: Square) -> f64 {
         }
     }
     total
+}
+
+/// A set of leaves: those below a node, or all the others.
+#[derive(Clone, Copy)]
+struct Side {
+    node: usize,
+    is_below: bool,
+}
+
+impl Side {
+    fn opposite(self) -> Self {
+        Self { is_below: !self.is_below, ..self }
+    }
+
+    fn parts(self, tree: &Tree) -> Option<[Self; 2]> {
+        let below = |node| Self { node, is_below: true };
+        if self.is_below {
+            return (!tree.is_leaf(self.node)).then(|| tree.children(self.node).map(below));
+        }
+        let parent = tree.parent(self.node);
+        (parent != ANCHOR).then(|| [below(tree.sibling(self.node)), below(parent).opposite()])
+    }
+}
+
+/// The plain descent under the paper's costs: makes the best of all subtree transfers, each
+/// priced fork by fork from the sums of distances between all clades, until none gains.
+pub fn descend(mut tree: Tree, matrix: Square) -> Tree {
+    while let Some(step) = best_transfer(&tree, matrix) {
+        tree.apply(step);
+    }
+    tree
+}
+
+fn best_transfer(tree: &Tree, matrix: Square) -> Option<Move> {
+    let (n, layout) = (tree.leaves(), Layout::new(tree));
+    let of_clades = |of_leaves: Vec<f64>| {
+        let mut sums = of_leaves;
+        sums.resize(tree.nodes(), 0.0);
+        for &fork in layout.forks.iter().rev() {
+            sums[fork] = tree.children(fork).map(|child| sums[child]).iter().sum();
+        }
+        sums
+    };
+    let by_leaf: Vec<_> = (0..n).map(|leaf| of_clades(matrix.row(leaf).to_vec())).collect();
+    let column = |node: usize| by_leaf.iter().map(|sums| sums[node]).collect();
+    let between: Vec<_> = (0..tree.nodes()).map(|node| of_clades(column(node))).collect();
+    // The outside of a clade is the anchor and the top, less the clade.
+    let terms = |side: Side| {
+        let whole = f64::from(!side.is_below);
+        [(ANCHOR, whole), (tree.top(), whole), (side.node, 1.0 - 2.0 * whole)]
+    };
+    let size = |side| {
+        terms(side).map(|(v, times)| times * layout.span(v).len() as f64).iter().sum::<f64>()
+    };
+    let sum = |one, other| -> f64 {
+        let pairs = terms(one).into_iter().flat_map(|u| terms(other).map(|v| (u, v)));
+        pairs.map(|((u, times), (v, more))| times * more * between[u][v]).sum()
+    };
+    // A gain counts if it is well above the rounding of these sums.
+    let mean = between[tree.top()][tree.top()].abs() / (n * n) as f64;
+    let mut best = (-1e-10 * mean * (n as f64).powi(3), None);
+    for mover in
+        (1..tree.nodes()).flat_map(|node| [true, false].map(|is_below| Side { node, is_below }))
+    {
+        let Some([one, other]) = mover.opposite().parts(tree) else { continue };
+        // The side ahead; the size of the one behind, and the mover's sum to it; the change so far.
+        let start = |ahead, behind| (ahead, size(behind), sum(mover, behind), 0.0);
+        let mut pending = vec![start(one, other), start(other, one)];
+        while let Some((ahead, c, to_c, change)) = pending.pop() {
+            let Some([one, other]) = ahead.parts(tree) else { continue };
+            for (a, b) in [(one, other), (other, one)] {
+                let b_to_c = sum(b, ahead.opposite()) - sum(b, mover);
+                let beside_a = sum(mover, a) * size(b) * c + b_to_c * size(mover) * size(a);
+                let beside_c = to_c * size(a) * size(b) + sum(a, b) * size(mover) * c;
+                let change = change + beside_a - beside_c;
+                let (clade, onto) = (mover.node, a.node);
+                if change < best.0 {
+                    let step = if mover.is_below {
+                        Move::Transfer { clade, onto }
+                    } else {
+                        Move::Reroot { clade, onto }
+                    };
+                    best = (change, Some(step));
+                }
+                pending.push((a, c + size(b), to_c + sum(mover, b), change));
+            }
+        }
+    }
+    best.1
 }
 
 // `f64::min` and `max` spend time on NaN, which would flatter the fast code in benchmarks.

@@ -41,7 +41,10 @@ pub trait Sampler: Sync {
 #[inline]
 pub(super) fn any_quartet(leaves: usize, random: &mut Random) -> [usize; 4] {
     loop {
-        let quartet = std::array::from_fn(|_| random.random_range(0..leaves));
+        // With at most 2¹⁷ leaves, scaling 32 bits favours none by more than 3 in 100,000.
+        let (one, other): (u64, u64) = random.random();
+        let scaled = |bits: u64| ((u64::from(bits as u32) * leaves as u64) >> 32) as usize;
+        let quartet = [scaled(one), scaled(one >> 32), scaled(other), scaled(other >> 32)];
         if are_distinct(quartet) {
             return quartet;
         }
@@ -112,11 +115,13 @@ fn sample(sampler: &impl Sampler, ancestry: &Ancestry, task: u64) -> Moments {
     let mut random = Random::seed_from_u64(task);
     let mut moments = Moments::default();
     // Looking up many quartets before using any lets their cache misses overlap.
-    let mut quartets = [[0; 4]; 64];
+    let (mut quartets, mut costs) = ([[0; 4]; 64], [[0.0; 3]; 64]);
     for _ in 0..QUARTETS_PER_TASK / quartets.len() {
         quartets.fill_with(|| sampler.draw(&mut random));
-        let costs = quartets.map(|quartet| sampler.weighted(quartet));
-        for (quartet, costs) in quartets.into_iter().zip(costs) {
+        for (costs, &quartet) in costs.iter_mut().zip(&quartets) {
+            *costs = sampler.weighted(quartet);
+        }
+        for (&quartet, &costs) in quartets.iter().zip(&costs) {
             moments.add(ancestry, quartet, costs);
         }
     }

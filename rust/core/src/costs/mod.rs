@@ -17,6 +17,9 @@ use crate::tree::{Move, Tree};
 
 /// A cost for every quartet topology.
 pub trait Costs: Sync + Sized {
+    /// Whether [`Self::region`] gives any.
+    const HAS_REGIONS: bool = false;
+
     /// The number of leaves, at least four.
     fn leaves(&self) -> usize;
 
@@ -39,6 +42,12 @@ pub trait Costs: Sync + Sized {
     /// should still vary their guesses, since fusion lives on variety.
     fn fresh_tree(&self, random: &mut Random) -> Tree {
         Tree::random(self.leaves(), random)
+    }
+
+    /// The costs of the ways to join some groups of leaves, which become the leaves from 1 on.
+    /// Leaf 0 stands for all the rest. Each fork has the share that it would have in a whole tree.
+    fn region(&self, _groups: &[&[usize]]) -> Option<impl Costs> {
+        None::<Self>
     }
 }
 

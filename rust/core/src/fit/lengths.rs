@@ -4,7 +4,7 @@
 //! subtrees at its two ends (Rzhetsky and Nei 1993), and those follow from the cuts of the edge
 //! and its neighbours (Bryant and Waddell 1998).
 
-use crate::costs::matrix::Square;
+use crate::costs::matrix::{Entries, Square, moments};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Tree};
 
@@ -12,8 +12,8 @@ use crate::tree::{ANCHOR, Tree};
 /// the one above the top.
 pub fn fitted(tree: &Tree, matrix: Square) -> Vec<f64> {
     let layout = Layout::new(tree);
-    let row_sums: Vec<f64> = (0..tree.leaves()).map(|leaf| matrix.row(leaf).iter().sum()).collect();
-    let cuts = matrix.cuts(tree, &layout, row_sums);
+    let (entries, ones) = (Entries::from(matrix), vec![1.0; tree.leaves()]);
+    let cuts = entries.cuts(tree, &layout, entries.map_rows(|_, row| moments(row, &ones)[0]));
     let n = tree.leaves() as f64;
     let below = |node: usize| Side { size: layout.span(node).len() as f64, cut: cuts[node] };
     let above = |node: usize| Side { size: n - below(node).size, cut: cuts[node] };

@@ -10,14 +10,14 @@ pub fn count(objects: usize) -> usize {
     (objects.isqrt()).min(objects.saturating_sub(1))
 }
 
-/// The neighbours of one object after another, the nearest first.
-pub fn in_matrix(matrix: Square) -> Vec<u32> {
-    of_all(matrix.order(), |object, row| matrix.row(object).clone_into(row))
+/// The neighbours of one object after another, the nearest first. Of no use after a halt.
+pub fn in_matrix(matrix: Square, halt: Halt) -> Vec<u32> {
+    of_all(matrix.order(), halt, |object, row| matrix.row(object).clone_into(row))
 }
 
 /// The same for a tree in which each node comes before its parent, and the leaves first.
 pub fn in_tree(leaves: usize, parents: &[usize], lengths: &[f64], halt: Halt) -> Vec<u32> {
-    of_all(leaves, |leaf, paths| {
+    of_all(leaves, halt, |leaf, paths| {
         paths.clear();
         paths.resize(parents.len() + 1, f64::NAN);
         let (mut node, mut climbed) = (leaf, 0.0);
@@ -26,7 +26,7 @@ pub fn in_tree(leaves: usize, parents: &[usize], lengths: &[f64], halt: Halt) ->
             (node, climbed) = (parents[node], climbed + lengths[node]);
         }
         paths[node] = climbed;
-        for node in (0..if halt.is_due() { 0 } else { parents.len() }).rev() {
+        for node in (0..parents.len()).rev() {
             if paths[node].is_nan() {
                 paths[node] = paths[parents[node]] + lengths[node];
             }
@@ -34,11 +34,14 @@ pub fn in_tree(leaves: usize, parents: &[usize], lengths: &[f64], halt: Halt) ->
     })
 }
 
-fn of_all(objects: usize, fill: impl Fn(usize, &mut Vec<f64>) + Sync) -> Vec<u32> {
+fn of_all(objects: usize, halt: Halt, fill: impl Fn(usize, &mut Vec<f64>) + Sync) -> Vec<u32> {
     let (wanted, mut all) = (count(objects), vec![0; objects * count(objects)]);
     let nearer = |a: &(f64, u32), b: &(f64, u32)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     let lists = all.par_chunks_mut(wanted.max(1)).enumerate().with_min_len(64);
     lists.for_each_init(<(Vec<f64>, Vec<(f64, u32)>)>::default, |(row, kept), (object, list)| {
+        if halt.is_due() {
+            return;
+        }
         fill(object, row);
         // Of equally near objects those next in turn are taken, so that none is everyone's choice.
         let others = row[object + 1..objects].iter().chain(&row[..object]);

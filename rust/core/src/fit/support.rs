@@ -34,8 +34,9 @@ fn vote(costs: [f64; 3], topology: usize) -> f64 {
 }
 
 /// For the edge above each node: of the quartets with one leaf in each of the four subtrees
-/// around it, the share whose cheapest topology is the tree's. NaN for the edges of leaves.
-pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
+/// around it, the share whose cheapest topology is the tree's. NaN for the edges of leaves,
+/// and for all once the halt falls due.
+pub fn of_edges(tree: &Tree, matrix: Square, halt: Halt) -> Vec<f64> {
     let layout = Layout::new(tree);
     let n = tree.leaves();
     // The outside of a clade is one span too, if the row of leaves is read round and round.
@@ -44,7 +45,7 @@ pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
     let mut random = Random::seed_from_u64(0);
     let sample: Vec<[u32; 4]> = (0..QUARTETS_PER_EDGE).map(|_| random.random()).collect();
     let support = |node: usize| {
-        if tree.is_leaf(node) || tree.parent(node) == ANCHOR {
+        if tree.is_leaf(node) || tree.parent(node) == ANCHOR || halt.is_due() {
             return f64::NAN;
         }
         let ([left, right], parent) = (tree.children(node), layout.span(tree.parent(node)));
@@ -68,7 +69,8 @@ pub fn of_edges(tree: &Tree, matrix: Square) -> Vec<f64> {
         }
         agreeing / count.min(QUARTETS_PER_EDGE) as f64
     };
-    (0..tree.nodes()).into_par_iter().with_min_len(32).map(support).collect()
+    let values = (0..tree.nodes()).into_par_iter().with_min_len(32).map(support).collect();
+    if halt.is_due() { vec![f64::NAN; tree.nodes()] } else { values }
 }
 
 /// The same over listed quartets alone. NaN also for an edge that none of them bears on.

@@ -2,11 +2,14 @@
 
 use rand::SeedableRng;
 
-use super::explorer::{ARRIVALS, Explorer};
+use super::explorer::{self, Explorer};
 use super::record::Record;
-use super::{Options, Rule, Stop};
+use super::{Options, Rule, Stop, regions};
 use crate::Random;
 use crate::costs::{Costed, Costs};
+
+/// The least patience for a problem with regions, whose every round searches all of them.
+const LARGE_PATIENCE: u64 = 32;
 
 /// How many local optima a problem gets. Their cost grows as the square of its size, and their
 /// number falls as the size does.
@@ -14,6 +17,8 @@ use crate::costs::{Costed, Costs};
 pub(super) struct Effort {
     /// Optima without gain before giving up.
     pub patience: u64,
+    /// Whether it waits at least as long again as the last gain took to come.
+    grows: bool,
     /// Optima in all, since small gains never cease on the largest problems.
     pub most: u64,
 }
@@ -21,18 +26,23 @@ pub(super) struct Effort {
 impl Effort {
     pub fn new(costs: &impl Costs, options: &Options) -> Self {
         if let Some(patience) = options.patience {
-            return Self { patience, most: u64::MAX };
+            return Self { patience, grows: false, most: u64::MAX };
         }
         let size = costs.sweep_work().sqrt().max(40.0);
-        // Past a few thousand leaves a descent outgrows the cache and takes minutes.
-        let affordable = 5e8 / (costs.leaves() as f64).powi(2);
-        let most = (4e5 / size).max(32.0).min(affordable.max(5.0)) as u64;
-        let most = if options.rule == Rule::Auto { most } else { u64::MAX };
-        Self { patience: ((5e4 / size) as u64).max(16), most }
+        let (patience, most) = match explorer::ration(costs) {
+            Some(ration) => (LARGE_PATIENCE, ration as u64),
+            None => (((5e4 / size) as u64).max(16), (4e5 / size).max(32.0) as u64),
+        };
+        Self {
+            patience,
+            grows: regions::suit(costs),
+            most: if options.rule == Rule::Auto { most } else { u64::MAX },
+        }
     }
 
     pub fn is_spent(self, record: &Record) -> bool {
-        record.idle() >= self.patience || record.examined >= self.most
+        let before = if self.grows { record.examined - record.idle() } else { 0 };
+        record.idle() >= self.patience.max(before) || record.examined >= self.most
     }
 }
 
@@ -52,22 +62,28 @@ pub(super) fn search(
     }
     record.offer(&runs[0].best);
     let effort = Effort::new(costs, options);
-    loop {
-        for run in &mut runs {
-            if let Some(stop) = record.verdict() {
-                return stop;
-            }
-            record.count(run.round(record.halt()));
-            record.offer(&run.best);
-        }
-        let stop = match options.rule {
-            Rule::Auto if runs[0].arrivals >= options.runs.unwrap_or(ARRIVALS) => Stop::Agreement,
-            Rule::Auto | Rule::Patience if effort.is_spent(record) => Stop::Patience,
+    let arrivals = options.runs.unwrap_or(explorer::arrivals_wanted(costs));
+    let stop = loop {
+        match options.rule {
+            _ if record.verdict().is_some() => break Stop::Patience,
+            Rule::Auto if runs[0].arrivals >= arrivals => break Stop::Agreement,
+            Rule::Auto | Rule::Patience if effort.is_spent(record) => break Stop::Patience,
             Rule::Agreement if runs.iter().all(|run| record.matches_best(run.best.cost)) => {
-                Stop::Agreement
+                break Stop::Agreement;
             }
-            _ => continue,
-        };
-        return record.verdict().unwrap_or(stop);
+            _ => {}
+        }
+        for run in &mut runs {
+            if record.verdict().is_none() {
+                record.count(run.round(record.halt()));
+                record.offer(&run.best);
+                record.has_optimum |= !record.halt().is_due();
+            }
+        }
+    };
+    let best = runs.iter().find(|run| run.best.cost == record.best.cost);
+    if let Some(settled) = best.and_then(|run| run.settled(record.halt())) {
+        record.replace(&settled);
     }
+    record.verdict().unwrap_or(stop)
 }

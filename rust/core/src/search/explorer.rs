@@ -6,6 +6,7 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::fusion::Pool;
+use super::regions;
 use super::walk::{Walk, kick};
 use crate::Random;
 use crate::control::Halt;
@@ -17,6 +18,8 @@ use crate::tree::mutation::FatTail;
 enum Origin {
     /// A fresh tree. These feed the fusion, and their agreement shows that a problem is easy.
     Fresh,
+    /// The best tree, with its regions searched on their own.
+    Regions,
     /// A mutation of the best tree.
     Best,
     /// A mutation of a walk's tree. Walks do best where there is little structure to fuse.
@@ -31,10 +34,30 @@ const ORIGINS: [Origin; 16] = {
         Walk, Walk,
     ]
 };
+/// Regions cannot move leaves across their borders, as mutations of the whole tree do.
+const LARGE_ORIGINS: [Origin; 7] = {
+    use Origin::{Best, Regions, Walk};
+    [Regions, Best, Best, Best, Walk, Walk, Walk]
+};
 const SHORTEST_ROUND: usize = 4;
 const LONGEST_ROUND: usize = 32;
 /// A problem counts as easy, and solved, once this many fresh starts end at the best cost.
-pub(super) const ARRIVALS: usize = 8;
+const ARRIVALS: usize = 8;
+/// Regions cannot mend the deepest splits, so a large problem first gets this many fresh starts.
+const FRESH_BEFORE_REGIONS: usize = 6;
+/// With this many optima to spend, it also gets one in every round.
+const AMPLE_RATION: usize = 100;
+const RATIONED_WORK: f64 = 1.75e8;
+
+/// The optima that a problem with regions gets in all. Their time grows as n² or faster.
+pub(super) fn ration(costs: &impl Costs) -> Option<usize> {
+    regions::suit(costs).then(|| ((RATIONED_WORK / costs.sweep_work()) as usize).max(2))
+}
+
+/// The larger a tree, the less likely two starts are to end alike by chance.
+pub(super) fn arrivals_wanted(costs: &impl Costs) -> usize {
+    ration(costs).map_or(ARRIVALS, |ration| (ration / 4).clamp(2, ARRIVALS))
+}
 
 pub(super) struct Explorer<'a, C> {
     costs: &'a C,
@@ -47,6 +70,8 @@ pub(super) struct Explorer<'a, C> {
     pool: Pool,
     /// The best tree came from fusion, and may not be a local optimum yet.
     is_unsettled: bool,
+    /// It came from fusion, and so may still hold a gain below the tolerance.
+    is_fused: bool,
     /// A walk for each place in a round, once that place has been used for one.
     walks: Vec<Option<Walk>>,
     lengths: FatTail,
@@ -64,21 +89,43 @@ impl<'a, C: Costs> Explorer<'a, C> {
             examined: 0,
             pool: Pool::new(costs.leaves()),
             is_unsettled: false,
+            is_fused: false,
             walks: (0..LONGEST_ROUND).map(|_| None).collect(),
             lengths: FatTail::new(costs.leaves()),
             random,
         };
         explorer.absorb(trees);
+        explorer.arrivals = if explorer.is_unanimous { trees.len() } else { 0 };
         explorer
+    }
+
+    fn origins(&self) -> Vec<Origin> {
+        let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
+        let lacking = arrivals_wanted(self.costs).saturating_sub(self.arrivals);
+        match ration(self.costs) {
+            _ if self.is_unanimous && lacking > 0 => vec![Origin::Fresh; lacking.min(length)],
+            None => ORIGINS.into_iter().cycle().take(length).collect(),
+            Some(ration) if self.examined < FRESH_BEFORE_REGIONS.min(ration / 2) => {
+                vec![Origin::Fresh; SHORTEST_ROUND]
+            }
+            Some(ration) => {
+                let has_time = ration >= AMPLE_RATION || self.examined >= ration;
+                let last = if has_time { Origin::Fresh } else { Origin::Best };
+                let left = if self.examined < ration { ration - self.examined } else { usize::MAX };
+                LARGE_ORIGINS.into_iter().chain([last]).take(left.max(2)).collect()
+            }
+        }
+    }
+
+    /// The local optimum that the best tree leads to, if it may not be one itself.
+    pub fn settled(&self, halt: Halt) -> Option<Costed> {
+        let is_due = self.is_fused && !halt.is_due();
+        is_due.then(|| self.costs.descender().descend(self.best.tree.clone(), halt))
     }
 
     /// Runs one round, and returns the number of local optima that it met.
     pub fn round(&mut self, halt: Halt) -> u64 {
-        let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
-        let mut origins: Vec<_> = ORIGINS.into_iter().cycle().take(length).collect();
-        if self.is_unanimous && self.arrivals < ARRIVALS {
-            origins.fill(Origin::Fresh);
-        }
+        let mut origins = self.origins();
         // The long descents go first, so that the threads finish together.
         origins.sort_by_key(|&origin| origin as u8);
         let Self { costs, best, walks, lengths, random, is_unsettled, .. } = self;
@@ -93,9 +140,21 @@ impl<'a, C: Costs> Explorer<'a, C> {
                     _ if to_settle == Some(place) => descender.descend(best.tree.clone(), halt),
                     Origin::Fresh => descender.descend(costs.fresh_tree(&mut random), halt),
                     Origin::Best => kick(best.tree.clone(), descender, lengths, &mut random, halt),
+                    Origin::Regions => {
+                        let reworked =
+                            regions::rework(*costs, best.tree.clone(), &mut random, halt);
+                        descender.descend(reworked, halt)
+                    }
                     Origin::Walk => {
                         let from = walk.as_ref().map(|walk| walk.current.tree.clone());
-                        let from = from.unwrap_or_else(|| costs.fresh_tree(&mut random));
+                        let first = || {
+                            if regions::suit(*costs) {
+                                best.tree.clone()
+                            } else {
+                                costs.fresh_tree(&mut random)
+                            }
+                        };
+                        let from = from.unwrap_or_else(first);
                         let optimum = kick(from, descender, lengths, &mut random, halt);
                         walk.get_or_insert_with(|| Walk::new(optimum.clone()))
                             .consider(&optimum, &mut random);
@@ -109,7 +168,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
         found.sort_by_key(|&(place, _)| place);
         let (places, optima): (Vec<_>, Vec<_>) = found.into_iter().unzip();
 
-        self.is_unsettled = false;
+        self.is_unsettled &= origins.iter().all(|&origin| origin == Origin::Fresh);
         self.absorb(&optima);
         let level = self.best.cost + self.costs.tolerance();
         let fresh =
@@ -127,10 +186,12 @@ impl<'a, C: Costs> Explorer<'a, C> {
         self.examined += trees.len();
         for tree in trees {
             self.pool.add(tree);
-            self.offer(tree);
+            self.is_fused &= !self.offer(tree);
         }
         if let Some(fused) = self.pool.fuse(self.best.cost - self.costs.tolerance()) {
-            self.is_unsettled |= self.offer(&self.costs.evaluate(fused));
+            let is_better = self.offer(&self.costs.evaluate(fused));
+            self.is_unsettled |= is_better;
+            self.is_fused |= is_better;
         }
     }
 

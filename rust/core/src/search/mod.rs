@@ -6,6 +6,7 @@ mod explorer;
 mod fusion;
 mod paper;
 mod record;
+mod regions;
 pub mod remote;
 mod walk;
 
@@ -155,6 +156,8 @@ pub struct Outcome {
     pub stop: Stop,
     /// Local optima for the default search, and mutated trees for the paper's.
     pub examined: u64,
+    /// Whether time ran out before any descent of the default search had ended.
+    pub is_rough: bool,
     /// Each improvement.
     pub history: Vec<Step>,
     /// The paper's statistics, for its two searches.
@@ -180,8 +183,9 @@ pub fn solve_with<P: Problem>(
     check_size(problem, options.method)?;
     let options = &options.for_one_run();
     let mut random = Random::seed_from_u64(options.seed);
-    let first = first_trees(problem, options, true, control, &mut random);
+    let (first, has_optimum) = first_trees(problem, options, true, control, &mut random);
     let mut record = Record::new(&first, problem.tolerance(), options, control);
+    record.has_optimum = has_optimum;
 
     control.enter(Phase::Bounds);
     set_bounds(problem, &mut record, options, control);
@@ -217,14 +221,15 @@ fn check_size<P: Problem>(problem: &P, method: Method) -> Result<(), Error> {
     Ok(())
 }
 
-/// One or two trees to answer with, should the search be stopped while m and M are summed.
+/// One or two trees to answer with, should the search be stopped while m and M are summed,
+/// and whether one of them is a local optimum.
 fn first_trees(
     problem: &impl Problem,
     options: &Options,
     with_baseline: bool,
     control: &Control,
     random: &mut Random,
-) -> Vec<Costed> {
+) -> (Vec<Costed>, bool) {
     let halt = control.until(options.share_of_time(0.9).map(|time| Instant::now() + time));
     let is_papers = matches!(options.method, Method::HillClimb | Method::Metropolis);
     let mut tree = match &options.start {
@@ -236,12 +241,17 @@ fn first_trees(
         tree = problem.descender().place(tree, &options.unplaced, halt).tree;
     }
     if is_papers {
-        return vec![problem.evaluate(tree)];
+        return (vec![problem.evaluate(tree)], false);
     }
-    let descend = |tree| problem.descender().descend(tree, halt);
-    let baseline = || with_baseline.then(|| problem.baseline(halt)).flatten().map(descend);
-    let (own, other) = rayon::join(|| descend(tree), baseline);
-    std::iter::once(own).chain(other).collect()
+    let descend = |tree| (problem.descender().descend(tree, halt), !halt.is_due());
+    let second = || {
+        let is_large = || regions::suit(problem) && !halt.is_due();
+        problem.baseline(halt).or_else(|| is_large().then(|| problem.fresh_tree(random)))
+    };
+    let (own, other) =
+        rayon::join(|| descend(tree), || with_baseline.then(second).flatten().map(descend));
+    let (trees, ended): (Vec<_>, Vec<_>) = std::iter::once(own).chain(other).unzip();
+    (trees, ended.contains(&true))
 }
 
 /// Sums m and M if there is time, and samples them otherwise.
@@ -299,7 +309,7 @@ fn conclude(
     options: &Options,
     control: &Control,
 ) -> Outcome {
-    let Record { best, examined, mut history, bounds, tolerance, .. } = record;
+    let Record { best, examined, mut history, bounds, tolerance, has_optimum, .. } = record;
     let bounds = match bounds {
         Some(bounds) if bounds.error.is_none() || options.target.is_some() => bounds,
         _ => {
@@ -318,6 +328,7 @@ fn conclude(
         tree: best.tree,
         stop,
         examined,
+        is_rough: stop == Stop::TimeLimit && mutations.is_none() && !has_optimum,
         history,
         mutations,
     }

@@ -28,6 +28,8 @@ pub(super) struct Record<'a> {
     /// When the search has to end for the time limit to be kept.
     pub deadline: Option<Instant>,
     pub tolerance: f64,
+    /// Whether any descent has run to its end.
+    pub has_optimum: bool,
     options: &'a Options,
     control: &'a Control,
 }
@@ -47,6 +49,7 @@ impl<'a> Record<'a> {
             bounds: None,
             deadline,
             tolerance,
+            has_optimum: false,
             options,
             control,
         };
@@ -83,6 +86,14 @@ impl<'a> Record<'a> {
             self.note_best();
         }
         is_better
+    }
+
+    /// Takes a tree that is no worse, however slight its gain.
+    pub fn replace(&mut self, tree: &Costed) {
+        if !self.offer(tree) {
+            self.best.clone_from(tree);
+            self.history.last_mut().into_iter().for_each(|step| step.cost = tree.cost);
+        }
     }
 
     pub fn matches_best(&self, cost: f64) -> bool {

@@ -21,7 +21,7 @@ pub trait Remote: Sync {
 /// One short run, without m and M. Returns its best tree and the number examined.
 pub fn run(problem: &impl Problem, options: &Options, control: &Control) -> (Tree, u64) {
     let mut random = Random::seed_from_u64(options.seed);
-    let first = first_trees(problem, options, false, control, &mut random);
+    let (first, _) = first_trees(problem, options, false, control, &mut random);
     let mut record = Record::new(&first, problem.tolerance(), options, control);
     let mut options = Options { rule: Rule::Patience, runs: None, ..options.clone() };
     if options.method == Method::Auto {
@@ -50,6 +50,7 @@ pub(super) fn search(
         explorer.absorb(&trees);
         explorer.absorb(&[problem.descender().descend(explorer.best.tree.clone(), record.halt())]);
         record.count(examined);
+        record.has_optimum |= !record.halt().is_due();
         let has_gained = record.offer(&explorer.best);
         let runs = trees.len();
         trees.retain(|tree| record.matches_best(tree.cost));
@@ -59,6 +60,9 @@ pub(super) fn search(
             Rule::Patience if record.idle() >= options.patience.unwrap_or(1) => Stop::Patience,
             _ => continue,
         };
+        if let Some(settled) = explorer.settled(record.halt()) {
+            record.replace(&settled);
+        }
         return record.verdict().unwrap_or(stop);
     }
 }

@@ -1,5 +1,4 @@
 use mqtc_core::control::Control;
-use mqtc_core::costs::estimate;
 use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Descender, Priced, Problem, Units};
@@ -80,7 +79,8 @@ proptest! {
     #[test]
     #[timeout(300_000)]
     fn no_transfer_improves_a_descent_on_a_matrix(mut case in cases(4..=30)) {
-        check_descent(&Distances::new(case.square()), case.tree());
+        let start = case.tree();
+        check_descent(&Distances::new(case.square()), start);
     }
 
     #[test]
@@ -100,8 +100,9 @@ fn check_bounds(case: &Case) {
     let (distances, control) = (Distances::new(case.square()), Control::default());
     let (least, most) = reference::bounds(case.square());
     for most_direct in [0, usize::MAX] {
-        let found =
-            bounds::exact_with(distances.square(), most_direct, control.until(None)).unwrap();
+        let found = distances
+            .with_square(|square| bounds::exact_with(square, most_direct, control.until(None)))
+            .unwrap();
         assert_close(distances.units().raw(found.least), least);
         assert_close(distances.units().raw(found.most), most);
     }
@@ -119,10 +120,11 @@ fn a_sampled_score_is_within_its_error() {
     let control = Control::default();
     for seed in 0..5 {
         let mut case = Case::new(90, Texture::Uniform, seed);
+        let start = case.tree();
         let (distances, halt) = (Distances::new(case.square()), control.until(None));
-        let tree = distances.descender().descend(case.tree(), halt);
-        let exact = bounds::exact(distances.square(), halt).unwrap().score(tree.cost, 0.0);
-        let sampled = estimate::sampled(&distances.square(), &tree, 1e-3, halt);
+        let tree = distances.descender().descend(start, halt);
+        let exact = distances.summed_bounds(halt).unwrap().score(tree.cost, 0.0);
+        let sampled = distances.sampled_bounds(&tree, 1e-3, halt);
         let error = sampled.error.unwrap();
         assert!(error <= 1e-3 && (sampled.score(tree.cost, 0.0) - exact).abs() < 3.5 * error);
     }

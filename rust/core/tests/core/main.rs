@@ -3,6 +3,7 @@
 mod costs;
 mod genes;
 mod inputs;
+mod large;
 mod near;
 mod search;
 mod trees;

@@ -11,7 +11,7 @@ use crate::costs::{check_descent, check_prices};
 use crate::inputs::{Case, Texture, all_trees, assert_close, cases, config};
 
 fn near(square: Square) -> Near {
-    Near::new(square, Control::default().until(None))
+    Near::new(square, Control::default().until(None)).unwrap()
 }
 
 fn by_quartets(near: &Near, tree: &Tree) -> f64 {

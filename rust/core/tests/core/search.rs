@@ -55,7 +55,8 @@ proptest! {
     #[test]
     #[timeout(300_000)]
     fn fusion_is_no_worse_than_any_of_its_trees(mut case in cases(6..=40)) {
-        let (distances, control) = (Distances::new(case.square()), Control::default());
+        let matrix = case.clone();
+        let (distances, control) = (Distances::new(matrix.square()), Control::default());
         let mut pool = Pool::new(case.leaves);
         let mut best = f64::INFINITY;
         for _ in 0..8 {

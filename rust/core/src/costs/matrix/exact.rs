@@ -22,12 +22,12 @@ pub struct MatrixSplitter {
     low_parts: Vec<Vec<(u8, u8)>>,
 }
 
-impl Subsets for Distances {
+impl Subsets for Distances<'_> {
     const MOST_LEAVES: usize = 26;
     const INSTANT_LEAVES: usize = 13;
 
     fn splitter(&self) -> impl Splitter {
-        let (leaves, mut cuts) = (self.leaves(), blocks::inner_sums(self.square()));
+        let (leaves, mut cuts) = (self.leaves(), self.with_square(blocks::inner_sums));
         cuts.iter_mut().for_each(|cut| *cut *= -2.0);
         let (folded, low_parts) = (vec![0.0; cuts.len()], blocks::low_parts(leaves));
         MatrixSplitter { leaves, cuts, folded, low_parts }

@@ -8,21 +8,22 @@ pub mod baselines;
 mod blocks;
 pub mod bounds;
 mod descent;
+mod entries;
 mod exact;
 pub mod features;
 pub mod near;
-mod placement;
+mod region;
+mod starts;
 mod tally;
 mod uniform;
 mod weighting;
 
+use multiversion::multiversion;
+
+pub use self::entries::Entries;
 pub use self::near::Near;
 pub use self::uniform::Distances;
-use crate::Random;
-use crate::costs::choose;
-use crate::costs::estimate::{Sampler, any_quartet};
-use crate::tree::Tree;
-use crate::tree::layout::Layout;
+use crate::costs::lanes::LANES;
 
 /// Below this many rows, handing work to another thread costs more than it saves.
 const ROWS_PER_TASK: usize = 128;
@@ -58,58 +59,20 @@ impl<'a> Square<'a> {
         let at = |u: usize, v: usize| self.values[u * self.order + v];
         [at(a, b) + at(c, d), at(a, c) + at(b, d), at(a, d) + at(b, c)]
     }
-
-    /// The cut of every clade, given those of the leaves. Each pair of leaves
-    /// meets at one fork, so this takes O(n²).
-    pub(crate) fn cuts(self, tree: &Tree, layout: &Layout, of_leaves: Vec<f64>) -> Vec<f64> {
-        let mut cuts = of_leaves;
-        cuts.resize(tree.nodes(), 0.0);
-        for &fork in layout.forks.iter().rev() {
-            let [left, right] = tree.children(fork);
-            let (mut few, mut many) = (layout.clade(left), layout.clade(right));
-            if few.len() > many.len() {
-                (few, many) = (many, few);
-            }
-            let between: f64 = few.iter().map(|&leaf| sum_at(self.row(leaf), many)).sum();
-            cuts[fork] = cuts[left] + cuts[right] - 2.0 * between;
-        }
-        cuts
-    }
 }
 
-impl Sampler for Square<'_> {
-    fn leaves(&self) -> usize {
-        self.order()
+/// The sum of a row and of its squares, each entry times that of `scales`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub(crate) fn moments(row: &[f64], scales: &[f64]) -> [f64; 2] {
+    let (row, scales) = (row.as_chunks::<LANES>(), scales.as_chunks::<LANES>());
+    let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
+    let mut add = |lane: usize, value: f64| {
+        sums[lane] += value;
+        squares[lane] += value * value;
+    };
+    for (values, scales) in row.0.iter().zip(scales.0) {
+        (0..LANES).for_each(|lane| add(lane, values[lane] * scales[lane]));
     }
-
-    #[inline]
-    fn draw(&self, random: &mut Random) -> [usize; 4] {
-        any_quartet(self.order(), random)
-    }
-
-    #[inline]
-    fn costs(&self, quartet: [usize; 4]) -> [f64; 3] {
-        self.quartet(quartet)
-    }
-
-    #[inline]
-    fn odds(_costs: [f64; 3]) -> f64 {
-        1.0
-    }
-
-    fn total_odds(&self) -> f64 {
-        choose(self.order(), 4)
-    }
-}
-
-/// The sum of some entries of a row, in four chains so that the additions overlap.
-fn sum_at(row: &[f64], columns: &[usize]) -> f64 {
-    let (fours, rest) = columns.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for four in fours {
-        for (sum, &column) in sums.iter_mut().zip(four) {
-            *sum += row[column];
-        }
-    }
-    rest.iter().fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, &column| sum + row[column])
+    row.1.iter().zip(scales.1).for_each(|(value, scale)| add(0, value * scale));
+    [sums.iter().sum(), squares.iter().sum()]
 }

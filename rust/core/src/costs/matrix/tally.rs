@@ -1,7 +1,7 @@
 //! A tree with the size and cut of every clade, kept up to date through moves.
 
-use super::Square;
-use super::weighting::{Side, Weighting};
+use super::Entries;
+use super::weighting::{Formulas, Side, Weighting};
 use crate::costs::{Costed, Priced};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Move, Tree};
@@ -49,19 +49,19 @@ impl Tally {
     }
 
     /// A fork's share of the tree's cost.
-    pub fn share<W: Weighting>(&self, fork: usize) -> f64 {
+    pub fn share<F: Formulas>(&self, fork: usize) -> f64 {
         let [left, right] = self.tree.children(fork);
-        W::share([self.below(left), self.below(right), self.above(fork)])
+        F::share([self.below(left), self.below(right), self.above(fork)])
     }
 
-    fn shares<W: Weighting>(&self) -> Vec<f64> {
+    fn shares<F: Formulas>(&self) -> Vec<f64> {
         let mut shares = vec![0.0; self.tree.leaves()];
-        shares.extend(self.tree.forks().map(|fork| self.share::<W>(fork)));
+        shares.extend(self.tree.forks().map(|fork| self.share::<F>(fork)));
         shares
     }
 
-    pub fn into_costed<W: Weighting>(self) -> Costed {
-        let shares = self.shares::<W>();
+    pub fn into_costed<F: Formulas>(self) -> Costed {
+        let shares = self.shares::<F>();
         Costed::new(self.tree, shares)
     }
 
@@ -143,7 +143,7 @@ impl Tally {
 /// A tally that finds the sums for each move by itself, in O(n) per leaf of the smaller side.
 #[derive(Clone)]
 pub(super) struct PricedTally<'a> {
-    entries: Square<'a>,
+    entries: Entries<'a>,
     share: fn(&Tally, usize) -> f64,
     tally: Tally,
     shares: Vec<f64>,
@@ -151,8 +151,9 @@ pub(super) struct PricedTally<'a> {
     kept_cost: f64,
     inverses: Vec<Move>,
     touched: Vec<Touched>,
-    /// Scratch: D(X, S) for the moving clade X, and two lists of nodes.
+    /// Scratch: D(X, S) for the moving clade X, a row, and two lists of nodes.
     links: Vec<f64>,
+    row: Vec<f64>,
     forks: Vec<usize>,
     pending: Vec<usize>,
 }
@@ -160,11 +161,11 @@ pub(super) struct PricedTally<'a> {
 impl<'a> PricedTally<'a> {
     pub fn new<W: Weighting>(weighting: &'a W, tree: Tree) -> Self {
         let tally = Tally::new(weighting, tree);
-        let shares = tally.shares::<W>();
+        let shares = tally.shares::<W::Formulas>();
         let cost = shares.iter().sum();
         Self {
             entries: weighting.entries(),
-            share: Tally::share::<W>,
+            share: Tally::share::<W::Formulas>,
             links: vec![0.0; shares.len()],
             tally,
             shares,
@@ -172,6 +173,7 @@ impl<'a> PricedTally<'a> {
             kept_cost: cost,
             inverses: Vec::new(),
             touched: Vec::new(),
+            row: Vec::new(),
             forks: Vec::new(),
             pending: Vec::new(),
         }
@@ -194,7 +196,7 @@ impl<'a> PricedTally<'a> {
                 continue;
             }
             if tree.is_leaf(node) {
-                let row = self.entries.row(node);
+                let row = self.entries.row(node, &mut self.row);
                 row_sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += sign * value);
             } else {
                 self.pending.extend(tree.children(node));

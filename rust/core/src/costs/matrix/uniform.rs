@@ -13,82 +13,107 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::weighting::{Side, Weighting};
-use super::{ROWS_PER_TASK, Square, baselines, bounds};
+use super::entries::{Centring, Entries};
+use super::weighting::{Formulas, Side, Weighting};
+use super::{Square, baselines, bounds, moments, starts};
+use crate::Random;
 use crate::control::Halt;
 use crate::costs::lanes::Number;
 use crate::costs::{Bounds, Costed, Problem, Units, choose, estimate};
 use crate::tree::Tree;
 
+/// What is left of a matrix after centring is rounding error if it is no larger than this.
+const FLAT: f64 = 2.0 * f64::EPSILON;
+/// A larger matrix outgrows the cache, and its rows are centred as fast as they can be fetched.
+const MOST_LEAVES_STORED: usize = 3000;
+
 /// A matrix whose rows sum to zero and whose entries are about 1 in size.
-pub struct Distances {
-    pub(super) values: Vec<f64>,
-    /// What was taken from each row and column, in the user's units.
-    pub(super) shifts: Vec<f64>,
-    leaves: usize,
+pub struct Distances<'a> {
+    pub(super) raw: Square<'a>,
+    centring: Centring,
+    stored: Option<Vec<f64>>,
     units: Units,
 }
 
-impl Distances {
+impl<'a> Distances<'a> {
     /// Centres and scales a matrix of at least four rows.
-    pub fn new(raw: Square) -> Self {
-        let n = raw.order();
-        let rows = || raw.values.par_chunks(n).with_min_len(ROWS_PER_TASK);
-        let largest = rows()
-            .map(|row| row.iter().fold(0.0, |most: f64, value| most.max(value.abs())))
-            .reduce(|| 0.0, f64::max);
-        // A power of two divides exactly, and keeps huge and tiny values in range.
-        let unit = largest.max(f64::MIN_POSITIVE).log2().floor().min(1023.0).exp2();
-        // The rest is for the pool of forks and the threads' buffers.
-        crate::memory::reserve(8 * n * n + (10_000 + 2000 * rayon::current_num_threads()) * n);
-        let mut values = vec![0.0; n * n];
-        let copies = values.par_chunks_mut(n).zip(rows());
-        let sums = copies.map(|(copy, row)| rewrite(copy, |column, _| row[column] / unit).0);
-        let mut sums: Vec<f64> = sums.collect();
-
-        // The second pass takes out what rounding left in the first, and scales.
-        let (mut scale, mut offset, mut factor) = (unit, 0.0, 1.0);
-        let mut taken = vec![0.0; n];
-        for pass in 0..2 {
-            let total = sums.iter().sum::<f64>() / (2 * n - 2) as f64;
-            let shifts: Vec<f64> = sums.iter().map(|sum| (sum - total) / (n - 2) as f64).collect();
-            taken.iter_mut().zip(&shifts).for_each(|(taken, shift)| *taken += unit * shift);
-            offset += unit * total * choose(n - 1, 3);
-            let rows = values.par_chunks_mut(n).with_min_len(ROWS_PER_TASK).enumerate();
-            let centred = rows.map(|(u, row)| {
-                let shifted = |v: usize, value: f64| (value - (shifts[u] + shifts[v])) * factor;
-                rewrite(row, |v, value| if u == v { 0.0 } else { shifted(v, value) })
-            });
-            let squares: Vec<f64>;
-            (sums, squares) = centred.unzip();
-            if pass == 0 {
-                let spread = (squares.iter().sum::<f64>() / (n * (n - 1)) as f64).sqrt();
-                let is_flat = spread <= FLAT * (n as f64).sqrt();
-                (scale, factor) = if is_flat { (0.0, 0.0) } else { (unit * spread, 1.0 / spread) };
-            }
+    pub fn new(raw: Square<'a>) -> Self {
+        let mut distances = Self::unstored(raw);
+        if raw.order() <= MOST_LEAVES_STORED {
+            distances.stored = Some(distances.centred());
         }
-        let units = Units { scale, offset };
-        Self { values, shifts: taken, leaves: n, units }
+        distances
     }
 
-    /// The centred values.
-    pub fn square(&self) -> Square<'_> {
-        Square::new(&self.values, self.leaves)
+    /// The same to the last bit, without a copy of the matrix.
+    pub fn unstored(raw: Square<'a>) -> Self {
+        let n = raw.order();
+        // For the pool of forks and the threads' buffers.
+        crate::memory::reserve((10_000 + 2000 * rayon::current_num_threads()) * n);
+        // Doubles without their sign are in the order of their bits.
+        let largest = |_, row: &[f64]| row.iter().map(|value| value.abs().to_bits()).max();
+        let largest = Entries::from(raw).map_rows(largest).into_iter().flatten().max();
+        let largest = f64::from_bits(largest.unwrap_or(0)).max(f64::MIN_POSITIVE);
+        // A power of two divides exactly, and keeps huge and tiny values in range.
+        let unit = largest.log2().floor().min(1023.0).exp2();
+        let shifts = [vec![0.0; n], vec![0.0; n]];
+        let mut centring = Centring { inverse_unit: 1.0 / unit, shifts, factor: 1.0 };
+        let (ones, mut offset, mut squares) = (vec![1.0; n], 0.0, 0.0);
+        for pass in 0..2 {
+            let entries = Entries { square: raw, centring: Some(&centring) };
+            let sums = entries.map_rows(|_, row| moments(row, &ones));
+            let total = sums.iter().map(|[sum, _]| sum).sum::<f64>() / (2 * n - 2) as f64;
+            let shifts = sums.iter().map(|[sum, _]| (sum - total) / (n - 2) as f64);
+            centring.shifts[pass] = shifts.collect();
+            offset += unit * total * choose(n - 1, 3);
+            squares = sums.iter().map(|[_, squares]| squares).sum();
+        }
+        let spread = (squares / (n * (n - 1)) as f64).sqrt();
+        let is_flat = spread <= FLAT * (n as f64).sqrt();
+        centring.factor = if is_flat { 0.0 } else { 1.0 / spread };
+        let units = Units { scale: if is_flat { 0.0 } else { unit * spread }, offset };
+        Self { raw, centring, stored: None, units }
+    }
+
+    /// A copy of the centred values.
+    pub fn centred(&self) -> Vec<f64> {
+        let (n, entries) = (self.raw.order(), self.entries());
+        crate::memory::reserve(8 * n * n);
+        let mut values = vec![0.0; n * n];
+        let rows = values.par_chunks_mut(n).with_min_len(super::ROWS_PER_TASK).enumerate();
+        rows.for_each_init(Vec::new, |buffer, (u, row)| {
+            row.copy_from_slice(entries.row(u, buffer))
+        });
+        values
+    }
+
+    /// Gives `work` the centred values, for which a large matrix needs a copy.
+    pub fn with_square<T>(&self, work: impl FnOnce(Square) -> T) -> T {
+        match &self.stored {
+            Some(values) => work(Square::new(values, self.raw.order())),
+            None => work(Square::new(&self.centred(), self.raw.order())),
+        }
     }
 }
 
-/// What is left of a matrix after centring is rounding error if it is no larger than this.
-const FLAT: f64 = 2.0 * f64::EPSILON;
+impl Weighting for Distances<'_> {
+    type Formulas = Sums;
 
-/// Replaces each entry of a row, and returns the sum of the new entries and of their squares.
-fn rewrite(row: &mut [f64], entry: impl Fn(usize, f64) -> f64) -> (f64, f64) {
-    let (mut sum, mut squares) = (0.0, 0.0);
-    for (column, value) in row.iter_mut().enumerate() {
-        *value = entry(column, *value);
-        sum += *value;
-        squares += *value * *value;
+    #[inline]
+    fn entries(&self) -> Entries<'_> {
+        match &self.stored {
+            Some(values) => Square { values, order: self.raw.order() }.into(),
+            None => Entries { square: self.raw, centring: Some(&self.centring) },
+        }
     }
-    (sum, squares)
+
+    fn leaf(&self, _leaf: usize) -> Side {
+        Side { size: 1.0, cut: 0.0 }
+    }
+
+    fn start(&self, random: &mut Random) -> Tree {
+        starts::fresh(self.entries(), random)
+    }
 }
 
 /// The terms of a slide that the fork alone decides.
@@ -100,17 +125,11 @@ pub struct Terms {
     per_size: [f64; 2],
 }
 
-impl Weighting for Distances {
+pub struct Sums;
+
+impl Formulas for Sums {
     type Terms = Terms;
     const DEGREE: i32 = 4;
-
-    fn entries(&self) -> Square<'_> {
-        self.square()
-    }
-
-    fn leaf(&self, _leaf: usize) -> Side {
-        Side { size: 1.0, cut: 0.0 }
-    }
 
     #[inline(always)]
     fn share([a, b, c]: [Side; 3]) -> f64 {
@@ -155,28 +174,27 @@ impl Weighting for Distances {
 /// Above this many leaves, m and M are sampled.
 const MOST_LEAVES_SUMMED: usize = 1200;
 
-impl Problem for Distances {
+impl Problem for Distances<'_> {
     fn units(&self) -> Units {
         self.units
     }
 
     fn can_sum(&self, allowed: Option<Duration>) -> bool {
         let threads = rayon::current_num_threads() as f64;
-        let seconds = bounds::seconds(self.leaves) / threads;
-        self.leaves <= MOST_LEAVES_SUMMED
+        let seconds = bounds::seconds(self.raw.order()) / threads;
+        self.raw.order() <= MOST_LEAVES_SUMMED
             && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
     }
 
     fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {
-        bounds::exact(self.square(), halt)
+        self.with_square(|square| bounds::exact(square, halt))
     }
 
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
-        estimate::sampled(&self.square(), tree, error, halt)
+        estimate::sampled(&self.entries(), tree, error, halt)
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {
-        // Centring does not change which pairs neighbour joining picks.
-        baselines::start(self.square(), halt)
+        baselines::start(self.raw, halt)
     }
 }

@@ -1,6 +1,9 @@
 //! The formulas in which the costs on a matrix differ.
 
-use super::{Square, descent, tally};
+use super::entries::Entries;
+use super::region::Region;
+use super::{descent, tally};
+use crate::Random;
 use crate::costs::lanes::Number;
 use crate::costs::{Costed, Costs, Descender, Priced};
 use crate::tree::Tree;
@@ -13,16 +16,11 @@ pub struct Side {
     pub cut: f64,
 }
 
-pub trait Weighting: Sync + Sized {
+pub trait Formulas: Sync + Send + Sized {
     /// What `slide` needs to know of a fork.
     type Terms: Copy + Default + Send;
     /// A tree's cost grows as this power of the number of leaves.
     const DEGREE: i32;
-
-    /// A matrix whose rows sum to zero, so that cut(X) = −D(X, X).
-    fn entries(&self) -> Square<'_>;
-
-    fn leaf(&self, leaf: usize) -> Side;
 
     /// The share of the cost of a fork with these sides.
     fn share(sides: [Side; 3]) -> f64;
@@ -48,17 +46,36 @@ pub trait Weighting: Sync + Sized {
     fn stake(mover: Side) -> f64;
 }
 
+/// A matrix, and the formulas by which it gives costs.
+pub trait Weighting: Sync + Sized {
+    type Formulas: Formulas;
+
+    /// Its rows sum to zero, so that cut(X) = −D(X, X).
+    fn entries(&self) -> Entries<'_>;
+
+    fn leaf(&self, leaf: usize) -> Side;
+
+    /// How many objects the leaves stand for.
+    fn objects(&self) -> usize {
+        self.entries().order()
+    }
+
+    fn start(&self, random: &mut Random) -> Tree;
+}
+
 impl<W: Weighting> Costs for W {
+    const HAS_REGIONS: bool = true;
+
     fn leaves(&self) -> usize {
         self.entries().order()
     }
 
     fn tolerance(&self) -> f64 {
-        1e-13 * (self.leaves() as f64).powi(W::DEGREE)
+        1e-13 * (self.objects() as f64).powi(W::Formulas::DEGREE)
     }
 
     fn evaluate(&self, tree: Tree) -> Costed {
-        tally::Tally::new(self, tree).into_costed::<W>()
+        tally::Tally::new(self, tree).into_costed::<W::Formulas>()
     }
 
     fn priced(&self, tree: Tree) -> impl Priced {
@@ -71,5 +88,13 @@ impl<W: Weighting> Costs for W {
 
     fn sweep_work(&self) -> f64 {
         (self.leaves() as f64).powi(2)
+    }
+
+    fn fresh_tree(&self, random: &mut Random) -> Tree {
+        self.start(random)
+    }
+
+    fn region(&self, groups: &[&[usize]]) -> Option<impl Costs> {
+        Some(Region::<W::Formulas>::new(self, groups))
     }
 }

@@ -1,6 +1,7 @@
 //! Quartets of two pairs that are each drawn in proportion to their similarity.
 
 use rand::RngExt;
+use rayon::prelude::*;
 
 use super::Near;
 use crate::Random;
@@ -11,24 +12,31 @@ use crate::costs::matrix::weighting::Weighting;
 /// A running sum is kept for every so many entries.
 const CHUNK: usize = 16;
 
+/// The sum of the similarities before each chunk, and then of all; and the sum of their squares.
+pub(super) fn running_sums(values: &[f64]) -> (Vec<f64>, f64) {
+    let of_chunk = |chunk: &[f64]| {
+        let entries = chunk.iter().map(|entry| entry.max(0.0));
+        (entries.clone().sum::<f64>(), entries.map(|entry| entry * entry).sum::<f64>())
+    };
+    let chunks = values.par_chunks(CHUNK).with_min_len(1 << 12).map(of_chunk);
+    let (mut before, squares): (Vec<f64>, Vec<f64>) =
+        rayon::iter::once((0.0, 0.0)).chain(chunks).unzip();
+    (1..before.len()).for_each(|chunk| before[chunk] += before[chunk - 1]);
+    (before, squares.iter().sum())
+}
+
 /// Draws a quartet in proportion to the sum of its three products.
 pub struct Draws<'a> {
     near: &'a Near<'a>,
-    /// The sum of the similarities before each chunk, and then of all.
-    before: Vec<f64>,
+    before: &'a [f64],
     total_odds: f64,
 }
 
 impl<'a> Draws<'a> {
-    /// Takes one pass over the matrix.
+    /// The draws for these similarities.
     pub fn new(near: &'a Near<'a>) -> Self {
-        let (mut before, mut sum, mut squares) = (vec![0.0], 0.0, 0.0);
-        for chunk in near.values.chunks(CHUNK) {
-            let entries = chunk.iter().map(|entry| entry.max(0.0));
-            sum += entries.clone().sum::<f64>();
-            squares += entries.map(|entry| entry * entry).sum::<f64>();
-            before.push(sum);
-        }
+        let (before, squares) = &near.running_sums;
+        let sum = before[before.len() - 1];
         // All pairs of pairs, less those that share a leaf.
         let sharing: f64 = (0..near.leaves()).map(|leaf| near.leaf(leaf).size.powi(2)).sum();
         Self { near, before, total_odds: 0.5 * (0.25 * sum * sum - sharing + 0.5 * squares) }

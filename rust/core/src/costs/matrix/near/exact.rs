@@ -16,7 +16,6 @@ use crate::control::Halt;
 use crate::costs::Costs;
 use crate::costs::lanes::{Lanes, Number};
 use crate::costs::matrix::blocks::{self, BLOCK, Panel};
-use crate::costs::matrix::weighting::Weighting;
 use crate::costs::subsets::{Splitter, Subsets};
 
 pub struct NearSplitter {
@@ -32,8 +31,8 @@ impl Subsets for Near<'_> {
 
     fn splitter(&self) -> impl Splitter {
         NearSplitter {
-            inside: blocks::inner_sums(self.entries()),
-            to_anchor: self.entries().row(0)[1..].to_vec(),
+            inside: blocks::inner_sums(self.square()),
+            to_anchor: self.square().row(0)[1..].to_vec(),
             low_parts: blocks::low_parts(self.leaves()),
         }
     }

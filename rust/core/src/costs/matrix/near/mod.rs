@@ -17,8 +17,9 @@ mod similarity;
 use std::time::Duration;
 
 pub use self::draws::Draws;
-use super::weighting::{Side, Weighting};
-use super::{Square, baselines};
+use super::weighting::{Formulas, Side, Weighting};
+use super::{Distances, Entries, Square, baselines};
+use crate::Random;
 use crate::control::Halt;
 use crate::costs::lanes::Number;
 use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose, estimate};
@@ -29,24 +30,28 @@ const MOST_LEAVES_SUMMED: usize = 300;
 
 /// Similarities, with minus the sum of each row on the diagonal.
 pub struct Near<'a> {
-    distances: Square<'a>,
+    distances: Distances<'a>,
     values: Vec<f64>,
+    running_sums: (Vec<f64>, f64),
 }
 
 impl<'a> Near<'a> {
-    /// Weighs a matrix of at least four rows. If the halt falls due, the weights are rougher.
-    pub fn new(distances: Square<'a>, halt: Halt) -> Self {
-        let (n, mut values) = (distances.order(), similarity::balanced(distances, halt));
-        for (leaf, row) in values.chunks_mut(n).enumerate() {
-            row[leaf] = -row.iter().sum::<f64>();
-        }
-        Self { distances, values }
+    /// Weighs a matrix of at least four rows. `None` if the halt falls due.
+    pub fn new(distances: Square<'a>, halt: Halt) -> Option<Self> {
+        let distances = Distances::unstored(distances);
+        let values = similarity::balanced(distances.entries(), halt)?;
+        Some(Self { running_sums: draws::running_sums(&values), values, distances })
+    }
+
+    #[inline]
+    fn square(&self) -> Square<'_> {
+        Square { values: &self.values, order: self.distances.raw.order() }
     }
 
     /// s(u,v), for two different leaves.
     #[inline]
     pub fn similarity(&self, u: usize, v: usize) -> f64 {
-        self.entries().row(u)[v]
+        self.square().row(u)[v]
     }
 
     /// The costs of `ab|cd`, `ac|bd` and `ad|bc`.
@@ -58,19 +63,30 @@ impl<'a> Near<'a> {
 }
 
 impl Weighting for Near<'_> {
-    /// The children's cuts.
-    type Terms = [f64; 2];
-    const DEGREE: i32 = 2;
+    type Formulas = Products;
 
     #[inline]
-    fn entries(&self) -> Square<'_> {
-        Square { values: &self.values, order: self.distances.order() }
+    fn entries(&self) -> Entries<'_> {
+        self.square().into()
     }
 
     fn leaf(&self, leaf: usize) -> Side {
-        let sum = -self.entries().row(leaf)[leaf];
+        let sum = -self.square().row(leaf)[leaf];
         Side { size: sum, cut: sum }
     }
+
+    fn start(&self, random: &mut Random) -> Tree {
+        self.distances.start(random)
+    }
+}
+
+/// The formulas of the near weighting.
+pub struct Products;
+
+impl Formulas for Products {
+    /// The children's cuts.
+    type Terms = [f64; 2];
+    const DEGREE: i32 = 2;
 
     #[inline(always)]
     fn share([a, b, c]: [Side; 3]) -> f64 {
@@ -114,7 +130,7 @@ impl Problem for Near<'_> {
     }
 
     fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {
-        bounds::exact(self.entries(), halt)
+        bounds::exact(self.square(), halt)
     }
 
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
@@ -122,6 +138,6 @@ impl Problem for Near<'_> {
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {
-        baselines::start(self.distances, halt)
+        baselines::start(self.distances.raw, halt)
     }
 }

@@ -4,13 +4,10 @@
 //! frees β of the user's units, and then lowered by half of each leaf's least value, so that
 //! nothing overflows.
 
-use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::control::Halt;
-use crate::costs::Problem;
-use crate::costs::lanes::LANES;
-use crate::costs::matrix::{Distances, ROWS_PER_TASK, Square};
+use crate::costs::matrix::{Entries, ROWS_PER_TASK, moments};
 
 /// β is chosen so that a typical leaf has this many effective neighbours, (Σs)²/Σs².
 const NEIGHBOURS: f64 = 9.0;
@@ -23,105 +20,115 @@ const STEEPEST_GAP: f64 = 8.0;
 const LEAST_EXPONENT: f64 = -200.0;
 const TRIAL_ITERATIONS: usize = 8;
 const FINAL_ITERATIONS: usize = 40;
+/// Those iterations see only so many of a leaf's nearest, and these few then see the whole matrix.
+const NEAREST: usize = 200;
+const WHOLE_ITERATIONS: usize = 6;
 
-struct Kernel<'a> {
-    distances: Square<'a>,
-    /// d(u,v) less the shifts of u and v is at least zero.
-    shifts: Vec<f64>,
-    spread: f64,
-    values: Vec<f64>,
-}
+/// For each leaf, its nearest others with d(u,v) less the halves of both, which is at least zero.
+struct Nearest(Vec<Vec<(f64, u32)>>);
 
-/// The similarities, with a zero diagonal.
-pub(super) fn balanced(distances: Square, halt: Halt) -> Vec<f64> {
-    let (mut kernel, gap) = Kernel::new(distances);
+/// The similarities of centred distances, with minus the sum of each row on the diagonal.
+pub(super) fn balanced(distances: Entries, halt: Halt) -> Option<Vec<f64>> {
+    let n = distances.order();
+    crate::memory::reserve(9 * n * n + 32 * NEAREST * n);
+    let halves = distances.map_rows(|u, row| {
+        let others = row[..u].iter().chain(&row[u + 1..]);
+        0.5 * others.fold(f64::INFINITY, |least, &value| if value < least { value } else { least })
+    });
+    let (gap, nearest) = rayon::join(
+        || widest_gap(distances, &halves, halt),
+        || Nearest::new(distances, &halves, halt),
+    );
+    (!halt.is_due()).then_some(())?;
     let [mut low, mut high] = [BETAS[0], (STEEPEST_GAP / gap).clamp(BETAS[0], BETAS[1])];
     for _ in (0..BISECTIONS).take_while(|_| !halt.is_due()) {
         let beta = (low * high).sqrt();
-        let scales = kernel.fill(beta, TRIAL_ITERATIONS, halt);
-        *if kernel.neighbours(&scales) > NEIGHBOURS { &mut low } else { &mut high } = beta;
+        let neighbours = nearest.balance(beta, TRIAL_ITERATIONS, halt).1;
+        *if neighbours > NEIGHBOURS { &mut low } else { &mut high } = beta;
     }
-    let scales = kernel.fill((low * high).sqrt(), FINAL_ITERATIONS, halt);
-    kernel.rewrite(|u, v, value| value * (scales[u] * scales[v]));
-    kernel.values
-}
+    let beta = (low * high).sqrt();
+    let mut scales = nearest.balance(beta, FINAL_ITERATIONS, halt).0;
 
-impl<'a> Kernel<'a> {
-    /// Also gives the widest gap.
-    fn new(distances: Square<'a>) -> (Self, f64) {
-        let centred = Distances::new(distances);
-        let (square, spread) = (centred.square(), centred.units().scale);
-        let half_least = |u: usize| {
-            let (before, after) = (&square.row(u)[..u], &square.row(u)[u + 1..]);
-            0.5 * before.iter().chain(after).fold(f64::INFINITY, |least, &value| least.min(value))
-        };
-        let halves: Vec<f64> = (0..square.order()).map(half_least).collect();
-        let gap = widest_gap(square, &halves);
-        let Distances { values, mut shifts, .. } = centred;
-        shifts.iter_mut().zip(halves).for_each(|(shift, half)| *shift += half * spread);
-        (Self { distances, shifts, spread, values }, gap)
-    }
-
-    fn rewrite(&mut self, entry: impl Fn(usize, usize, f64) -> f64 + Sync) {
-        let rows = self.values.par_chunks_mut(self.shifts.len()).with_min_len(ROWS_PER_TASK);
-        rows.enumerate().for_each(|(u, row)| {
-            row.iter_mut().enumerate().for_each(|(v, value)| *value = entry(u, v, *value));
-            row[u] = 0.0;
-        });
-    }
-
-    fn over_rows(&self, of_row: impl Fn(&[f64]) -> f64 + Sync + Send) -> Vec<f64> {
-        self.values.par_chunks(self.shifts.len()).with_min_len(ROWS_PER_TASK).map(of_row).collect()
-    }
-
-    /// Sets the values to exp(−β·d), and gives r.
-    fn fill(&mut self, beta: f64, iterations: usize, halt: Halt) -> Vec<f64> {
-        let (distances, shifts, spread) = (self.distances, self.shifts.clone(), self.spread);
-        self.rewrite(|u, v, _| {
-            let lowered = distances.row(u)[v] - (shifts[u] + shifts[v]);
-            let exponent = if spread > 0.0 { -beta * (lowered / spread) } else { 0.0 };
-            exponent.clamp(LEAST_EXPONENT, -LEAST_EXPONENT).exp()
-        });
-        let mut scales = vec![1.0; shifts.len()];
-        for _ in (0..iterations).take_while(|&done| done < 2 || !halt.is_due()) {
-            let sums = self.over_rows(|row| moments(row, &scales)[0]);
-            scales.iter_mut().zip(sums).for_each(|(scale, sum)| *scale = (*scale / sum).sqrt());
+    drop(nearest);
+    let mut values = vec![0.0; n * n];
+    let rows = values.par_chunks_mut(n).with_min_len(ROWS_PER_TASK).enumerate();
+    rows.try_for_each_init(Vec::new, |buffer, (u, row)| {
+        for (v, (value, distance)) in row.iter_mut().zip(distances.row(u, buffer)).enumerate() {
+            *value = similarity(beta, distance - (halves[u] + halves[v]));
         }
-        scales
+        row[u] = 0.0;
+        (!halt.is_due()).then_some(())
+    })?;
+    let whole = if n > NEAREST + 1 { WHOLE_ITERATIONS } else { 0 };
+    for _ in (0..whole).take_while(|_| !halt.is_due()) {
+        let rows = values.par_chunks(n).with_min_len(ROWS_PER_TASK);
+        let sums = rows.map(|row| moments(row, &scales)[0]).collect();
+        rescale(&mut scales, sums);
     }
-
-    /// The geometric mean of the leaves' effective neighbours.
-    fn neighbours(&self, scales: &[f64]) -> f64 {
-        let logs = self.over_rows(|row| {
-            let [sum, squares] = moments(row, scales);
-            (sum * sum / squares).ln()
-        });
-        (logs.iter().sum::<f64>() / logs.len() as f64).exp()
-    }
+    (!halt.is_due()).then_some(())?;
+    values.par_chunks_mut(n).with_min_len(ROWS_PER_TASK).enumerate().for_each(|(u, row)| {
+        row.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scales[u] * scale);
+        row[u] = -row.iter().sum::<f64>();
+    });
+    Some(values)
 }
 
-/// The sum of `row[v]·scales[v]`, and of its squares.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn moments(row: &[f64], scales: &[f64]) -> [f64; 2] {
-    let (row, scales) = (row.as_chunks::<LANES>(), scales.as_chunks::<LANES>());
-    let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
-    let mut add = |lane: usize, value: f64| {
-        sums[lane] += value;
-        squares[lane] += value * value;
-    };
-    for (values, scales) in row.0.iter().zip(scales.0) {
-        (0..LANES).for_each(|lane| add(lane, values[lane] * scales[lane]));
+#[inline]
+fn similarity(beta: f64, distance: f64) -> f64 {
+    (-beta * distance).clamp(LEAST_EXPONENT, -LEAST_EXPONENT).exp()
+}
+
+fn rescale(scales: &mut [f64], sums: Vec<f64>) {
+    scales.iter_mut().zip(sums).for_each(|(scale, sum)| *scale = (*scale / sum).sqrt());
+}
+
+impl Nearest {
+    fn new(distances: Entries, halves: &[f64], halt: Halt) -> Self {
+        Self(distances.map_rows(|u, row| {
+            if halt.is_due() {
+                return Vec::new();
+            }
+            let lowered = (0..row.len()).map(|v| (row[v] - (halves[u] + halves[v]), v as u32));
+            let mut others: Vec<_> = lowered.collect();
+            others.swap_remove(u);
+            let count = NEAREST.min(others.len());
+            others.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
+            others[..count].to_vec()
+        }))
     }
-    row.1.iter().zip(scales.1).for_each(|(value, scale)| add(0, value * scale));
-    [sums.iter().sum(), squares.iter().sum()]
+
+    /// r, and the geometric mean of the leaves' effective neighbours.
+    fn balance(&self, beta: f64, iterations: usize, halt: Halt) -> (Vec<f64>, f64) {
+        let of_list =
+            |list: &Vec<(f64, u32)>| list.iter().map(|&(d, v)| (similarity(beta, d), v)).collect();
+        let lists: Vec<Vec<_>> =
+            self.0.par_iter().with_min_len(ROWS_PER_TASK).map(of_list).collect();
+        let over_lists = |scales: &[f64], of_sums: fn(f64, f64) -> f64| -> Vec<f64> {
+            let of_list = |list: &Vec<(f64, u32)>| {
+                let terms = list.iter().map(|&(value, v)| value * scales[v as usize]);
+                let (sum, squares) =
+                    terms.fold((0.0, 0.0), |(a, b), term| (a + term, b + term * term));
+                of_sums(sum, squares)
+            };
+            lists.par_iter().with_min_len(ROWS_PER_TASK).map(of_list).collect()
+        };
+        let mut scales = vec![1.0; lists.len()];
+        for _ in (0..iterations).take_while(|_| !halt.is_due()) {
+            let sums = over_lists(&scales, |sum, _| sum);
+            rescale(&mut scales, sums);
+        }
+        let logs = over_lists(&scales, |sum, squares| (sum * sum / squares).ln());
+        (scales, (logs.iter().sum::<f64>() / logs.len() as f64).exp())
+    }
 }
 
 /// The longest edge of a minimum spanning tree (Prim), with `halves` taken off each end.
-fn widest_gap(matrix: Square, halves: &[f64]) -> f64 {
+fn widest_gap(matrix: Entries, halves: &[f64], halt: Halt) -> f64 {
     let mut outside: Vec<_> = (1..matrix.order()).map(|leaf| (leaf, f64::INFINITY)).collect();
     let (mut newest, mut widest) = (0, 0.0);
-    while !outside.is_empty() {
-        let (row, mut nearest) = (matrix.row(newest), (0, f64::INFINITY));
+    let mut buffer = Vec::new();
+    while !outside.is_empty() && !halt.is_due() {
+        let (row, mut nearest) = (matrix.row(newest, &mut buffer), (0, f64::INFINITY));
         for (place, (leaf, gap)) in outside.iter_mut().enumerate() {
             *gap = gap.min(row[*leaf] - halves[*leaf] - halves[newest]);
             nearest = if *gap < nearest.1 { (place, *gap) } else { nearest };

@@ -1,8 +1,8 @@
 //! Neighbour joining, BIONJ and UPGMA: the methods that the paper compares itself with.
 
-use multiversion::multiversion;
-use rayon::prelude::*;
+mod nearest;
 
+use self::nearest::Nearest;
 use crate::control::Halt;
 use crate::costs::matrix::Square;
 use crate::tree::Tree;
@@ -82,23 +82,29 @@ pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
     let n = matrix.order();
     crate::memory::reserve(n * n * if method == Baseline::Bionj { 8 } else { 4 });
     let mut distances = Triangle(Vec::with_capacity(n * (n - 1) / 2));
-    (0..n).for_each(|u| distances.0.extend(&matrix.row(u)[..u]));
+    let mut row_sums = Vec::with_capacity(n);
+    for u in 0..n {
+        (!halt.is_due()).then_some(())?;
+        distances.0.extend(&matrix.row(u)[..u]);
+        row_sums.push(matrix.row(u).iter().sum());
+    }
     let mut clusters = Clusters {
         variances: (method == Baseline::Bionj).then(|| distances.clone()),
         distances,
         nodes: (0..n).collect(),
-        row_sums: (0..n).map(|u| matrix.row(u).iter().sum()).collect(),
+        row_sums,
         sizes: vec![1.0; n],
         heights: vec![0.0; n],
     };
     let is_rooted = method == Baseline::Upgma;
     let root = if is_rooted { 2 * n - 2 } else { 2 * n - 3 };
     let mut joined = Joined { parents: vec![root; root], lengths: vec![0.0; root] };
+    let mut nearest = Nearest::new(n);
     for fork in n..root + usize::from(is_rooted) {
         if halt.is_due() {
             return None;
         }
-        let pair = clusters.nearest_pair(method);
+        let pair = nearest.pair(&clusters.distances, clusters.remoteness(method));
         let children = pair.map(|slot| clusters.nodes[slot]);
         for (child, length) in children.into_iter().zip(clusters.merge(pair, fork, method)) {
             (joined.parents[child], joined.lengths[child]) = (fork, length);
@@ -121,16 +127,11 @@ pub(super) fn start(matrix: Square, halt: Halt) -> Option<Tree> {
 }
 
 impl Clusters {
-    fn nearest_pair(&self, method: Baseline) -> [usize; 2] {
-        let count = self.nodes.len();
-        let share = if method == Baseline::Upgma { 0.0 } else { 1.0 / (count - 2) as f64 };
-        let remoteness: Vec<f64> = self.row_sums.iter().map(|sum| sum * share).collect();
-        let rows = (1..count).into_par_iter().with_min_len(256);
-        let least =
-            rows.map(|u| (least_difference(self.distances.row(u), &remoteness) - remoteness[u], u));
-        let u = least.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, u)| u);
-        let criterion = |v: &usize| self.distances.get(u, *v) - remoteness[*v];
-        [(0..u).min_by(|a, b| criterion(a).total_cmp(&criterion(b))).unwrap_or(0), u]
+    /// What the method takes off a cluster's distances before it looks for the least.
+    fn remoteness(&self, method: Baseline) -> Vec<f64> {
+        let share =
+            if method == Baseline::Upgma { 0.0 } else { 1.0 / (self.nodes.len() - 2) as f64 };
+        self.row_sums.iter().map(|sum| sum * share).collect()
     }
 
     /// Joins the clusters in slots `u < v` as `fork`, and returns the lengths of their edges.
@@ -183,18 +184,4 @@ impl Clusters {
         }
         lengths
     }
-}
-
-/// The least `row[i] − offsets[i]`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn least_difference(row: &[f64], offsets: &[f64]) -> f64 {
-    let lesser = |a: f64, b: f64| if b < a { b } else { a };
-    let (blocks, rest) = row.as_chunks::<16>();
-    let (offset_blocks, offset_rest) = offsets[..row.len()].as_chunks::<16>();
-    let mut least = [f64::INFINITY; 16];
-    for (block, offsets) in blocks.iter().zip(offset_blocks) {
-        least = std::array::from_fn(|i| lesser(least[i], block[i] - offsets[i]));
-    }
-    let rest = rest.iter().zip(offset_rest).map(|(value, offset)| value - offset);
-    least.into_iter().chain(rest).fold(f64::INFINITY, lesser)
 }

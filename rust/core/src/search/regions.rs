@@ -1,0 +1,130 @@
+//! Searching the parts of a large tree as small problems of their own.
+//!
+//! A *region* is a connected set of forks. Whatever is done within it leaves every other fork its
+//! share, so the gains of all regions add up. One mutation of the whole tree would try one place
+//! for the price of a sweep over all.
+
+use std::ops::Range;
+
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use super::fusion::Pool;
+use crate::Random;
+use crate::control::Halt;
+use crate::costs::{Costs, Descender};
+use crate::tree::{ANCHOR, NONE, Tree};
+
+/// Up to this size, mutations of the whole tree do as well.
+const MOST_LEAVES_WHOLE: usize = 350;
+/// The leaves of a region. Their borders fall elsewhere each time.
+const LEAVES: Range<usize> = 200..450;
+/// Each level's regions span this many times the leaves of those below.
+const GROWTH: usize = 4;
+const DESCENTS: usize = 4;
+
+pub(super) fn suit<C: Costs>(costs: &C) -> bool {
+    C::HAS_REGIONS && costs.leaves() > MOST_LEAVES_WHOLE
+}
+
+/// The tree with its regions improved, from the smallest clades up to the whole.
+pub(super) fn rework(costs: &impl Costs, mut tree: Tree, random: &mut Random, halt: Halt) -> Tree {
+    let leaves = random.random_range(LEAVES);
+    let mut span = leaves;
+    loop {
+        let hung = Hung::new(&tree, random.random_range(0..tree.leaves()));
+        let mut above = hung.parents.clone();
+        for top in hung.largest_within(span).take_while(|_| !halt.is_due()) {
+            improve(costs, &hung, top, leaves, &mut above, random, halt);
+        }
+        let edges = above.into_iter().enumerate().filter(|&(_, parent)| parent != NONE);
+        let edges: Vec<_> = edges.map(<[usize; 2]>::from).collect();
+        tree = Tree::from_edges(&edges).expect("each region is replaced by a tree on its leaves");
+        if span >= tree.leaves() || halt.is_due() {
+            return tree;
+        }
+        span *= GROWTH;
+    }
+}
+
+/// Searches the region that reaches down from `top`, and sets the parents of its nodes.
+fn improve(
+    costs: &impl Costs,
+    hung: &Hung,
+    top: usize,
+    leaves: usize,
+    above: &mut [usize],
+    random: &mut Random,
+    halt: Halt,
+) -> Option<()> {
+    let (mut clades, mut forks) = (vec![top], Vec::new());
+    while clades.len() < leaves.min(hung.sizes[top]) {
+        let largest = (0..clades.len()).max_by_key(|&place| hung.sizes[clades[place]])?;
+        forks.push(clades.swap_remove(largest));
+        clades.extend(hung.children[forks[forks.len() - 1]]);
+    }
+    // So few are rarely joined amiss, and a tree has many such clades.
+    (clades.len() > 6).then_some(())?;
+    let groups: Vec<_> = clades.iter().map(|&clade| hung.clade(clade)).collect();
+    let region = costs.region(&groups)?;
+    let nodes = [&[hung.parents[top]], &clades[..], &forks].concat();
+    let number = |node: usize| nodes.iter().position(|&own| own == node);
+    let edges = (1..nodes.len()).map(|own| Some([own, number(hung.parents[nodes[own]])?]));
+    let start = region.evaluate(Tree::from_edges(&edges.collect::<Option<Vec<_>>>()?).ok()?);
+    let seeds: Vec<_> = (0..DESCENTS).map(|_| Random::from_rng(random)).collect();
+    let descend = |mut random| region.descender().descend(region.fresh_tree(&mut random), halt);
+    let optima: Vec<_> = seeds.into_par_iter().map(descend).collect();
+    let mut pool = Pool::new(region.leaves());
+    optima.iter().chain([&start]).for_each(|tree| pool.add(tree));
+    let better = pool.fuse(start.cost - region.tolerance())?;
+    for (own, &node) in nodes.iter().enumerate().skip(1) {
+        above[node] = nodes[better.parent(own)];
+    }
+    Some(())
+}
+
+/// A tree hung from any leaf, since the side of the anchor would never be a clade.
+struct Hung {
+    parents: Vec<usize>,
+    children: Vec<[usize; 2]>,
+    sizes: Vec<usize>,
+    /// The leaves in a row, and where each clade begins in it.
+    row: Vec<usize>,
+    starts: Vec<usize>,
+}
+
+impl Hung {
+    fn new(tree: &Tree, root: usize) -> Self {
+        let nodes = tree.nodes();
+        let (mut parents, mut children) = (vec![NONE; nodes], vec![[NONE; 2]; nodes]);
+        let (mut row, mut starts, mut forks) = (Vec::new(), vec![0; nodes], Vec::new());
+        let mut pending = vec![(if root == ANCHOR { tree.top() } else { tree.parent(root) }, root)];
+        while let Some((node, parent)) = pending.pop() {
+            (parents[node], starts[node]) = (parent, row.len());
+            if tree.is_leaf(node) {
+                row.push(node);
+                continue;
+            }
+            let or_above = |child| if child == parent { tree.parent(node) } else { child };
+            children[node] = tree.children(node).map(or_above);
+            pending.extend(children[node].map(|child| (child, node)));
+            forks.push(node);
+        }
+        let mut sizes = vec![1; nodes];
+        for &fork in forks.iter().rev() {
+            sizes[fork] = sizes[children[fork][0]] + sizes[children[fork][1]];
+        }
+        sizes[root] = usize::MAX;
+        Self { parents, children, sizes, row, starts }
+    }
+
+    fn clade(&self, node: usize) -> &[usize] {
+        &self.row[self.starts[node]..][..self.sizes[node]]
+    }
+
+    /// The clades of at most so many leaves that lie in no other such.
+    fn largest_within(&self, span: usize) -> impl Iterator<Item = usize> {
+        let fits = move |node: usize| self.sizes[node] <= span;
+        (0..self.sizes.len()).filter(move |&node| fits(node) && !fits(self.parents[node]))
+    }
+}
