@@ -13,7 +13,6 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from math import nan
 from pathlib import Path
-from statistics import median
 from typing import Any, NamedTuple, TypeVar
 
 import mqtc
@@ -72,19 +71,18 @@ def points(count: int) -> np.ndarray:
     return cdist(places, places)
 
 
+def blobs(count: int) -> np.ndarray:
+    """Twenty clusters in eight dimensions, near enough to overlap."""
+    random = np.random.default_rng(0)
+    places = 1.5 * random.normal(size=(20, 8))[np.arange(count) % 20]
+    places += random.normal(size=(count, 8))
+    return cdist(places, places)
+
+
 def timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[float, T]:
     began = time.perf_counter()
     answer = work(*arguments, **options)
     return time.perf_counter() - began, answer
-
-
-def neighbour_joining(values: np.ndarray) -> tuple[float, mqtc.Tree]:
-    """scikit-bio's time, which is "1 NJ", and its tree."""
-    import skbio
-
-    matrix = skbio.DistanceMatrix(values)
-    runs = [timed(skbio.tree.nj, matrix) for _ in range(5 if len(values) < 2000 else 1)]
-    return median(seconds for seconds, _ in runs), mqtc.Tree.from_newick(str(runs[0][1]))
 
 
 class PeakMemory:

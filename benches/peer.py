@@ -76,7 +76,7 @@ def compare_with(program: Path) -> None:
         whole = [run_maketree(program, reference("mammals34").matrix, inf) for _ in range(21)]
         yield _row("mammals34", "whole run", whole, 100)
         yield _row("mammals34", "whole run, `metropolis`", whole, 100, method="metropolis")
-        for name, runs in (("udhr60", 7), ("udhr100", 5)):
+        for name, runs in (("udhr60", 7), ("udhr100", 1)):
             matrix, best, *_ = reference(name)
             theirs = [run_maketree(program, matrix, best) for _ in range(runs)]
             yield _row(name, "to best known", theirs, 100, target=best - REACHED)

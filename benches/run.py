@@ -9,6 +9,7 @@ from pathlib import Path
 
 import files
 import genomes
+import large
 import pictures
 import scale
 import search
@@ -28,10 +29,14 @@ def plain() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
-        search.defaults,
+        large.defaults,
+        large.large,
+        large.descents,
+        large.largest,
+        large.rapidnj,
         search.records,
-        scale.growth,
-        scale.largest,
+        scale.threads,
+        scale.stopping,
         plain,
         uses.quartets,
         species.astral,

@@ -1,78 +1,61 @@
-"""How time and memory grow, up to 10,000 points in eight dimensions."""
+"""How the search uses threads, and how promptly it stops on 10,000 points."""
 
 from __future__ import annotations
 
+import signal
+import time
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from statistics import median
+from threading import Timer
 
 import mqtc
-import numpy as np
-from common import PeakMemory, duration, isolated, neighbour_joining, points, table
+from common import blobs, duration, reference, table, timed
 
 
-def _short_run(count: int, threads: int, descents: int) -> tuple[float, float]:
-    """The time per descent over a search's first rounds, and its memory.
+def threads() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in ("udhr300", "digits1000"):
+            values = reference(name).matrix.values
+            one, two = (
+                median(mqtc.solve(values, threads=count).seconds for _ in range(3))
+                for count in (1, 2)
+            )
+            yield [name, duration(one), duration(two), f"{one / two:.2f}"]
 
-    The seed is fixed, so the work is the same on any number of threads.
-    """
-    values = points(count)
-    reports: list[tuple[float, int]] = []
-    memory = PeakMemory()
-
-    def note(report: mqtc.Progress) -> None:
-        if report.phase == "search":
-            reports.append((report.seconds, report.trees_examined))
-        if report.trees_examined >= descents:
-            raise KeyboardInterrupt
-
-    with suppress(mqtc.Interrupted):
-        mqtc.solve(values, threads=threads, stop="never", progress=note)
-    seconds, done = np.subtract(reports[-1], reports[0])
-    return seconds / done, memory.rise()
+    table("matrix | one thread | two | ratio", rows())
 
 
-def growth() -> None:
-    def threads() -> Iterator[list[object]]:
-        for count, descents in ((300, 600), (500, 200), (1000, 60)):
-            runs = [[1 / _short_run(count, t, descents)[0] for t in (1, 2)] for _ in range(3)]
-            one, two = np.median(runs, axis=0)
-            yield [count, f"{one:.1f}", f"{two:.1f}", f"{two / one:.2f}"]
-
-    table("n | descents a second, one thread | two threads | ratio", threads())
-    counts = [500, 1000, 2000, 5000]
-    seconds, peaks = zip(*(isolated(_short_run, count, 1, 18) for count in counts), strict=True)
-    powers = [
-        f"n^{np.polyfit(np.log(counts), np.log(values), 1)[0]:.2f}" for values in (seconds, peaks)
-    ]
-    rows = [
-        [count, duration(time), f"{peak:.0f} MB"]
-        for count, time, peak in zip(counts, seconds, peaks, strict=True)
-    ]
-    table("n | time per descent | peak memory", [*rows, ["growth", *powers]])
+def _wait_after_ctrl_c(values: object, delay: float, weighting: str) -> float:
+    timer = Timer(delay, signal.raise_signal, [signal.SIGINT])
+    began = time.perf_counter()
+    timer.start()
+    with suppress(KeyboardInterrupt):
+        mqtc.solve(values, weighting=weighting, stop="never")
+    return time.perf_counter() - began - delay
 
 
-def _large_run(count: int, options: dict[str, Any]) -> tuple[float, float, float, float]:
-    values = points(count)
-    memory = PeakMemory()
-    result = mqtc.solve(values, **options)
-    return result.seconds, memory.rise() * 1e6 / values.nbytes, result.score, result.score_error
-
-
-def largest(count: int = 10_000) -> None:
-    values = points(count)
-    unit, joined = neighbour_joining(values)
+def stopping() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    warnings.simplefilter("ignore", mqtc.InputWarning)
 
     def rows() -> Iterator[list[object]]:
-        yield ["scikit-bio's `nj`", duration(unit), 1, "", f"{mqtc.score(joined, values):.4f}"]
-        for name, options in (("time limit of 1 NJ", {"time_limit": unit}), ("defaults", {})):
-            seconds, memory, score, error = isolated(_large_run, count, options)
-            yield [
-                name,
-                duration(seconds),
-                f"{seconds / unit:.2f}",
-                f"{memory:.2f}",
-                f"{score:.4f} ± {error:.0g}",
-            ]
+        values = blobs(10_000)
+        for weighting in ("uniform", "near"):
+            delays = (0.2, 0.6, 1, 1.4, 1.8, 2.2, 3, 4, 5, 9, 14)
+            waits = [_wait_after_ctrl_c(values, delay, weighting) for delay in delays]
+            limits = (
+                timed(mqtc.solve, values, weighting=weighting, time_limit=limit, stop="never")
+                for limit in (2, 5, 15)
+            )
+            cells = (f"{duration(seconds)}; {result.score:.3f}" for seconds, result in limits)
+            yield [weighting, duration(median(waits)), duration(max(waits)), *cells]
 
-    table(f"n = {count:,} | time | in NJ | peak memory, in matrices | S(T)", rows())
+    table(
+        "10,000 points in blobs | Ctrl-C: median | worst | limit 2 s: time; S(T) | 5 s | 15 s",
+        rows(),
+    )
+    digits = reference("digits1797")
+    seconds, result = timed(mqtc.solve, digits.matrix.values, time_limit=0.1)
+    print(f"\ndigits1797 within 0.1 s: {duration(seconds)}, S(T) = {digits.score(result.cost):.3f}")

@@ -1,0 +1,147 @@
+"""Beside the last release, whose Python is named by MQTC_RELEASE, and beside RapidNJ."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import mqtc
+import numpy as np
+import simulate
+from common import REACHED, blobs, command, duration, missed, points, reference, table
+from search import MATRICES
+
+Runs = list[dict[str, float]]
+
+
+def sequences(count: int) -> np.ndarray:
+    return simulate.sequence_distances(count, 0.25, 0)[1].values
+
+
+@contextmanager
+def _saved(values: np.ndarray) -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        np.save(path := Path(folder, "matrix.npy"), values)
+        del values
+        yield path
+
+
+def _solve(python: str, path: Path, seeds: int, **options: Any) -> Runs:
+    script = Path(__file__).with_name("solving.py")
+    output = subprocess.check_output([python, script, path, str(seeds), json.dumps(options)])
+    return [json.loads(line) for line in output.splitlines()]
+
+
+def _release() -> str:
+    if "MQTC_RELEASE" not in os.environ:
+        raise SystemExit("set MQTC_RELEASE to a Python in which the last release is installed")
+    return os.environ["MQTC_RELEASE"]
+
+
+def _median(runs: Runs, name: str = "seconds") -> float:
+    return median(run[name] for run in runs)
+
+
+def defaults() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in [*MATRICES.split(), "digits1000"]:
+            known, seeds = reference(name), 5 if name == "digits1000" else 20
+            with _saved(known.matrix.values) as path:
+                ours, theirs = (_solve(own, path, seeds) for own in (sys.executable, _release()))
+            hits = (
+                f"{sum(known.score(run['cost']) >= known.best - REACHED for run in runs)}/{seeds}"
+                for runs in (ours, theirs)
+            )
+            ratio = f"{_median(theirs) / _median(ours):.2f}"
+            joined = mqtc.score(mqtc.nj(known.matrix), known.matrix)
+            scores = f"{_median(ours, 'score'):.7f}", f"{joined:.7f}"
+            yield [name, duration(_median(ours)), *scores, *hits, ratio]
+
+    table("matrix | time | S(T) | of NJ | best known | by the release | its time over ours", rows())
+
+
+def large() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, make in (
+            ("digits1797", lambda: reference("digits1797").matrix.values),
+            ("3,000 points in blobs", lambda: blobs(3000)),
+            ("5,000 sequences", lambda: sequences(5000)),
+        ):
+            with _saved(make()) as path:
+                ours, theirs = (_solve(own, path, 3) for own in (sys.executable, _release()))
+                near = _solve(sys.executable, path, 3, weighting="near")
+            excess = _median(ours, "cost") / _median(theirs, "cost") - 1
+            times = duration(_median(ours)), duration(_median(theirs))
+            ratios = _median(theirs) / _median(ours), _median(near) / _median(ours)
+            yield [name, *times, f"{ratios[0]:.1f}", f"{excess:+.0e}", f"{ratios[1]:.2f}"]
+
+    table("matrix | time | release | ratio | our cost over its, less 1 | `near` over ours", rows())
+
+
+def descents() -> None:
+    counts = [500, 1000, 2000, 5000]
+
+    def seconds(values: np.ndarray, python: str = sys.executable) -> float:
+        with _saved(values) as path:
+            return _median(_solve(python, path, 3, threads=1, target=0), "per_descent")
+
+    def rows() -> Iterator[list[object]]:
+        for name, make in (("blobs", blobs), ("sequences", sequences), ("Gaussian", points)):
+            times = [seconds(make(count)) for count in counts]
+            power = np.polyfit(np.log(counts), np.log(times), 1)[0]
+            theirs = seconds(make(counts[-1]), _release())
+            yield [name, *map(duration, times), f"n^{power:.2f}", f"{theirs / times[-1]:.1f}"]
+
+    sizes = " | ".join(f"{count:,}" for count in counts)
+    table(f"a descent | {sizes} | growth | the release's time over ours, at 5,000", rows())
+
+
+def largest() -> None:
+    def rows() -> Iterator[list[object]]:
+        ours = "mqtc", sys.executable
+        for count, (name, python) in (
+            (10_000, ("release", _release())),
+            (10_000, ours),
+            (20_000, ours),
+        ):
+            with _saved(points(count)) as path:
+                [run] = _solve(python, path, 1)
+            figures = duration(run["seconds"]), f"{run['matrices']:.2f}", f"{run['score']:.4f}"
+            yield [f"{count:,}, {name}", *figures]
+
+    table("Gaussian points | time | peak memory, in matrices | S(T)", rows())
+
+
+def rapidnj() -> None:
+    if not shutil.which("rapidnj"):
+        raise SystemExit("this section needs the program rapidnj")
+    truth, matrix = simulate.sequence_distances(5000, 0.25, 0)
+
+    def rows(path: Path) -> Iterator[list[object]]:
+        with path.open("w") as stream:
+            print(len(matrix), file=stream)
+            for label, row in zip(matrix.labels, matrix.values, strict=True):
+                print(label.ljust(10) + " %.6f" * len(row) % tuple(row), file=stream)
+        ours = [sys.executable, "-m", "mqtc", "solve", path]
+        for name, arguments in {
+            "RapidNJ": ["rapidnj", path, "-i", "pd", "-c", mqtc._core.cores()],
+            "`mqtc.nj`": [sys.executable, "-c", f"import mqtc; print(mqtc.nj({str(path)!r}))"],
+            "`mqtc solve`": ours,
+            "`mqtc solve --weighting near`": [*ours, "--weighting", "near"],
+        }.items():
+            runs = [command(arguments) for _ in range(3)]
+            lost = missed(truth.splits(), mqtc.Tree.from_newick(runs[0].output))
+            seconds, found = median(run.seconds for run in runs), 1 - lost / (len(matrix) - 3)
+            yield [name, duration(seconds), f"{runs[0].megabytes:.0f} MB", f"{found:.1%}"]
+
+    with TemporaryDirectory() as folder:
+        table("from file to tree | time | memory | true splits", rows(Path(folder, "matrix.phy")))
