@@ -30,3 +30,9 @@ def test_the_near_weighting_does_not_depend_on_the_order_of_objects():
     tree, shuffled = mqtc.nj(values), mqtc.DistanceMatrix(values[np.ix_(order, order)], order)
     costs = [mqtc.cost(tree, matrix, weighting="near") for matrix in (values, shuffled)]
     assert costs[0] == pytest.approx(costs[1], rel=1e-9)
+
+
+@pytest.mark.slow
+def test_first_descents_that_were_cut_short_do_not_pass_for_a_finished_search():
+    with pytest.warns(mqtc.InputWarning, match="before its first descent had finished"):
+        assert mqtc.solve(points(8000), time_limit=4).stopped_by == "time_limit"

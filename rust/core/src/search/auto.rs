@@ -66,6 +66,8 @@ pub(super) fn search(
     let stop = loop {
         match options.rule {
             _ if record.verdict().is_some() => break Stop::Patience,
+            // First descents that time has cut short are no reason to stop, but the time is.
+            _ if record.optima < first.len() as u64 => {}
             Rule::Auto if runs[0].arrivals >= arrivals => break Stop::Agreement,
             Rule::Auto | Rule::Patience if effort.is_spent(record) => break Stop::Patience,
             Rule::Agreement if runs.iter().all(|run| record.matches_best(run.best.cost)) => {
@@ -75,9 +77,8 @@ pub(super) fn search(
         }
         for run in &mut runs {
             if record.verdict().is_none() {
-                record.count(run.round(record.halt()));
+                record.count_optima(run.round(record.halt()));
                 record.offer(&run.best);
-                record.has_optimum |= !record.halt().is_due();
             }
         }
     };

@@ -183,9 +183,8 @@ pub fn solve_with<P: Problem>(
     check_size(problem, options.method)?;
     let options = &options.for_one_run();
     let mut random = Random::seed_from_u64(options.seed);
-    let (first, has_optimum) = first_trees(problem, options, true, control, &mut random);
-    let mut record = Record::new(&first, problem.tolerance(), options, control);
-    record.has_optimum = has_optimum;
+    let (first, optima) = first_trees(problem, options, true, control, &mut random);
+    let mut record = Record::new(&first, optima, problem.tolerance(), options, control);
 
     control.enter(Phase::Bounds);
     set_bounds(problem, &mut record, options, control);
@@ -222,14 +221,14 @@ fn check_size<P: Problem>(problem: &P, method: Method) -> Result<(), Error> {
 }
 
 /// One or two trees to answer with, should the search be stopped while m and M are summed,
-/// and whether one of them is a local optimum.
+/// and how many of them are local optima.
 fn first_trees(
     problem: &impl Problem,
     options: &Options,
     with_baseline: bool,
     control: &Control,
     random: &mut Random,
-) -> (Vec<Costed>, bool) {
+) -> (Vec<Costed>, u64) {
     let halt = control.until(options.share_of_time(0.9).map(|time| Instant::now() + time));
     let is_papers = matches!(options.method, Method::HillClimb | Method::Metropolis);
     let mut tree = match &options.start {
@@ -241,7 +240,7 @@ fn first_trees(
         tree = problem.descender().place(tree, &options.unplaced, halt).tree;
     }
     if is_papers {
-        return (vec![problem.evaluate(tree)], false);
+        return (vec![problem.evaluate(tree)], 0);
     }
     let descend = |tree| (problem.descender().descend(tree, halt), !halt.is_due());
     let second = || {
@@ -251,7 +250,7 @@ fn first_trees(
     let (own, other) =
         rayon::join(|| descend(tree), || with_baseline.then(second).flatten().map(descend));
     let (trees, ended): (Vec<_>, Vec<_>) = std::iter::once(own).chain(other).unzip();
-    (trees, ended.contains(&true))
+    (trees, ended.into_iter().map(u64::from).sum())
 }
 
 /// Sums m and M if there is time, and samples them otherwise.
@@ -309,7 +308,7 @@ fn conclude(
     options: &Options,
     control: &Control,
 ) -> Outcome {
-    let Record { best, examined, mut history, bounds, tolerance, has_optimum, .. } = record;
+    let Record { best, examined, mut history, bounds, tolerance, optima, .. } = record;
     let bounds = match bounds {
         Some(bounds) if bounds.error.is_none() || options.target.is_some() => bounds,
         _ => {
@@ -328,7 +327,7 @@ fn conclude(
         tree: best.tree,
         stop,
         examined,
-        is_rough: stop == Stop::TimeLimit && mutations.is_none() && !has_optimum,
+        is_rough: stop == Stop::TimeLimit && mutations.is_none() && optima == 0,
         history,
         mutations,
     }

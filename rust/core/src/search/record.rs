@@ -28,8 +28,8 @@ pub(super) struct Record<'a> {
     /// When the search has to end for the time limit to be kept.
     pub deadline: Option<Instant>,
     pub tolerance: f64,
-    /// Whether any descent has run to its end.
-    pub has_optimum: bool,
+    /// How many of the trees examined are known to be local optima, rather than cut short.
+    pub optima: u64,
     options: &'a Options,
     control: &'a Control,
 }
@@ -37,6 +37,7 @@ pub(super) struct Record<'a> {
 impl<'a> Record<'a> {
     pub fn new(
         first: &[Costed],
+        optima: u64,
         tolerance: f64,
         options: &'a Options,
         control: &'a Control,
@@ -49,7 +50,7 @@ impl<'a> Record<'a> {
             bounds: None,
             deadline,
             tolerance,
-            has_optimum: false,
+            optima,
             options,
             control,
         };
@@ -76,6 +77,12 @@ impl<'a> Record<'a> {
     pub fn count(&mut self, trees: u64) {
         self.examined += trees;
         self.control.update(|status| status.examined = self.examined);
+    }
+
+    /// Counts the trees that descents have just ended at.
+    pub fn count_optima(&mut self, trees: u64) {
+        self.count(trees);
+        self.optima += if self.halt().is_due() { 0 } else { trees };
     }
 
     /// Keeps the tree if it beats the best, and says whether it did.

@@ -21,8 +21,8 @@ pub trait Remote: Sync {
 /// One short run, without m and M. Returns its best tree and the number examined.
 pub fn run(problem: &impl Problem, options: &Options, control: &Control) -> (Tree, u64) {
     let mut random = Random::seed_from_u64(options.seed);
-    let (first, _) = first_trees(problem, options, false, control, &mut random);
-    let mut record = Record::new(&first, problem.tolerance(), options, control);
+    let (first, optima) = first_trees(problem, options, false, control, &mut random);
+    let mut record = Record::new(&first, optima, problem.tolerance(), options, control);
     let mut options = Options { rule: Rule::Patience, runs: None, ..options.clone() };
     if options.method == Method::Auto {
         options.patience = Some(Effort::new(problem, &options).patience / 8);
@@ -49,8 +49,7 @@ pub(super) fn search(
         let mut trees: Vec<_> = trees.into_iter().map(|tree| problem.evaluate(tree)).collect();
         explorer.absorb(&trees);
         explorer.absorb(&[problem.descender().descend(explorer.best.tree.clone(), record.halt())]);
-        record.count(examined);
-        record.has_optimum |= !record.halt().is_due();
+        record.count_optima(examined);
         let has_gained = record.offer(&explorer.best);
         let runs = trees.len();
         trees.retain(|tree| record.matches_best(tree.cost));
