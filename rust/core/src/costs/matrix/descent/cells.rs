@@ -5,6 +5,7 @@
 
 use std::array::from_fn;
 
+use multiversion::multiversion;
 use pulp::Simd;
 
 use crate::costs::lanes::{LANES, Lanes, Number};
@@ -90,10 +91,7 @@ impl<F: Formulas> Cells<F> {
             let is_fork = |node: usize| !self.is_tip[node];
             tally.tree.list_below(tally.tree.top(), self.tips.len(), is_fork, &mut self.forks);
         }
-        let rows = rows.map(|row| &row[..self.tips.len()]);
-        for (place, &tip) in self.tips.iter().enumerate() {
-            self.cells[tip].link = Lanes(from_fn(|lane| rows[lane][place]));
-        }
+        fill_tips(&self.tips, rows, &mut self.cells);
         fill_forks(&self.forks, &self.slopes, &self.movers, &mut self.cells);
     }
 
@@ -107,6 +105,14 @@ impl<F: Formulas> Cells<F> {
         }
         fill_forks(&self.forks, &self.slopes, &self.movers, &mut self.cells);
         self.forks.clear();
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn fill_tips(tips: &[usize], rows: [&[f64]; LANES], cells: &mut [Cell]) {
+    let rows: [_; LANES] = from_fn(|lane| &rows[lane][..tips.len()]);
+    for (place, &tip) in tips.iter().enumerate() {
+        cells[tip].link = Lanes(from_fn(|lane| rows[lane][place]));
     }
 }
 

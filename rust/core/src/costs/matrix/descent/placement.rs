@@ -7,7 +7,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::cells::Cells;
+use super::cells::{Cells, Slope};
+use crate::costs::lanes::LANES;
 use crate::costs::matrix::tally::Tally;
 use crate::costs::matrix::weighting::{Formulas, Side};
 use crate::tree::{ANCHOR, Move, NONE};
@@ -38,29 +39,35 @@ pub(super) struct Misses {
 
 impl<F: Formulas> Placement<'_, F> {
     fn link(&self, node: usize) -> f64 {
-        self.cells.cells[node].link.0[self.lane]
+        self.cells.cells[node].link.0[self.lane % LANES]
     }
 
     fn saving(&self, node: usize) -> f64 {
-        self.cells.cells[node].saving.0[self.lane]
+        self.cells.cells[node].saving.0[self.lane % LANES]
     }
 
     /// The best transfer of the clade, if it changes the cost by less than `limit` < 0.
-    pub fn best_transfer(&self, limit: f64, misses: &mut Misses) -> Option<Move> {
+    #[inline(always)]
+    pub fn best_transfer(&self, limit: f64, mut misses: Option<&mut Misses>) -> Option<Move> {
         let Tally { tree, size, cut, objects } = self.tally;
+        // Slices of one length share their bounds checks.
+        let (nodes, lane) = (size.len(), self.lane % LANES);
+        let (cut, cells, slopes) =
+            (&cut[..nodes], &self.cells.cells[..nodes], &self.cells.slopes[..nodes]);
         let (x, cut_x) = (size[self.clade], cut[self.clade]);
         let mut best = (limit, None);
         let (mut node, mut climbed) = (self.clade, 0.0);
         let (mut hope, mut border) = (f64::NEG_INFINITY, NONE);
         let (mut own, mut own_link) = (self.tally.below(node), self.link(node));
         // X sits beside what is left of `node`, its side A. B is the sibling and C the outside.
-        while tree.parent(node) != ANCHOR {
-            let (fork, sibling) = (tree.parent(node), tree.sibling(node));
-            let (above, (to_b, saving)) =
-                (self.tally.below(fork), (self.link(sibling), self.saving(sibling)));
+        while let fork = tree.parent(node)
+            && fork != ANCHOR
+        {
+            let Slope { children: [left, right], between, .. } = slopes[fork];
+            let (sibling, above) = (left ^ right ^ node, Side { size: size[fork], cut: cut[fork] });
+            let (to_b, saving) = (cells[sibling].link.0[lane], cells[sibling].saving.0[lane]);
             let (a, b, c) = (own.size - x, size[sibling], objects - above.size);
             let (to_a, to_c) = (own_link + cut_x, -(own_link + to_b));
-            let between = 0.5 * (own.cut + cut[sibling] - above.cut);
             let beside_a = F::beside(to_a, cut[sibling] - between, [x, a, b, c]);
             let beside_b = F::beside(to_b, own.cut - between - to_c, [x, b, a, c]);
             let beside_c = F::beside(to_c, between - to_b, [x, c, a, b]);
@@ -70,19 +77,23 @@ impl<F: Formulas> Placement<'_, F> {
             if within < best.0 {
                 best = (within, Some((sibling, Some(at_sibling))));
             }
-            border = select_unpredictable(within < NEARLY * climbed, fork, border);
-            if within < hope {
-                (hope, misses.rival) = (within, Some(sibling));
-            }
-            if fork == self.home {
-                hope = HOPE * climbed;
+            if let Some(misses) = &mut misses {
+                border = select_unpredictable(within < NEARLY * climbed, fork, border);
+                if within < hope {
+                    (hope, misses.rival) = (within, Some(sibling));
+                }
+                if fork == self.home {
+                    hope = HOPE * climbed;
+                }
             }
             if climbed < best.0 {
                 best = (climbed, Some((fork, None)));
             }
             (node, own, own_link) = (fork, above, -to_c);
         }
-        misses.border = (border != NONE).then_some(border);
+        if let Some(misses) = misses {
+            misses.border = (border != NONE).then_some(border);
+        }
         let onto = match best.1? {
             (sibling, Some(change)) => self.slide_into(sibling, change, limit)?,
             (fork, None) => fork,

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use super::LEAST_LEAVES_DRIFTING;
 use super::buckets::Buckets;
 use super::cells::Cells;
 use super::placement::{Misses, Placement};
@@ -152,7 +153,11 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         let placement = Placement { tally, cells: &self.cells, lane, clade, home };
         let limit = -LEAST_GAIN * tally.objects.powi(F::DEGREE - 1) * F::stake(tally.below(clade));
         let mut misses = Misses::default();
-        let step = placement.best_transfer(limit, &mut misses);
+        let step = if tally.tree.leaves() >= LEAST_LEAVES_DRIFTING {
+            placement.best_transfer(limit, Some(&mut misses))
+        } else {
+            placement.best_transfer(limit, None)
+        };
         mark.priced = buckets.is_none().then_some(self.moves);
         // A wish that was just granted is not followed by another, or two could take turns for ever.
         let wish = || {
