@@ -85,7 +85,12 @@ pub trait Priced: Clone + Send {
 /// Improves trees by subtree transfers.
 pub trait Descender: Send {
     /// Moves subtrees to their best places until none gains, or the halt falls due.
-    fn descend(&mut self, tree: Tree, halt: Halt) -> Costed;
+    fn descend(&mut self, tree: Tree, halt: Halt) -> Costed {
+        self.descend_knowing(tree, None, halt)
+    }
+
+    /// The same. On reaching a `known` local optimum it may end without proving it one again.
+    fn descend_knowing(&mut self, tree: Tree, known: Option<&Tree>, halt: Halt) -> Costed;
 
     /// The same, moving these leaves only.
     fn place(&mut self, tree: Tree, leaves: &[usize], halt: Halt) -> Costed;

@@ -132,35 +132,31 @@ impl<'a, C: Costs> Explorer<'a, C> {
         let seeds: Vec<_> = origins.iter().map(|_| Random::from_rng(random)).collect();
         let tasks = origins.iter().zip(walks.iter_mut()).zip(seeds).enumerate().par_bridge();
         let to_settle = origins.iter().position(|&o| o == Origin::Best).filter(|_| *is_unsettled);
+        let settled = (!*is_unsettled).then_some(&best.tree);
         let descents = tasks.map_init(
             || costs.descender(),
             |descender, (place, ((origin, walk), mut random))| {
-                let optimum = match origin {
-                    _ if halt.is_due() => return None,
-                    _ if to_settle == Some(place) => descender.descend(best.tree.clone(), halt),
-                    Origin::Fresh => descender.descend(costs.fresh_tree(&mut random), halt),
-                    Origin::Best => kick(best.tree.clone(), descender, lengths, &mut random, halt),
+                (!halt.is_due()).then_some(())?;
+                let current = walk.as_ref().filter(|_| *origin == Origin::Walk);
+                let current = current.map(|walk| &walk.current.tree);
+                let start = match origin {
+                    _ if to_settle == Some(place) => best.tree.clone(),
+                    Origin::Fresh => costs.fresh_tree(&mut random),
                     Origin::Regions => {
-                        let reworked =
-                            regions::rework(*costs, best.tree.clone(), &mut random, halt);
-                        descender.descend(reworked, halt)
+                        regions::rework(*costs, best.tree.clone(), &mut random, halt)
                     }
-                    Origin::Walk => {
-                        let from = walk.as_ref().map(|walk| walk.current.tree.clone());
-                        let first = || {
-                            if regions::suit(*costs) {
-                                best.tree.clone()
-                            } else {
-                                costs.fresh_tree(&mut random)
-                            }
-                        };
-                        let from = from.unwrap_or_else(first);
-                        let optimum = kick(from, descender, lengths, &mut random, halt);
-                        walk.get_or_insert_with(|| Walk::new(optimum.clone()))
-                            .consider(&optimum, &mut random);
-                        optimum
+                    Origin::Walk if current.is_none() && !regions::suit(*costs) => {
+                        kick(costs.fresh_tree(&mut random), lengths, &mut random)
+                    }
+                    Origin::Best | Origin::Walk => {
+                        kick(current.unwrap_or(&best.tree).clone(), lengths, &mut random)
                     }
                 };
+                let optimum = descender.descend_knowing(start, current.or(settled), halt);
+                if *origin == Origin::Walk {
+                    walk.get_or_insert_with(|| Walk::new(optimum.clone()))
+                        .consider(&optimum, &mut random);
+                }
                 Some((place, optimum))
             },
         );

@@ -3,8 +3,7 @@
 use rand::RngExt;
 
 use crate::Random;
-use crate::control::Halt;
-use crate::costs::{Costed, Descender};
+use crate::costs::Costed;
 use crate::tree::Tree;
 use crate::tree::mutation::{FatTail, Mutation};
 
@@ -15,18 +14,12 @@ const WARMTH: f64 = 0.2;
 /// The weight of the newest loss in the typical one.
 const RECENCY: f64 = 0.1;
 
-/// The local optimum that a k-mutation of the tree leads to.
-pub(super) fn kick(
-    mut tree: Tree,
-    descender: &mut impl Descender,
-    lengths: &FatTail,
-    random: &mut Random,
-    halt: Halt,
-) -> Costed {
+/// A k-mutation of the tree, to descend from.
+pub(super) fn kick(mut tree: Tree, lengths: &FatTail, random: &mut Random) -> Tree {
     for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(2 * tree.leaves()) {
         Mutation::random(&tree, random).apply(&mut tree);
     }
-    descender.descend(tree, halt)
+    tree
 }
 
 pub(super) struct Walk {

@@ -305,6 +305,16 @@ impl Tree {
         reached.iter().all(|&seen| seen)
     }
 
+    /// Whether a tree on the same leaves differs only in how its forks are numbered.
+    pub fn has_splits_of(&self, other: &Self) -> bool {
+        let mut twins: Vec<_> = (0..self.nodes()).collect();
+        self.forks_downward().into_iter().rev().all(|fork| {
+            let [one, another] = self.children[fork].map(|child| other.parent[twins[child]]);
+            twins[fork] = one;
+            one == another
+        })
+    }
+
     /// A description that two trees share exactly when they have the same splits: for each fork,
     /// the lowest leaves of its two children and the size of its clade.
     pub fn shape(&self) -> Vec<[usize; 3]> {

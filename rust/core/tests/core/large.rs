@@ -7,6 +7,7 @@ use mqtc_core::costs::{Costs, Descender};
 use mqtc_core::reference;
 use mqtc_core::search::{Options, solve};
 use mqtc_core::tree::layout::Layout;
+use mqtc_core::tree::mutation::Mutation;
 use mqtc_core::tree::{Move, Tree};
 use ntest::timeout;
 use proptest::prelude::*;
@@ -56,6 +57,21 @@ fn plain_joining(matrix: Square) -> Tree {
 
 proptest! {
     #![proptest_config(config(40))]
+
+    #[test]
+    #[timeout(300_000)]
+    fn knowing_a_local_optimum_changes_no_descent(mut case in cases(4..=30)) {
+        let (values, control) = (case.values.clone(), Control::default());
+        let (costs, halt) = (Distances::new(Square::new(&values, case.leaves)), control.until(None));
+        let known = costs.descender().descend(case.tree(), halt).tree;
+        for _ in 0..10 {
+            let mut start = known.clone();
+            Mutation::random(&start, &mut case.random).apply(&mut start);
+            let plain = costs.descender().descend(start.clone(), halt);
+            let quick = costs.descender().descend_knowing(start, Some(&known), halt);
+            assert_eq!(quick.tree.shape(), plain.tree.shape());
+        }
+    }
 
     #[test]
     #[timeout(300_000)]

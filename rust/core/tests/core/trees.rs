@@ -56,6 +56,17 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
+    fn trees_have_the_same_splits_exactly_when_their_shapes_are_equal(mut case in cases(4..=9)) {
+        let tree = case.tree();
+        let mut other = tree.clone();
+        for _ in 0..50 {
+            assert_eq!(tree.has_splits_of(&other), tree.shape() == other.shape());
+            Mutation::random(&other, &mut case.random).apply(&mut other);
+        }
+    }
+
+    #[test]
+    #[timeout(300_000)]
     fn each_kind_reaches_exactly_the_trees_of_its_definition(mut case in cases(5..=7)) {
         let tree = case.tree();
         let pairs = |first: std::ops::Range<usize>, count| first.flat_map(move |u| (0..count).map(move |w| (u, w)));

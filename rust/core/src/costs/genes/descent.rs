@@ -89,10 +89,13 @@ impl Descent<'_> {
 }
 
 impl Descender for Descent<'_> {
-    fn descend(&mut self, mut tree: Tree, halt: Halt) -> Costed {
+    fn descend_knowing(&mut self, mut tree: Tree, known: Option<&Tree>, halt: Halt) -> Costed {
         let movers: Vec<_> =
             (1..tree.nodes()).flat_map(|v| [Side::Below(v), Side::Above(v)]).collect();
-        let mut step = |radius| !halt.is_due() && self.improve(&mut tree, &movers, radius, halt);
+        let mut step = |radius| {
+            let has_ended = halt.is_due() || known.is_some_and(|known| tree.has_splits_of(known));
+            !has_ended && self.improve(&mut tree, &movers, radius, halt)
+        };
         while step(1) || step(RADIUS) {}
         self.0.evaluate(tree)
     }

@@ -111,7 +111,7 @@ fn charge(tree: &Tree, ancestry: &Ancestry, quartet: &Quartet, mover: usize, cha
 }
 
 impl Descender for Placer<'_> {
-    fn descend(&mut self, tree: Tree, halt: Halt) -> Costed {
+    fn descend_knowing(&mut self, tree: Tree, _: Option<&Tree>, halt: Halt) -> Costed {
         let edges: Vec<usize> = (1..tree.nodes()).collect();
         self.settle(tree, &edges, halt)
     }

@@ -203,13 +203,16 @@ impl<F: Formulas> Run<'_, F> {
 }
 
 impl<W: Weighting> Descender for Descent<'_, W> {
-    fn descend(&mut self, tree: Tree, halt: Halt) -> Costed {
+    fn descend_knowing(&mut self, tree: Tree, known: Option<&Tree>, halt: Halt) -> Costed {
         let (mut run, mut moves) = (self.begin(tree, halt), u32::MAX);
         while moves > 0 && !halt.is_due() {
             if run.tally.tree.leaves() >= self.least_in_buckets {
                 run.descend_in_buckets(moves);
             }
             run.settle();
+            if known.is_some_and(|known| run.tally.tree.has_splits_of(known)) {
+                break;
+            }
             let so_far = Some(run.sweeper.moves);
             moves = run.sweep(|_, mark| mark.priced != so_far);
         }
