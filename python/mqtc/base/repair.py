@@ -47,8 +47,10 @@ def repair(
     values: Floats, labels: tuple[str, ...], asked: Repairs
 ) -> tuple[Floats, tuple[str, ...]]:
     """Makes the values symmetric with a zero diagonal, or says why they are no distances."""
-    diagonal = values.diagonal()[np.isfinite(values.diagonal())]
-    own = np.where(np.isfinite(values.diagonal()), values.diagonal(), diagonal[:1].sum())
+    own = values.diagonal().copy()
+    diagonal = own[np.isfinite(own)]
+    if len(diagonal) < len(own):
+        own[~np.isfinite(own)] = diagonal[:1].sum()
     np.fill_diagonal(values, 0.0)
     if len(values) == 1:
         return values, labels
@@ -122,6 +124,8 @@ def _peaks_on(diagonal: Floats, row_most: Floats, least: float) -> bool:
 
 def _mirror_if_one_sided(values: Floats) -> None:
     """Fills a triangle that is empty, or else one that is all zero, from the other."""
+    if abs(values[0, 1]) > 0 and abs(values[1, 0]) > 0:
+        return
     for is_blank in (np.isnan, np.logical_not):
         for side in (values, values.T):
             if all(is_blank(side[row, row + 1 :]).all() for row in range(len(side))):
