@@ -31,7 +31,7 @@ def test_a_shortage_is_a_memory_error_with_the_size_and_work_goes_on():
     ended = program("""
 large, small = mqtc.DistanceMatrix(points(4000)), points(26)
 genomes = [dna(2_000_000, seed) for seed in (0, 1)]
-limit(80)
+limit(40)
 for work in (
     lambda: mqtc.solve(large),
     lambda: mqtc.solve(large, weighting="near"),
