@@ -29,7 +29,7 @@ def as_nexus(text, **options):
         "".join(TREES),
         "\n".join(reversed(TREES)),
         PLAIN.replace("\n", "\r\n").encode("utf-16"),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),
         "4\n" + PLAIN,
         "# genes\n" + PLAIN.removesuffix(";\n"),
         PLAIN.replace(",", ",\n "),
