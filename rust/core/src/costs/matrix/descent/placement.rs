@@ -146,7 +146,7 @@ impl<F: Formulas> Placement<'_, F> {
         let forks = tree.children(self.clade).into_iter().filter(|&child| !is_tip(child));
         pending.extend(forks.map(|child| (child, 0.0)));
         while let Some((fork, change)) = pending.pop() {
-            let (slope, children) = (&self.cells.slopes[fork], tree.children(fork));
+            let slope @ &Slope { children, .. } = &self.cells.slopes[fork];
             let slides = slope.slide(size, cut, children.map(|child| -self.link(child)));
             for (child, slide) in children.into_iter().zip(slides) {
                 if change + slide < best.0 {

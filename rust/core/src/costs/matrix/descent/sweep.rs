@@ -16,6 +16,8 @@ use crate::tree::{Move, NONE};
 
 /// A move must gain this much per quartet that it can affect, so that rounding cannot loop.
 const LEAST_GAIN: f64 = 1e-12;
+/// Few walks of a tree need a deeper stack, and growing one is much of a short pass.
+const STACK_ROOM: usize = 32;
 
 /// What a descent knows of one clade.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +49,8 @@ pub(super) struct Sweeper<'a, F: Formulas> {
     batch: Vec<(usize, Row<'a>)>,
     touched: Vec<Touched>,
     pending: Vec<(usize, f64)>,
+    /// The least gain of a single leaf's move.
+    least_gain: f64,
 }
 
 impl<'a, F: Formulas> Sweeper<'a, F> {
@@ -63,6 +67,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
             batch: Vec::new(),
             touched: Vec::new(),
             pending: Vec::new(),
+            least_gain: LEAST_GAIN * tally.objects.powi(F::DEGREE - 1),
         }
     }
 
@@ -70,7 +75,8 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
     /// stack of rows within log n.
     fn plan(&mut self, tally: &Tally, tops: &[usize]) {
         self.schedule.clear();
-        let mut pending: Vec<_> = tops.iter().map(|&top| (top, false)).collect();
+        let mut pending = Vec::with_capacity(STACK_ROOM);
+        pending.extend(tops.iter().map(|&top| (top, false)));
         while let Some((node, is_part)) = pending.pop() {
             let is_needed = is_part || self.marks[node].is_offered;
             if is_needed {
@@ -91,7 +97,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         self.plan(tally, tops);
         self.rows.release_all();
         self.passes += 1;
-        let mut stack = Vec::new();
+        let mut stack = Vec::with_capacity(STACK_ROOM);
         for index in 0..self.schedule.len() {
             let (node, is_part) = self.schedule[index];
             let row = if self.cells.is_tip[node] {
@@ -151,7 +157,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         let (buckets, mark) = (self.buckets.as_ref(), &mut self.marks[clade]);
         let home = buckets.and_then(|buckets| buckets.root(buckets.owner(clade)?)).unwrap_or(NONE);
         let placement = Placement { tally, cells: &self.cells, lane, clade, home };
-        let limit = -LEAST_GAIN * tally.objects.powi(F::DEGREE - 1) * F::stake(tally.below(clade));
+        let limit = -self.least_gain * F::stake(tally.below(clade));
         let mut misses = Misses::default();
         let step = if tally.tree.leaves() >= LEAST_LEAVES_DRIFTING {
             placement.best_transfer(limit, Some(&mut misses))
