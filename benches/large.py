@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
+from subprocess import PIPE, Popen
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -35,10 +35,25 @@ def _saved(values: np.ndarray) -> Iterator[Path]:
         yield path
 
 
+def _solve_in_turns(pythons: list[str], path: Path, seeds: int, **options: Any) -> list[Runs]:
+    """The Pythons take turns seed by seed, so that a busy machine slows them alike."""
+    arguments = Path(__file__).with_name("solving.py"), path, json.dumps(options)
+    runs: list[Runs] = [[] for _ in pythons]
+    with ExitStack() as stack:
+        solvers = [
+            stack.enter_context(Popen([python, *arguments], stdin=PIPE, stdout=PIPE, text=True))
+            for python in pythons
+        ]
+        for seed in range(seeds):
+            for solver, own in zip(solvers, runs, strict=True):
+                assert solver.stdin and solver.stdout
+                print(seed, file=solver.stdin, flush=True)
+                own.append(json.loads(solver.stdout.readline()))
+    return runs
+
+
 def _solve(python: str, path: Path, seeds: int, **options: Any) -> Runs:
-    script = Path(__file__).with_name("solving.py")
-    output = subprocess.check_output([python, script, path, str(seeds), json.dumps(options)])
-    return [json.loads(line) for line in output.splitlines()]
+    return _solve_in_turns([python], path, seeds, **options)[0]
 
 
 def _release() -> str:
@@ -56,7 +71,7 @@ def defaults() -> None:
         for name in [*MATRICES.split(), "digits1000"]:
             known, seeds = reference(name), 5 if name == "digits1000" else 20
             with _saved(known.matrix.values) as path:
-                ours, theirs = (_solve(own, path, seeds) for own in (sys.executable, _release()))
+                ours, theirs = _solve_in_turns([sys.executable, _release()], path, seeds)
             hits = (
                 f"{sum(known.score(run['cost']) >= known.best - REACHED for run in runs)}/{seeds}"
                 for runs in (ours, theirs)
@@ -77,7 +92,7 @@ def large() -> None:
             ("5,000 sequences", lambda: sequences(5000)),
         ):
             with _saved(make()) as path:
-                ours, theirs = (_solve(own, path, 3) for own in (sys.executable, _release()))
+                ours, theirs = _solve_in_turns([sys.executable, _release()], path, 3)
                 near = _solve(sys.executable, path, 3, weighting="near")
             excess = _median(ours, "cost") / _median(theirs, "cost") - 1
             times = duration(_median(ours)), duration(_median(theirs))

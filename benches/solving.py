@@ -1,4 +1,4 @@
-"""Solves a .npy matrix for each of some seeds, and prints a line of JSON for each.
+"""Solves a .npy matrix for each seed that it reads, and prints a line of JSON for each.
 
 It needs only mqtc and NumPy, so that the Python of an earlier release can run it too.
 """
@@ -16,9 +16,9 @@ def _kilobytes(name: str) -> int:
 
 
 def main() -> None:
-    values, options = np.load(sys.argv[1]), json.loads(sys.argv[3])
+    values, options = np.load(sys.argv[1]), json.loads(sys.argv[2])
     before = _kilobytes("VmRSS:")
-    for seed in range(int(sys.argv[2])):
+    for seed in map(int, sys.stdin):
         result = mqtc.solve(values, seed=seed, **options)
         first = result.history[0]
         fields = {
@@ -28,7 +28,7 @@ def main() -> None:
             "per_descent": first.seconds / first.trees_examined,
             "matrices": 1024 * (_kilobytes("VmHWM:") - before) / values.nbytes,
         }
-        print(json.dumps(fields))
+        print(json.dumps(fields), flush=True)
 
 
 if __name__ == "__main__":
