@@ -1,5 +1,6 @@
 """Real pools of processes, a real Dask cluster on loopback, and a real MPI run."""
 
+import functools
 import json
 import multiprocessing
 import os
@@ -251,6 +252,63 @@ def test_killing_a_dask_worker_changes_nothing(cluster, problem, local_distances
     else:
         assert mqtc.solve(problem[0], **options).score >= problem[1] - 1e-8
     assert victim.poll() is not None
+
+
+def intercept(client, request, action):
+    """Has each worker call `action` before it answers that request of Dask's."""
+
+    def install(dask_worker):
+        answer = dask_worker.handlers[request]
+
+        @functools.wraps(answer)
+        def act_and_answer(*arguments, **options):
+            action()
+            return answer(*arguments, **options)
+
+        dask_worker.handlers[request] = act_and_answer
+
+    client.run(install)
+
+
+@pytest.mark.parametrize("asked", ["run", "update_data", "get_data"])
+@pytest.mark.slow
+def test_a_dask_worker_may_die_at_any_request(cluster, tmp_path, asked):
+    client, _ = cluster
+
+    def die_if_first():
+        with suppress(FileExistsError):
+            (tmp_path / "died").touch(exist_ok=False)
+            os._exit(1)
+
+    intercept(client, asked, die_if_first)
+    assert np.array_equal(mqtc.ncd(GENOMES[:6], executor=client), mqtc.ncd(GENOMES[:6]))
+    assert (tmp_path / "died").exists()
+
+
+@pytest.mark.slow
+def test_dask_workers_that_never_take_the_data_end_the_job(cluster):
+    client, _ = cluster
+
+    def refuse():
+        raise OSError("no room")
+
+    intercept(client, "update_data", refuse)
+    with pytest.raises(RuntimeError, match="cluster failed") as ending:
+        mqtc.solve(MAMMALS, executor=client)
+    assert ending.value.result.score > 0.98
+
+
+@pytest.mark.slow
+def test_a_dask_executor_keeps_its_options_and_passes_on_errors(cluster):
+    client, _ = cluster
+
+    def name_the_process(_):
+        raise LookupError(os.getpid())
+
+    for address, process in client.run(os.getpid).items():
+        executor = client.get_executor(workers=[address])
+        with pytest.raises(LookupError, match=str(process)):
+            mqtc.ncd(GENOMES[:4], compressor=name_the_process, executor=executor)
 
 
 @pytest.mark.slow

@@ -211,4 +211,4 @@ def _executor(options: Namespace) -> Iterator[Executor | None]:
     with client:
         if not client.nthreads() and not options.quiet:
             terminal.say(f"Waiting for a worker to join {options.scheduler}.")
-        yield client.get_executor(pure=False)
+        yield client.get_executor()

@@ -28,7 +28,6 @@ Answer = TypeVar("Answer")
 _POLL_SECONDS = 0.05
 # Tasks in flight: enough to keep every worker seen so far busy, and to find more workers.
 _LEAST_IN_FLIGHT, _IN_FLIGHT_PER_THREAD = 16, 4
-_MOST_CANCELLED = 1000
 
 
 class _Reply(NamedTuple):
@@ -38,10 +37,8 @@ class _Reply(NamedTuple):
     answer: Any
 
 
-def _work(
-    job: Job, function: Callable[..., Any], task: Any, data: Any, _unique: bytes = b""
-) -> _Reply:
-    """Runs on a worker. The last argument keeps Dask from taking a second try for the first."""
+def _work(job: Job, function: Callable[..., Any], task: Any, data: Any) -> _Reply:
+    """Runs on a worker."""
     held, answer, ended = holding.held(job, data), None, threading.Event()
     if held is not None:
         if job.lease and Path(job.lease).exists():
@@ -67,10 +64,8 @@ class Spread(Generic[Task, Answer]):
     def __init__(
         self, executor: Executor, function: Callable[[Any, Flag, Task], Answer], data: Any
     ) -> None:
-        client = dask.client_of(executor)
-        self._cluster = None if client is None else dask.Cluster(client, data)
-        # A Dask client is not an executor itself, but has one.
-        self._executor: Executor = getattr(executor, "get_executor", lambda: executor)()
+        self._cluster = None if dask.client_of(executor) is None else dask.Cluster(executor, data)
+        self._executor = executor
         self._function, self._data, self._stop = function, data, Flag()
         lease = None if isinstance(executor, ThreadPoolExecutor) else _new_lease()
         self._job = Job(os.urandom(16), lease)
@@ -79,7 +74,6 @@ class Spread(Generic[Task, Answer]):
         self._in_flight: dict[Future[_Reply], tuple[Task, object]] = {}
         self._waiting: list[Task] = []
         self._threads: set[object] = set()
-        self._cancelled = 0
 
     @property
     def is_busy(self) -> bool:
@@ -95,11 +89,7 @@ class Spread(Generic[Task, Answer]):
             data = None if data_for is None else self._data
             future = self._executor.submit(_work, self._job, self._function, task, data)
         else:
-            with dask.reporting():
-                placed = self._cluster.placed()
-                future = self._executor.submit(
-                    _work, self._job, self._function, task, placed, os.urandom(8)
-                )
+            future = self._cluster.submit(_work, self._job, self._function, task)
         self._in_flight[future] = task, data_for
 
     def collect(self) -> list[tuple[Task, Answer]]:
@@ -126,17 +116,9 @@ class Spread(Generic[Task, Answer]):
 
     def _reply(self, future: Future[_Reply]) -> _Reply | None:
         """`None` for a task that Dask has lost with its data."""
-        if self._cluster is not None:
-            self._cluster.note(is_lost=future.cancelled())
-            self._cancelled = (self._cancelled + 1) * future.cancelled()
-            if 0 < self._cancelled <= _MOST_CANCELLED:
-                return None
-            error = None if future.cancelled() else future.exception()
-            if error is None or type(error).__module__.startswith("distributed"):
-                with dask.reporting():
-                    future.result()
-        reply = future.result()
-        self._threads.add((reply.process, reply.thread))
+        reply = future.result() if self._cluster is None else self._cluster.answer(future)
+        if reply is not None:
+            self._threads.add((reply.process, reply.thread))
         return reply
 
     def close(self) -> None:
