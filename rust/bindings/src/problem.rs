@@ -57,7 +57,9 @@ macro_rules! with_costs {
                 Some($body)
             }
             View::Matrix(square, Weighting::Near) => {
-                Near::new(square, $control.with_grace(GRACE)).as_ref().map(|$costs| $body)
+                // The tree that a moment's wait would bring has to be fitted within it too.
+                let grace = GRACE.saturating_sub($view.time_to_fit());
+                Near::new(square, $control.with_grace(grace)).as_ref().map(|$costs| $body)
             }
             View::Listed($costs) => Some($body),
             View::Genes(forest, _) => {

@@ -3,6 +3,8 @@
 //! The sample compares what a tree pays above each quartet's cheapest topology with the gap
 //! between its dearest and cheapest. The ratio of their sums is 1 − S(T), never negative.
 
+use std::time::{Duration, Instant};
+
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
@@ -15,6 +17,8 @@ const QUARTETS_PER_TASK: usize = 1 << 13;
 const TASKS_PER_ROUND: u64 = 16;
 /// Ends the sampling where the error falls slowly, as when a few quartets outweigh the rest.
 const MOST_ROUNDS: u64 = 1024;
+/// A halt ends a round early only after this long, so that a quick sampler draws a whole one.
+const LEAST_TIME: Duration = Duration::from_millis(15);
 
 /// Costs on every quartet, and a way to draw the quartets that matter.
 pub trait Sampler: Sync {
@@ -97,10 +101,12 @@ impl Moments {
 pub fn sampled(sampler: &impl Sampler, tree: &Costed, wanted_error: f64, halt: Halt) -> Bounds {
     let ancestry = Ancestry::new(&tree.tree);
     let mut total = Moments::default();
-    let (mut rounds, mut reported) = (0, 0.0);
+    let (mut rounds, mut reported, began) = (0, 0.0, Instant::now());
+    let is_wanted = |&task: &u64| task == 0 || began.elapsed() < LEAST_TIME || !halt.is_due();
     loop {
         let tasks = rounds * TASKS_PER_ROUND..(rounds + 1) * TASKS_PER_ROUND;
-        let parts: Vec<_> = tasks.into_par_iter().map(|t| sample(sampler, &ancestry, t)).collect();
+        let tasks = tasks.into_par_iter().filter(is_wanted);
+        let parts: Vec<_> = tasks.map(|task| sample(sampler, &ancestry, task)).collect();
         parts.into_iter().for_each(|part| total.merge(part));
         rounds += 1;
         let done = (wanted_error / total.error()).powi(2).min(1.0);
@@ -126,4 +132,57 @@ fn sample(sampler: &impl Sampler, ancestry: &Ancestry, task: u64) -> Moments {
         }
     }
     moments
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use super::*;
+    use crate::control::Control;
+    use crate::tree::Tree;
+
+    /// Counts its draws, and takes long over the first.
+    #[derive(Default)]
+    struct Slow(AtomicUsize);
+
+    impl Sampler for Slow {
+        fn leaves(&self) -> usize {
+            30
+        }
+
+        fn draw(&self, random: &mut Random) -> [usize; 4] {
+            if self.0.fetch_add(1, Ordering::Relaxed) == 0 {
+                std::thread::sleep(LEAST_TIME);
+            }
+            any_quartet(self.leaves(), random)
+        }
+
+        fn costs(&self, _quartet: [usize; 4]) -> [f64; 3] {
+            [0.0, 1.0, 1.0]
+        }
+
+        fn odds(_costs: [f64; 3]) -> f64 {
+            1.0
+        }
+
+        fn total_odds(&self) -> f64 {
+            1.0
+        }
+    }
+
+    #[test]
+    fn a_halt_cuts_a_slow_round_short_and_the_error_tells_of_it() {
+        let (control, slow) = (Control::default(), Slow::default());
+        let tree = Tree::random(slow.leaves(), &mut Random::seed_from_u64(0));
+        let tree = Costed::new(tree, vec![0.0; 2 * slow.leaves() - 2]);
+        control.interrupt();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let bounds = pool.install(|| sampled(&slow, &tree, 1e-4, control.until(None)));
+        assert_eq!(slow.0.into_inner(), QUARTETS_PER_TASK);
+        // Two in three quartets cost 1, so the error is that of a share.
+        let error = bounds.error.unwrap();
+        assert!((error / (2.0 / 9.0 / QUARTETS_PER_TASK as f64).sqrt() - 1.0).abs() < 0.05);
+        assert!((bounds.score(tree.cost, 0.0) - 1.0 / 3.0).abs() < 3.5 * error);
+    }
 }

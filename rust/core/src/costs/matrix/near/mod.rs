@@ -40,7 +40,8 @@ impl<'a> Near<'a> {
     pub fn new(distances: Square<'a>, halt: Halt) -> Option<Self> {
         let distances = Distances::unstored(distances);
         let values = similarity::balanced(distances.entries(), halt)?;
-        Some(Self { running_sums: draws::running_sums(&values), values, distances })
+        let running_sums = (!halt.is_due()).then(|| draws::running_sums(&values))?;
+        (!halt.is_due()).then_some(Self { distances, values, running_sums })
     }
 
     #[inline]
