@@ -58,7 +58,7 @@ macro_rules! with_costs {
             }
             View::Matrix(square, Weighting::Near) => {
                 // The tree that a moment's wait would bring has to be fitted within it too.
-                let grace = GRACE.saturating_sub($view.time_to_fit());
+                let grace = GRACE.saturating_sub($view.time_to_finish());
                 Near::new(square, $control.with_grace(grace)).as_ref().map(|$costs| $body)
             }
             View::Listed($costs) => Some($body),
@@ -71,11 +71,13 @@ macro_rules! with_costs {
 }
 
 impl View<'_> {
-    /// About how long `fit` takes on two cores.
-    fn time_to_fit(self) -> Duration {
-        let Self::Matrix(square, _) = self else { return Duration::ZERO };
-        let n = square.order() as u64;
-        Duration::from_nanos(n * (9 * n + 20_000))
+    /// About how long two cores need after the search, for work that no time limit cuts short.
+    fn time_to_finish(self) -> Duration {
+        Duration::from_nanos(match self {
+            Self::Matrix(square, _) => square.order() as u64 * (9 * square.order() as u64 + 20_000),
+            Self::Listed(_) => 0,
+            Self::Genes(forest, _) => 8 * forest.work(),
+        })
     }
 
     fn fit(self, tree: &Tree, control: &Control) -> Fitted {
@@ -213,7 +215,7 @@ impl Problem {
         let mut search = |view: View, control: &Control| {
             let rounds = poll.as_ref().map(|poll| Rounds::new(poll, control));
             let sooner = |end: Instant| {
-                end - view.time_to_fit().min(end.saturating_duration_since(Instant::now()) / 2)
+                end - view.time_to_finish().min(end.saturating_duration_since(Instant::now()) / 2)
             };
             options.deadline = options.deadline.map(sooner);
             let outcome = with_costs!(view, control, |costs| {

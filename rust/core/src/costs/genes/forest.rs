@@ -172,6 +172,11 @@ impl Forest {
         self.census.resolved
     }
 
+    /// The pairs of individuals times the genes, by which the time to count a tree afresh grows.
+    pub fn work(&self) -> u64 {
+        (self.taxa.len() as u64).pow(2) / 2 * self.genes.len() as u64
+    }
+
     pub(super) fn slots_of(&self, taxon: usize) -> Range<usize> {
         self.first_slots[taxon]..self.first_slots[taxon + 1]
     }
