@@ -3,10 +3,11 @@
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use mqtc_benches::points;
 use mqtc_core::Random;
+use mqtc_core::Square;
 use mqtc_core::control::Control;
-use mqtc_core::costs::matrix::{Distances, Square, bounds};
+use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::{Costs, Descender, Priced};
-use mqtc_core::reference;
+use mqtc_core::scorer::cost_by_forks;
 use mqtc_core::search::{Pool, exact};
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::mutation::Mutation;
@@ -26,9 +27,7 @@ fn searching(criterion: &mut Criterion) {
 
         let mut group = criterion.benchmark_group("search");
         let id = |name| BenchmarkId::new(name, n);
-        group.bench_function(id("paper's scorer"), |b| {
-            b.iter(|| reference::cost_by_forks(&tree, square))
-        });
+        group.bench_function(id("paper's scorer"), |b| b.iter(|| cost_by_forks(&tree, square)));
         group.bench_function(id("scorer"), |b| b.iter(|| costs.evaluate(tree.clone())));
         group.bench_function(id("mutation and undo"), |b| {
             b.iter(|| {

@@ -5,8 +5,9 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use mqtc_benches::points;
+use mqtc_core::Square;
 use mqtc_core::control::Control;
-use mqtc_core::costs::matrix::{Distances, Square, bounds};
+use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::{Costs, Descender, Problem};
 use mqtc_core::search::exact;
 use mqtc_core::{Random, reference};

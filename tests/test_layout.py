@@ -8,7 +8,8 @@ import pytest
 from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
-FLOORS = ["tree", "control", "memory", "costs", "fit", "search", "reference"]
+FLOORS = "tuning tree control memory distances joining costs fit search scorer reference"
+FLOORS = FLOORS.split()
 
 
 def sources(floor):
@@ -21,8 +22,13 @@ def sources(floor):
 
 @pytest.mark.parametrize("floor", FLOORS)
 def test_a_floor_of_the_core_looks_only_down(floor):
-    used = {name for text in sources(floor) for name in re.findall(r"crate::(\w+)::", text)}
+    paths = (path for text in sources(floor) for path in re.findall(r"crate::(\{.*?\}|\w+)", text))
+    used = {name for path in paths for name in re.findall(r"\w+", path)} & set(FLOORS)
     assert sources(floor) and used <= set(FLOORS[: FLOORS.index(floor) + 1])
+
+
+def test_every_module_of_the_core_has_a_floor():
+    assert {path.stem for path in CORE.iterdir()} == {"lib", *FLOORS}
 
 
 def test_the_search_names_no_kind_of_cost():

@@ -1,8 +1,8 @@
 //! Trees, errors and names as they cross between Python and the core.
 
 use mqtc_core::control::Phase;
-use mqtc_core::costs::matrix::baselines::Baseline;
-use mqtc_core::costs::matrix::features::Term;
+use mqtc_core::distances::table::Term;
+use mqtc_core::joining::Joining;
 use mqtc_core::search::{Method, Rule, Stop};
 use mqtc_core::tree::{ANCHOR, Tree};
 use pyo3::prelude::*;
@@ -71,9 +71,9 @@ pub fn rule_named(name: &str) -> PyResult<Rule> {
     choice("stopping rule", name, &rules)
 }
 
-pub fn baseline_named(name: &str) -> PyResult<Baseline> {
-    use Baseline::{Bionj, Nj, Upgma};
-    choice("baseline", name, &[("nj", Nj), ("bionj", Bionj), ("upgma", Upgma)])
+pub fn joining_named(name: &str) -> PyResult<Joining> {
+    use Joining::{Bionj, Nj, Upgma};
+    choice("joining", name, &[("nj", Nj), ("bionj", Bionj), ("upgma", Upgma)])
 }
 
 pub fn term_named(name: &str) -> PyResult<Term> {

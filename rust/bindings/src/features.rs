@@ -1,6 +1,6 @@
 //! Distances between the rows of a table.
 
-use mqtc_core::costs::matrix::features;
+use mqtc_core::distances;
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -19,6 +19,7 @@ pub fn sum_columns(
 ) -> PyResult<()> {
     let (columns, term) = (table.shape()[1], term_named(term)?);
     let (table, square) = (table.as_slice()?, square.as_slice_mut()?);
-    Watch { threads, report }
-        .run(py, |control| features::fill(table, columns, term, square, control.until(None)))
+    Watch { threads, report }.run(py, |control| {
+        distances::table::fill(table, columns, term, square, control.until(None))
+    })
 }

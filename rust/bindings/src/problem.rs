@@ -2,20 +2,21 @@
 
 use std::time::{Duration, Instant};
 
+use mqtc_core::Square;
 use mqtc_core::control::{Control, Phase};
 use mqtc_core::costs::genes::{Forest, GeneTrees};
-use mqtc_core::costs::matrix::{Distances, Entries, Near, Square, baselines, near};
+use mqtc_core::costs::matrix::{Distances, Entries, Near, near};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::costs::{Costs, Problem as _};
 use mqtc_core::fit::coalescent::Votes;
 use mqtc_core::fit::{lengths, neighbours, support};
 use mqtc_core::search::remote::{self, Remote};
 use mqtc_core::tree::Tree;
-use mqtc_core::{memory, search};
+use mqtc_core::{joining, memory, search};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::convert::{Numbered, Parents, baseline_named, input_error, stop_name, tree_from};
+use crate::convert::{Numbered, Parents, input_error, joining_named, stop_name, tree_from};
 use crate::genes::{Column, forest_of};
 use crate::resources::within_memory;
 use crate::results::{Fitted, Packed, Solved};
@@ -319,8 +320,8 @@ pub fn join(
     method: &str,
     threads: Option<usize>,
 ) -> PyResult<Option<(Parents, Vec<f64>)>> {
-    let (square, method) = (square_of(&values, 3)?, baseline_named(method)?);
+    let (square, method) = (square_of(&values, 3)?, joining_named(method)?);
     let watch = Watch { threads, report: None };
-    let joined = watch.run(py, |control| baselines::join(square, method, control.until(None)))?;
+    let joined = watch.run(py, |control| joining::join(square, method, control.until(None)))?;
     Ok(joined.map(|joined| (joined.parents, joined.lengths)))
 }

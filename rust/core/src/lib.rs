@@ -8,11 +8,17 @@
 
 pub mod control;
 pub mod costs;
+pub mod distances;
 pub mod fit;
+pub mod joining;
 pub mod memory;
 pub mod reference;
+pub mod scorer;
 pub mod search;
 pub mod tree;
+mod tuning;
+
+pub use self::distances::Square;
 
 /// The generator behind every random choice. Its stream is fixed by its definition.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,6 +1,6 @@
 //! Slow and plain definitions, which the fast code is tested and measured against.
 
-use crate::costs::matrix::Square;
+use crate::Square;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Move, Tree};
@@ -31,23 +31,6 @@ pub fn topology(tree: &Tree, [a, b, c, d]: [usize; 4]) -> usize {
 /// The cost of a tree, quartet by quartet.
 pub fn cost_by_quartets(tree: &Tree, costs_of: impl Fn([usize; 4]) -> [f64; 3]) -> f64 {
     all_quartets(tree.leaves()).map(|quartet| costs_of(quartet)[topology(tree, quartet)]).sum()
-}
-
-/// The paper's O(n³) scorer: each fork sums the distances between two of its sides, once for
-/// every pair of leaves on the third.
-pub fn cost_by_forks(tree: &Tree, matrix: Square) -> f64 {
-    let layout = Layout::new(tree);
-    let mut total = 0.0;
-    for fork in tree.forks() {
-        let [left, right] = tree.children(fork).map(|child| layout.clade(child).to_vec());
-        let sides = [left, right, layout.outside(fork).collect()];
-        for third in 0..3 {
-            let (one, other) = (&sides[(third + 1) % 3], &sides[(third + 2) % 3]);
-            let pairs = one.iter().flat_map(|&u| other.iter().map(move |&v| matrix.row(u)[v]));
-            total += choose(sides[third].len(), 2) * pairs.sum::<f64>();
-        }
-    }
-    total
 }
 
 /// A set of leaves: those below a node, or all the others.

@@ -4,7 +4,8 @@
 //! subtrees at its two ends (Rzhetsky and Nei 1993), and those follow from the cuts of the edge
 //! and its neighbours (Bryant and Waddell 1998).
 
-use crate::costs::matrix::{Entries, Square, moments};
+use crate::Square;
+use crate::costs::matrix::{Entries, moments};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Tree};
 

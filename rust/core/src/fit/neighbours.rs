@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::Square;
 use crate::control::Halt;
-use crate::costs::matrix::Square;
 
 /// How many neighbours each of so many objects gets.
 pub fn count(objects: usize) -> usize {

@@ -3,21 +3,20 @@
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
+use crate::Square;
 use crate::control::Halt;
 use crate::costs::estimate::Sampler;
-use crate::costs::matrix::Square;
 use crate::costs::quartets::Quartet;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::{Ancestry, Layout};
 use crate::tree::{ANCHOR, Tree};
+use crate::tuning;
 use crate::{Random, extremes};
 
 /// An edge with more quartets than this is judged on a sample of this many.
 pub const QUARTETS_PER_EDGE: usize = 1000;
 /// A leaf in more quartets than this is judged on a sample of about this many.
 pub const QUARTETS_PER_LEAF: usize = 40_000;
-/// Above this many leaves the sample stops growing, since each quartet is then a miss of the cache.
-const MOST_LEAVES_IN_FULL: usize = 1000;
 
 /// Whether the cost at `topology` is the least, or ties with it but for rounding.
 #[inline]
@@ -121,7 +120,7 @@ pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<
     }
     let sample = |part: usize| {
         let (mut sums, mut random) = (empty(), Random::seed_from_u64(part as u64));
-        for _ in 0..n.min(MOST_LEAVES_IN_FULL).max(n / 10) {
+        for _ in 0..n.min(tuning::MOST_LEAVES_FITTED_IN_FULL).max(n / 10) {
             // Looking up many quartets before using any lets their cache misses overlap.
             let quartets = [(); QUARTETS_PER_LEAF / 4 / PARTS].map(|()| sampler.draw(&mut random));
             for (quartet, costs) in quartets.into_iter().zip(quartets.map(|q| sampler.weighted(q)))

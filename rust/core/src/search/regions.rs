@@ -4,8 +4,6 @@
 //! share, so the gains of all regions add up. One mutation of the whole tree would try one place
 //! for the price of a sweep over all.
 
-use std::ops::Range;
-
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
@@ -14,22 +12,19 @@ use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costs, Descender};
 use crate::tree::{ANCHOR, NONE, Tree};
+use crate::tuning;
 
-/// Up to this size, mutations of the whole tree do as well.
-const MOST_LEAVES_WHOLE: usize = 350;
-/// The leaves of a region. Their borders fall elsewhere each time.
-const LEAVES: Range<usize> = 200..450;
 /// Each level's regions span this many times the leaves of those below.
 const GROWTH: usize = 4;
 const DESCENTS: usize = 4;
 
 pub(super) fn suit<C: Costs>(costs: &C) -> bool {
-    C::HAS_REGIONS && costs.leaves() > MOST_LEAVES_WHOLE
+    C::HAS_REGIONS && costs.leaves() > tuning::MOST_LEAVES_WITHOUT_REGIONS
 }
 
 /// The tree with its regions improved, from the smallest clades up to the whole.
 pub(super) fn rework(costs: &impl Costs, mut tree: Tree, random: &mut Random, halt: Halt) -> Tree {
-    let leaves = random.random_range(LEAVES);
+    let leaves = random.random_range(tuning::LEAVES_OF_A_REGION);
     let mut span = leaves;
     loop {
         let hung = Hung::new(&tree, random.random_range(0..tree.leaves()));

@@ -1,8 +1,8 @@
 //! Seeded matrices, quartet lists and the property-test settings.
 
 use mqtc_core::Random;
+use mqtc_core::Square;
 use mqtc_core::costs::all_quartets;
-use mqtc_core::costs::matrix::Square;
 use mqtc_core::costs::quartets::Quartet;
 use mqtc_core::reference::topology;
 use mqtc_core::tree::{Move, Tree};

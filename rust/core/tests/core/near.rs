@@ -1,5 +1,6 @@
+use mqtc_core::Square;
 use mqtc_core::control::Control;
-use mqtc_core::costs::matrix::{Near, Square};
+use mqtc_core::costs::matrix::Near;
 use mqtc_core::costs::{Costs, Descender, Problem, all_quartets};
 use mqtc_core::reference::cost_by_quartets;
 use mqtc_core::search::{Method, Options, exact, solve};

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::forest::{Forest, Gene};
 use crate::Random;
+use crate::Square;
 use crate::control::Control;
-use crate::costs::matrix::Square;
-use crate::costs::matrix::baselines::{self, Baseline};
+use crate::joining;
 use crate::tree::Tree;
 
 /// With more genes than this, starts would hardly differ.
@@ -75,6 +75,6 @@ fn matrix(n: usize, sums: &[[u64; 2]], mean: impl Fn(usize, [f64; 2]) -> f64) ->
 
 fn joined(values: &[f64], n: usize) -> Tree {
     let joined =
-        baselines::join(Square::new(values, n), Baseline::Nj, Control::default().until(None));
+        joining::join(Square::new(values, n), joining::Joining::Nj, Control::default().until(None));
     joined.and_then(|joined| joined.tree()).expect("nothing halts the joining")
 }

@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use super::Square;
+use crate::Square;
 use crate::costs::lanes::{LANES, Lanes};
 use crate::costs::subsets::{LOW_BITS, subsets_of};
 

@@ -3,8 +3,9 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::{ROWS_PER_TASK, Square};
+use super::ROWS_PER_TASK;
 use crate::Random;
+use crate::Square;
 use crate::costs::choose;
 use crate::costs::estimate::{Sampler, any_quartet};
 use crate::tree::layout::Layout;

@@ -13,6 +13,7 @@ use crate::control::Halt;
 use crate::costs::Costs;
 use crate::costs::lanes::{Lanes, Number};
 use crate::costs::subsets::{LOW_BITS, Splitter, Subsets};
+use crate::tuning;
 
 pub struct MatrixSplitter {
     leaves: usize,
@@ -23,8 +24,8 @@ pub struct MatrixSplitter {
 }
 
 impl Subsets for Distances<'_> {
-    const MOST_LEAVES: usize = 26;
-    const INSTANT_LEAVES: usize = 13;
+    const MOST_LEAVES: usize = tuning::MOST_LEAVES_PROVED_FROM_MATRIX;
+    const INSTANT_LEAVES: usize = tuning::MOST_LEAVES_ALWAYS_PROVED_FROM_MATRIX;
 
     fn splitter(&self) -> impl Splitter {
         let (leaves, mut cuts) = (self.leaves(), self.with_square(blocks::inner_sums));

@@ -4,13 +4,11 @@
 //! others). Under both, a fork's share of the cost follows from the sizes and cuts of its three
 //! sides, so they share one descent. `weighting.rs` has what it needs from either.
 
-pub mod baselines;
 mod blocks;
 pub mod bounds;
 mod descent;
 mod entries;
 mod exact;
-pub mod features;
 pub mod near;
 mod region;
 mod starts;
@@ -27,39 +25,6 @@ use crate::costs::lanes::LANES;
 
 /// Below this many rows, handing work to another thread costs more than it saves.
 const ROWS_PER_TASK: usize = 128;
-
-/// A square, symmetric, finite matrix with a zero diagonal, row after row.
-#[derive(Clone, Copy)]
-pub struct Square<'a> {
-    values: &'a [f64],
-    order: usize,
-}
-
-impl<'a> Square<'a> {
-    /// Wraps `order × order` values.
-    pub fn new(values: &'a [f64], order: usize) -> Self {
-        assert_eq!(values.len(), order * order, "the matrix is square");
-        Self { values, order }
-    }
-
-    /// The number of rows.
-    pub fn order(self) -> usize {
-        self.order
-    }
-
-    /// One row.
-    #[inline]
-    pub fn row(self, index: usize) -> &'a [f64] {
-        &self.values[index * self.order..][..self.order]
-    }
-
-    /// The costs of `ab|cd`, `ac|bd` and `ad|bc`.
-    #[inline]
-    pub fn quartet(self, [a, b, c, d]: [usize; 4]) -> [f64; 3] {
-        let at = |u: usize, v: usize| self.values[u * self.order + v];
-        [at(a, b) + at(c, d), at(a, c) + at(b, d), at(a, d) + at(b, c)]
-    }
-}
 
 /// The sum of a row and of its squares, each entry times that of `scales`.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]

@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::Square;
 use super::entries::{Entries, sum_at};
 use super::weighting::{Formulas, Side, Weighting};
 use crate::Random;
+use crate::Square;
 use crate::tree::Tree;
 
 /// Reading a whole row is quicker than picking out more than this part of it.

@@ -5,9 +5,8 @@ use rand::seq::SliceRandom;
 use super::entries::Entries;
 use crate::Random;
 use crate::tree::Tree;
+use crate::tuning;
 
-/// Up to this size a descent from a random tree is instant, and such starts vary the most.
-const MOST_LEAVES_RANDOM: usize = 350;
 const SAMPLE: usize = 32;
 const REFINEMENTS: usize = 3;
 /// The smaller part has at least this share of the leaves, which bounds the work.
@@ -16,7 +15,7 @@ const LEAST_SHARE: usize = 16;
 /// `distances` are centred.
 pub(super) fn fresh(distances: Entries, random: &mut Random) -> Tree {
     let n = distances.order();
-    if n <= MOST_LEAVES_RANDOM {
+    if n <= tuning::MOST_LEAVES_STARTED_AT_RANDOM {
         return Tree::random(n, random);
     }
     let mut leaves: Vec<usize> = (1..n).collect();

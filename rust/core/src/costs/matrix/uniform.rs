@@ -15,17 +15,18 @@ use rayon::prelude::*;
 
 use super::entries::{Centring, Entries};
 use super::weighting::{Formulas, Side, Weighting};
-use super::{Square, baselines, bounds, moments, starts};
+use super::{bounds, moments, starts};
 use crate::Random;
+use crate::Square;
 use crate::control::Halt;
 use crate::costs::lanes::Number;
 use crate::costs::{Bounds, Costed, Problem, Units, choose, estimate};
+use crate::joining;
 use crate::tree::Tree;
+use crate::tuning;
 
 /// What is left of a matrix after centring is rounding error if it is no larger than this.
 const FLAT: f64 = 2.0 * f64::EPSILON;
-/// A larger matrix outgrows the cache, and its rows are centred as fast as they can be fetched.
-const MOST_LEAVES_STORED: usize = 3000;
 
 /// A matrix whose rows sum to zero and whose entries are about 1 in size.
 pub struct Distances<'a> {
@@ -39,7 +40,7 @@ impl<'a> Distances<'a> {
     /// Centres and scales a matrix of at least four rows.
     pub fn new(raw: Square<'a>) -> Self {
         let mut distances = Self::unstored(raw);
-        if raw.order() <= MOST_LEAVES_STORED {
+        if raw.order() <= tuning::MOST_LEAVES_CENTRED_IN_A_COPY {
             distances.stored = Some(distances.centred());
         }
         distances
@@ -102,7 +103,7 @@ impl Weighting for Distances<'_> {
     #[inline]
     fn entries(&self) -> Entries<'_> {
         match &self.stored {
-            Some(values) => Square { values, order: self.raw.order() }.into(),
+            Some(values) => Square::new(values, self.raw.order()).into(),
             None => Entries { square: self.raw, centring: Some(&self.centring) },
         }
     }
@@ -171,9 +172,6 @@ impl Formulas for Sums {
     }
 }
 
-/// Above this many leaves, m and M are sampled.
-const MOST_LEAVES_SUMMED: usize = 1200;
-
 impl Problem for Distances<'_> {
     fn units(&self) -> Units {
         self.units
@@ -182,7 +180,7 @@ impl Problem for Distances<'_> {
     fn can_sum(&self, allowed: Option<Duration>) -> bool {
         let threads = rayon::current_num_threads() as f64;
         let seconds = bounds::seconds(self.raw.order()) / threads;
-        self.raw.order() <= MOST_LEAVES_SUMMED
+        self.raw.order() <= tuning::MOST_LEAVES_SUMMED_UNIFORM
             && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
     }
 
@@ -195,6 +193,6 @@ impl Problem for Distances<'_> {
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {
-        baselines::start(self.raw, halt)
+        joining::start(self.raw, halt)
     }
 }

@@ -7,6 +7,7 @@
 
 use super::{Quartet, Quartets};
 use crate::costs::subsets::{Splitter, Subsets, subsets_of};
+use crate::tuning;
 
 /// A topology `pq|rs` as the bits of its leaves; the anchor has none.
 struct Topology {
@@ -23,8 +24,8 @@ pub struct QuartetSplitter {
 const ANCHOR_BIT: usize = 31;
 
 impl Subsets for Quartets {
-    const MOST_LEAVES: usize = 20;
-    const INSTANT_LEAVES: usize = 11;
+    const MOST_LEAVES: usize = tuning::MOST_LEAVES_PROVED_FROM_QUARTETS;
+    const INSTANT_LEAVES: usize = tuning::MOST_LEAVES_ALWAYS_PROVED_FROM_QUARTETS;
 
     fn splitter(&self) -> impl Splitter {
         QuartetSplitter::new(&self.list)

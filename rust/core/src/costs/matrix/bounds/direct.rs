@@ -2,8 +2,8 @@
 
 use pulp::Simd;
 
+use crate::Square;
 use crate::costs::lanes::{LANES, Lanes, Number};
-use crate::costs::matrix::Square;
 
 #[derive(Default)]
 pub(super) struct Triangles {

@@ -9,16 +9,14 @@ mod sorted;
 
 use rayon::prelude::*;
 
-use super::Square;
+use crate::Square;
 use crate::control::Halt;
 use crate::costs::{Bounds, choose};
-
-/// Up to this many leaves, visiting every triangle is quicker than sorting the edges.
-const MOST_LEAVES_DIRECT: usize = 360;
+use crate::tuning;
 
 /// Sums m and M over all quartets, or gives `None` if the halt falls due first.
 pub fn exact(matrix: Square, halt: Halt) -> Option<Bounds> {
-    exact_with(matrix, MOST_LEAVES_DIRECT, halt)
+    exact_with(matrix, tuning::MOST_LEAVES_SUMMED_BY_TRIANGLES, halt)
 }
 
 /// The same, with a choice of where one way of summing gives way to the other.

@@ -6,8 +6,8 @@
 
 use multiversion::multiversion;
 
+use crate::Square;
 use crate::control::Halt;
-use crate::costs::matrix::Square;
 
 /// Rows of bits are padded to whole blocks, so that counting needs no remainder loop.
 type Block = [u64; 4];

@@ -20,11 +20,8 @@ use super::weighting::{Formulas, Weighting};
 use crate::control::Halt;
 use crate::costs::{Costed, Descender};
 use crate::tree::{ANCHOR, Tree};
+use crate::tuning;
 
-/// In a larger tree, moves across a high fork keep drawing others after them.
-const LEAST_LEAVES_DRIFTING: usize = 250;
-/// A smaller tree is priced as quickly without buckets.
-const LEAST_LEAVES_IN_BUCKETS: usize = 2500;
 /// Neighbouring buckets are opened together until they have so many movers, or leaves.
 const MOVERS_PER_VIEW: usize = 48;
 const LEAVES_PER_VIEW: usize = 96;
@@ -41,7 +38,7 @@ pub(super) struct Descent<'a, W: Weighting> {
 
 impl<'a, W: Weighting> Descent<'a, W> {
     pub fn new(weighting: &'a W) -> Self {
-        Self { weighting, least_in_buckets: LEAST_LEAVES_IN_BUCKETS }
+        Self { weighting, least_in_buckets: tuning::LEAST_LEAVES_IN_BUCKETS }
     }
 
     fn begin<'b>(&self, tree: Tree, halt: Halt<'b>) -> Run<'b, W::Formulas>
@@ -86,7 +83,8 @@ impl<F: Formulas> Run<'_, F> {
             self.sweeper.pass(&mut self.tally, &[top], self.halt);
         }
         let (marks, tree) = (&mut self.sweeper.marks, &self.tally.tree);
-        let can_drift = self.sweeper.moves > moves && tree.leaves() >= LEAST_LEAVES_DRIFTING;
+        let can_drift =
+            self.sweeper.moves > moves && tree.leaves() >= tuning::LEAST_LEAVES_DRIFTING;
         for node in 0..if can_drift { marks.len() } else { 0 } {
             let sides = marks[node].border.map(|fork| tree.children(fork as usize));
             let has_changed = |side: &usize| marks[*side].changed > passes;
@@ -158,7 +156,8 @@ impl<F: Formulas> Run<'_, F> {
     /// Sweeps the unsettled clades until they rest.
     fn settle(&mut self) {
         let leaves = self.tally.tree.leaves();
-        let share = if leaves >= LEAST_LEAVES_DRIFTING { SMALL / leaves as f64 } else { 1.0 };
+        let share =
+            if leaves >= tuning::LEAST_LEAVES_DRIFTING { SMALL / leaves as f64 } else { 1.0 };
         let small = share * self.tally.objects;
         let mut small_sweeps = 0;
         while !self.halt.is_due() {
@@ -239,9 +238,10 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::Square;
     use crate::control::Control;
     use crate::costs::Costs;
-    use crate::costs::matrix::{Distances, Near, Square};
+    use crate::costs::matrix::{Distances, Near};
     use crate::{Random, reference};
 
     fn check<W: Weighting>(weighting: &W, random: &mut Random) -> Tree {

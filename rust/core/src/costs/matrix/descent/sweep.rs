@@ -2,7 +2,6 @@
 
 use std::array::from_fn;
 
-use super::LEAST_LEAVES_DRIFTING;
 use super::buckets::Buckets;
 use super::cells::Cells;
 use super::placement::{Misses, Placement};
@@ -13,6 +12,7 @@ use crate::costs::matrix::Entries;
 use crate::costs::matrix::tally::{Tally, Touched};
 use crate::costs::matrix::weighting::Formulas;
 use crate::tree::{Move, NONE};
+use crate::tuning;
 
 /// A move must gain this much per quartet that it can affect, so that rounding cannot loop.
 const LEAST_GAIN: f64 = 1e-12;
@@ -159,7 +159,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         let placement = Placement { tally, cells: &self.cells, lane, clade, home };
         let limit = -self.least_gain * F::stake(tally.below(clade));
         let mut misses = Misses::default();
-        let step = if tally.tree.leaves() >= LEAST_LEAVES_DRIFTING {
+        let step = if tally.tree.leaves() >= tuning::LEAST_LEAVES_DRIFTING {
             placement.best_transfer(limit, Some(&mut misses))
         } else {
             placement.best_transfer(limit, None)

@@ -3,9 +3,9 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use crate::Square;
 use crate::control::Halt;
 use crate::costs::lanes::LANES;
-use crate::costs::matrix::Square;
 use crate::costs::{Bounds, choose};
 
 pub(super) fn exact(s: Square, halt: Halt) -> Option<Bounds> {

@@ -17,6 +17,7 @@ use crate::costs::Costs;
 use crate::costs::lanes::{Lanes, Number};
 use crate::costs::matrix::blocks::{self, BLOCK, Panel};
 use crate::costs::subsets::{Splitter, Subsets};
+use crate::tuning;
 
 pub struct NearSplitter {
     inside: Vec<f64>,
@@ -26,8 +27,8 @@ pub struct NearSplitter {
 }
 
 impl Subsets for Near<'_> {
-    const MOST_LEAVES: usize = 26;
-    const INSTANT_LEAVES: usize = 13;
+    const MOST_LEAVES: usize = tuning::MOST_LEAVES_PROVED_FROM_MATRIX;
+    const INSTANT_LEAVES: usize = tuning::MOST_LEAVES_ALWAYS_PROVED_FROM_MATRIX;
 
     fn splitter(&self) -> impl Splitter {
         NearSplitter {

@@ -18,15 +18,15 @@ use std::time::Duration;
 
 pub use self::draws::Draws;
 use super::weighting::{Formulas, Side, Weighting};
-use super::{Distances, Entries, Square, baselines};
+use super::{Distances, Entries};
 use crate::Random;
+use crate::Square;
 use crate::control::Halt;
 use crate::costs::lanes::Number;
 use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose, estimate};
+use crate::joining;
 use crate::tree::Tree;
-
-/// Above this many leaves, m and M are sampled.
-const MOST_LEAVES_SUMMED: usize = 300;
+use crate::tuning;
 
 /// Similarities, with minus the sum of each row on the diagonal.
 pub struct Near<'a> {
@@ -46,7 +46,7 @@ impl<'a> Near<'a> {
 
     #[inline]
     fn square(&self) -> Square<'_> {
-        Square { values: &self.values, order: self.distances.raw.order() }
+        Square::new(&self.values, self.distances.raw.order())
     }
 
     /// s(u,v), for two different leaves.
@@ -126,7 +126,7 @@ impl Problem for Near<'_> {
 
     fn can_sum(&self, allowed: Option<Duration>) -> bool {
         let seconds = 1e-9 * choose(self.leaves(), 4) / rayon::current_num_threads() as f64;
-        self.leaves() <= MOST_LEAVES_SUMMED
+        self.leaves() <= tuning::MOST_LEAVES_SUMMED_NEAR
             && allowed.is_none_or(|time| seconds <= time.as_secs_f64())
     }
 
@@ -139,6 +139,6 @@ impl Problem for Near<'_> {
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {
-        baselines::start(self.distances.raw, halt)
+        joining::start(self.distances.raw, halt)
     }
 }

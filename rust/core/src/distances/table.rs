@@ -4,7 +4,6 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::control::Halt;
-use crate::costs::lanes::LANES;
 
 /// What is summed over the columns.
 #[derive(Clone, Copy)]
@@ -17,6 +16,8 @@ pub enum Term {
     Unequal,
 }
 
+/// This many partial sums run side by side in vector registers.
+const LANES: usize = 8;
 /// This many rows stay in the cache while all the others pass.
 const ROWS_AT_ONCE: usize = 16;
 

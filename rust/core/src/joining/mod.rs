@@ -3,13 +3,14 @@
 mod nearest;
 
 use self::nearest::Nearest;
+use crate::Square;
 use crate::control::Halt;
-use crate::costs::matrix::Square;
 use crate::tree::Tree;
+use crate::tuning;
 
 /// A way of joining the two nearest clusters, again and again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Baseline {
+pub enum Joining {
     /// Saitou and Nei (1987).
     Nj,
     /// Gascuel (1997): neighbour joining that weighs the joined pair by their variances.
@@ -78,9 +79,9 @@ struct Clusters {
 }
 
 /// Builds the tree of a matrix with three rows or more, unless the halt falls due first.
-pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
+pub fn join(matrix: Square, method: Joining, halt: Halt) -> Option<Joined> {
     let n = matrix.order();
-    crate::memory::reserve(n * n * if method == Baseline::Bionj { 8 } else { 4 });
+    crate::memory::reserve(n * n * if method == Joining::Bionj { 8 } else { 4 });
     let mut distances = Triangle(Vec::with_capacity(n * (n - 1) / 2));
     let mut row_sums = Vec::with_capacity(n);
     for u in 0..n {
@@ -89,14 +90,14 @@ pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
         row_sums.push(matrix.row(u).iter().sum());
     }
     let mut clusters = Clusters {
-        variances: (method == Baseline::Bionj).then(|| distances.clone()),
+        variances: (method == Joining::Bionj).then(|| distances.clone()),
         distances,
         nodes: (0..n).collect(),
         row_sums,
         sizes: vec![1.0; n],
         heights: vec![0.0; n],
     };
-    let is_rooted = method == Baseline::Upgma;
+    let is_rooted = method == Joining::Upgma;
     let root = if is_rooted { 2 * n - 2 } else { 2 * n - 3 };
     let mut joined = Joined { parents: vec![root; root], lengths: vec![0.0; root] };
     let mut nearest = Nearest::new(n);
@@ -120,27 +121,26 @@ pub fn join(matrix: Square, method: Baseline, halt: Halt) -> Option<Joined> {
     Some(joined)
 }
 
-/// The neighbour-joining tree for a search to begin with, unless that takes longer than many descents.
-pub(super) fn start(matrix: Square, halt: Halt) -> Option<Tree> {
-    const MOST_LEAVES: usize = 3000;
-    (matrix.order() <= MOST_LEAVES).then(|| join(matrix, Baseline::Nj, halt))??.tree()
+/// The neighbour-joining tree for a search to begin with, unless the matrix is too large for that.
+pub(crate) fn start(matrix: Square, halt: Halt) -> Option<Tree> {
+    (matrix.order() <= tuning::MOST_LEAVES_JOINED).then(|| join(matrix, Joining::Nj, halt))??.tree()
 }
 
 impl Clusters {
     /// What the method takes off a cluster's distances before it looks for the least.
-    fn remoteness(&self, method: Baseline) -> Vec<f64> {
+    fn remoteness(&self, method: Joining) -> Vec<f64> {
         let share =
-            if method == Baseline::Upgma { 0.0 } else { 1.0 / (self.nodes.len() - 2) as f64 };
+            if method == Joining::Upgma { 0.0 } else { 1.0 / (self.nodes.len() - 2) as f64 };
         self.row_sums.iter().map(|sum| sum * share).collect()
     }
 
     /// Joins the clusters in slots `u < v` as `fork`, and returns the lengths of their edges.
-    fn merge(&mut self, [u, v]: [usize; 2], fork: usize, method: Baseline) -> [f64; 2] {
+    fn merge(&mut self, [u, v]: [usize; 2], fork: usize, method: Joining) -> [f64; 2] {
         let count = self.nodes.len();
         let others = || (0..count).filter(|&k| k != u && k != v);
         let between = self.distances.get(u, v);
         let (lengths, weight, shortening);
-        if method == Baseline::Upgma {
+        if method == Joining::Upgma {
             lengths = [u, v].map(|slot| 0.5 * between - self.heights[slot]);
             (weight, shortening) = (self.sizes[u] / (self.sizes[u] + self.sizes[v]), 0.0);
         } else {

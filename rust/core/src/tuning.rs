@@ -1,0 +1,43 @@
+//! The sizes at which one way of working gives way to another, each with its reason.
+
+use std::ops::Range;
+
+// The exact search, whose time grows as 3ⁿ and whose tables as 2ⁿ.
+
+/// Up to here a proof takes no longer than the default search, so it is made instead.
+pub const MOST_LEAVES_ALWAYS_PROVED_FROM_MATRIX: usize = 13;
+/// The same where each fork is priced from listed quartets.
+pub const MOST_LEAVES_ALWAYS_PROVED_FROM_QUARTETS: usize = 11;
+/// The tables of a larger proof would take gigabytes.
+pub const MOST_LEAVES_PROVED_FROM_MATRIX: usize = 26;
+/// Listed quartets make each step of a proof dearer.
+pub const MOST_LEAVES_PROVED_FROM_QUARTETS: usize = 20;
+
+// The default search.
+
+/// In a larger tree, moves across a high fork keep drawing others after them.
+pub const LEAST_LEAVES_DRIFTING: usize = 250;
+/// Up to here a descent from a random tree is instant, and such starts vary the most.
+pub const MOST_LEAVES_STARTED_AT_RANDOM: usize = 350;
+/// Up to here mutations of the whole tree do as well as regions.
+pub const MOST_LEAVES_WITHOUT_REGIONS: usize = 350;
+/// The size of regions is drawn from these, so that their borders fall elsewhere each time.
+pub const LEAVES_OF_A_REGION: Range<usize> = 200..450;
+/// A smaller tree is priced as quickly without buckets.
+pub const LEAST_LEAVES_IN_BUCKETS: usize = 2500;
+/// Above this, a start by neighbour joining takes longer than many descents.
+pub const MOST_LEAVES_JOINED: usize = 3000;
+/// A larger matrix outgrows the cache, and its rows are centred as fast as they can be fetched.
+pub const MOST_LEAVES_CENTRED_IN_A_COPY: usize = 3000;
+
+// S(T), and the fit of leaves.
+
+/// Above this, summing m and M under the near weighting takes longer than the search, so they
+/// are sampled.
+pub const MOST_LEAVES_SUMMED_NEAR: usize = 300;
+/// The same under the uniform weighting, whose sums are quicker.
+pub const MOST_LEAVES_SUMMED_UNIFORM: usize = 1200;
+/// Up to here, visiting every triangle is quicker than sorting the edges.
+pub const MOST_LEAVES_SUMMED_BY_TRIANGLES: usize = 360;
+/// Above this the sample for the leaves stops growing, since each quartet is a miss of the cache.
+pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
