@@ -16,9 +16,10 @@ pub fn read_pairs<'a, 'py>(
     delimiter: u8,
     columns: [usize; 3],
     first: u32,
-    gaps: Vec<String>,
+    missing_marks: Vec<String>,
 ) -> Option<Pairs<'a, 'py>> {
-    let read = || pairs::read(str::from_utf8(text).ok()?, delimiter, columns, first, &gaps);
+    let read =
+        || pairs::read(str::from_utf8(text).ok()?, delimiter, columns, first, &missing_marks);
     let found = py.detach(read)?;
     Some((found.labels, Packed(found.entries.into_flattened()), found.values.into_pyarray(py)))
 }

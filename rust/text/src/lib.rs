@@ -12,8 +12,9 @@ pub fn numbers(text: &str) -> Option<Vec<f64>> {
     text.split_ascii_whitespace().map(|word| word.parse().ok()).collect()
 }
 
-/// A number with a point or a comma, or NaN for one of the words for a gap.
-fn number(cell: &str, gaps: &[String]) -> Option<f64> {
-    let is_gap = || gaps.iter().any(|gap| gap.eq_ignore_ascii_case(cell)).then_some(f64::NAN);
-    cell.parse().ok().or_else(is_gap).or_else(|| cell.replace(',', ".").parse().ok())
+/// A number with a point or a comma, or NaN for one of the marks of a missing value.
+fn number(cell: &str, missing_marks: &[String]) -> Option<f64> {
+    let is_missing =
+        || missing_marks.iter().any(|mark| mark.eq_ignore_ascii_case(cell)).then_some(f64::NAN);
+    cell.parse().ok().or_else(is_missing).or_else(|| cell.replace(',', ".").parse().ok())
 }

@@ -22,7 +22,7 @@ pub fn read<'a>(
     delimiter: u8,
     columns: [usize; 3],
     first: u32,
-    gaps: &[String],
+    missing_marks: &[String],
 ) -> Option<Pairs<'a>> {
     let (mut pairs, mut places, mut cells) = (Pairs::default(), FxHashMap::default(), Vec::new());
     let needed = columns.into_iter().max()? + 1;
@@ -50,7 +50,7 @@ pub fn read<'a>(
         };
         let entry = [place(columns[0]), place(columns[1]), line_number];
         pairs.entries.push(entry);
-        pairs.values.push(number(cells[columns[2]], gaps)?);
+        pairs.values.push(number(cells[columns[2]], missing_marks)?);
     }
     Some(pairs)
 }

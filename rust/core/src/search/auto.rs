@@ -29,8 +29,8 @@ impl Effort {
             return Self { patience, grows: false, most: u64::MAX };
         }
         let size = costs.sweep_work().sqrt().max(40.0);
-        let (patience, most) = match explorer::ration(costs) {
-            Some(ration) => (LARGE_PATIENCE, ration as u64),
+        let (patience, most) = match explorer::optima_allowed(costs) {
+            Some(allowed) => (LARGE_PATIENCE, allowed as u64),
             None => (((5e4 / size) as u64).max(16), (4e5 / size).max(32.0) as u64),
         };
         Self {

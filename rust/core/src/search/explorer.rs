@@ -6,8 +6,8 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::fusion::Pool;
+use super::optima_walk::{Walk, kick};
 use super::regions;
-use super::walk::{Walk, kick};
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
@@ -46,17 +46,18 @@ const ARRIVALS: usize = 8;
 /// Regions cannot mend the deepest splits, so a large problem first gets this many fresh starts.
 const FRESH_BEFORE_REGIONS: usize = 6;
 /// With this many optima to spend, it also gets one in every round.
-const AMPLE_RATION: usize = 100;
-const RATIONED_WORK: f64 = 1.75e8;
+const AMPLE_OPTIMA: usize = 100;
+/// The simple steps that the sweeps of a problem with regions may take, counting one an optimum.
+const ALLOWED_WORK: f64 = 1.75e8;
 
 /// The optima that a problem with regions gets in all. Their time grows as n² or faster.
-pub(super) fn ration(costs: &impl Costs) -> Option<usize> {
-    regions::suit(costs).then(|| ((RATIONED_WORK / costs.sweep_work()) as usize).max(2))
+pub(super) fn optima_allowed(costs: &impl Costs) -> Option<usize> {
+    regions::suit(costs).then(|| ((ALLOWED_WORK / costs.sweep_work()) as usize).max(2))
 }
 
 /// The larger a tree, the less likely two starts are to end alike by chance.
 pub(super) fn arrivals_wanted(costs: &impl Costs) -> usize {
-    ration(costs).map_or(ARRIVALS, |ration| (ration / 4).clamp(2, ARRIVALS))
+    optima_allowed(costs).map_or(ARRIVALS, |allowed| (allowed / 4).clamp(2, ARRIVALS))
 }
 
 pub(super) struct Explorer<'a, C> {
@@ -102,16 +103,17 @@ impl<'a, C: Costs> Explorer<'a, C> {
     fn origins(&self) -> Vec<Origin> {
         let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
         let lacking = arrivals_wanted(self.costs).saturating_sub(self.arrivals);
-        match ration(self.costs) {
+        match optima_allowed(self.costs) {
             _ if self.is_unanimous && lacking > 0 => vec![Origin::Fresh; lacking.min(length)],
             None => ORIGINS.into_iter().cycle().take(length).collect(),
-            Some(ration) if self.examined < FRESH_BEFORE_REGIONS.min(ration / 2) => {
+            Some(allowed) if self.examined < FRESH_BEFORE_REGIONS.min(allowed / 2) => {
                 vec![Origin::Fresh; SHORTEST_ROUND]
             }
-            Some(ration) => {
-                let has_time = ration >= AMPLE_RATION || self.examined >= ration;
+            Some(allowed) => {
+                let has_time = allowed >= AMPLE_OPTIMA || self.examined >= allowed;
                 let last = if has_time { Origin::Fresh } else { Origin::Best };
-                let left = if self.examined < ration { ration - self.examined } else { usize::MAX };
+                let left =
+                    if self.examined < allowed { allowed - self.examined } else { usize::MAX };
                 LARGE_ORIGINS.into_iter().chain([last]).take(left.max(2)).collect()
             }
         }

@@ -4,11 +4,13 @@ mod auto;
 pub mod exact;
 mod explorer;
 mod fusion;
+mod hill_climb;
+mod metropolis;
+mod optima_walk;
 mod paper;
 mod record;
 mod regions;
 pub mod remote;
-mod walk;
 
 use std::time::{Duration, Instant};
 

@@ -1,15 +1,14 @@
-//! The paper's two searches, as written, with both of its termination rules.
+//! The paper's dovetailed runs of `hill_climb` or `metropolis`, with both of its termination rules.
 
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::record::Record;
 use super::{Method, Options, Rule, Stop};
 use crate::Random;
-use crate::control::Halt;
-use crate::costs::{Costed, Priced, Problem};
+use crate::costs::{Costed, Problem};
 use crate::tree::Tree;
-use crate::tree::mutation::{FatTail, Mutation};
+use crate::tree::mutation::FatTail;
 
 /// How often a mutation of each length improved its run's best tree, and how often not. For the
 /// Metropolis search, the length is the number of simple mutations that the walk accepted.
@@ -22,72 +21,11 @@ pub struct MutationLengths {
 }
 
 /// One of the dovetailed runs.
-struct Run {
-    best: Costed,
-    random: Random,
+pub(super) struct Run {
+    pub best: Costed,
+    pub random: Random,
     /// The length of each mutation of this turn, and whether it gained.
-    log: Vec<(usize, bool)>,
-}
-
-impl Run {
-    /// Steps 4 to 6 of the paper's algorithm, `trees` times. Returns the trees examined.
-    fn climb(&mut self, problem: &impl Problem, lengths: &FatTail, trees: u64, halt: Halt) -> u64 {
-        for examined in 0..trees {
-            if halt.is_due() {
-                return examined;
-            }
-            let length = lengths.draw(&mut self.random);
-            let mut tree = self.best.tree.clone();
-            for _ in 0..length {
-                Mutation::random(&tree, &mut self.random).apply(&mut tree);
-            }
-            let candidate = problem.evaluate(tree);
-            let has_gained = candidate.cost < self.best.cost - problem.tolerance();
-            if has_gained {
-                self.best = candidate;
-            }
-            self.log.push((length, has_gained));
-        }
-        trees
-    }
-
-    /// Metropolis walks of n simple mutations, each from the best tree so far, until at least
-    /// `trees` are examined. Returns how many were.
-    fn walk(&mut self, problem: &impl Problem, trees: u64, halt: Halt) -> u64 {
-        let scale = problem.units().scale;
-        let mut best = problem.priced(self.best.tree.clone());
-        let mut walker = best.clone();
-        let mut examined = 0;
-        while examined < trees && !halt.is_due() {
-            let (mut accepted, mut accepted_at_best) = (0, None);
-            for _ in (0..problem.leaves()).take_while(|_| !halt.is_due()) {
-                let before = walker.cost();
-                for step in Mutation::random(walker.tree(), &mut self.random).moves() {
-                    walker.apply(step);
-                }
-                examined += 1;
-                let loss = (walker.cost() - before) * scale;
-                if loss > 0.0 && self.random.random::<f64>() >= (-loss).exp() {
-                    walker.undo();
-                    continue;
-                }
-                walker.keep();
-                accepted += 1;
-                if walker.cost() < best.cost() - problem.tolerance() {
-                    best.clone_from(&walker);
-                    accepted_at_best = Some(accepted);
-                }
-            }
-            self.log.push((accepted_at_best.unwrap_or(accepted), accepted_at_best.is_some()));
-            if accepted > 0 {
-                walker.clone_from(&best);
-            }
-        }
-        if best.cost() < self.best.cost - problem.tolerance() {
-            self.best = problem.evaluate(best.tree().clone());
-        }
-        examined
-    }
+    pub log: Vec<(usize, bool)>,
 }
 
 pub(super) fn search(

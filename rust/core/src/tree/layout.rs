@@ -125,8 +125,8 @@ impl Ancestry {
     pub fn junction(&self, one: usize, other: usize) -> Junction {
         let (one, other) = (self.layout.position(one), self.layout.position(other));
         let level = one.abs_diff(other).ilog2() as usize;
-        let gaps = &self.levels[level * self.layout.leaves.len()..];
-        gaps[one.min(other)].min(gaps[one.max(other) - (1 << level)])
+        let junctions = &self.levels[level * self.layout.leaves.len()..];
+        junctions[one.min(other)].min(junctions[one.max(other) - (1 << level)])
     }
 
     /// How the tree resolves four different leaves: the true pairs meet deepest.

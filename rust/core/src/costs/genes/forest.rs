@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::census::Census;
+use super::resolved::QuartetCounts;
 use crate::Error;
 
 /// Path lengths then fit 16 bits twice over, and products of four counts are exact.
@@ -119,7 +119,7 @@ pub struct Forest {
     /// The taxon of each slot, in rising order.
     pub(super) taxa: Vec<usize>,
     first_slots: Vec<usize>,
-    pub(super) census: Census,
+    pub(super) quartets: QuartetCounts,
 }
 
 impl Forest {
@@ -146,19 +146,23 @@ impl Forest {
         }
         let first_slots: Vec<_> =
             (0..=taxa).map(|taxon| of_slots.partition_point(|&own| own < taxon)).collect();
-        let mut forest =
-            Self { genes: Vec::new(), taxa: of_slots, first_slots, census: Census::default() };
+        let mut forest = Self {
+            genes: Vec::new(),
+            taxa: of_slots,
+            first_slots,
+            quartets: QuartetCounts::default(),
+        };
         for row in rows {
             let slot = |leaf: usize| forest.slots_of(leaves[leaf] as usize).start + ranks[leaf];
             let gene = Gene::new(row.clone().map(|leaf| slot(leaf) as u16).collect(), &depths[row]);
-            let census = Census::of(&gene, &forest);
-            if census.resolved > 0.0 {
-                forest.census.resolved += census.resolved;
-                forest.census.with_twins += census.with_twins;
+            let quartets = QuartetCounts::of(&gene, &forest);
+            if quartets.resolved > 0.0 {
+                forest.quartets.resolved += quartets.resolved;
+                forest.quartets.with_twins += quartets.with_twins;
                 forest.genes.push(gene);
             }
         }
-        let total = forest.census.resolved + forest.census.with_twins;
+        let total = forest.quartets.resolved + forest.quartets.with_twins;
         if total <= MOST_QUARTETS { Ok(forest) } else { Err(Error::TooManyQuartets) }
     }
 
@@ -169,7 +173,7 @@ impl Forest {
 
     /// The quartets on four different taxa that the gene trees resolve, over all genes.
     pub fn resolved(&self) -> f64 {
-        self.census.resolved
+        self.quartets.resolved
     }
 
     /// The pairs of individuals times the genes, by which the time to count a tree afresh grows.

@@ -31,11 +31,11 @@ impl Forest {
         halt: Option<Halt>,
     ) -> Option<Vec<Quartet>> {
         let cells = cell(self.taxa.len(), 0);
-        let hands = rayon::current_num_threads().min((1 << 22) / cells).max(1);
-        crate::memory::reserve(hands * (cells * size_of::<Paths>() + 24 * quartets.len()));
-        let deal = |hand: usize| {
+        let threads = rayon::current_num_threads().min((1 << 22) / cells).max(1);
+        crate::memory::reserve(threads * (cells * size_of::<Paths>() + 24 * quartets.len()));
+        let count_share = |thread: usize| {
             let (mut table, mut counts) = (Vec::new(), vec![[0; 3]; quartets.len()]);
-            for genes in self.genes.chunks(GENES).skip(hand).step_by(hands) {
+            for genes in self.genes.chunks(GENES).skip(thread).step_by(threads) {
                 fill(&mut table, cells, genes);
                 for (quartets, counts) in quartets.chunks(256).zip(counts.chunks_mut(256)) {
                     (!halt.is_some_and(Halt::is_due)).then_some(())?;
@@ -44,9 +44,11 @@ impl Forest {
             }
             Some(counts)
         };
-        let hands: Vec<_> = (0..hands).into_par_iter().map(deal).collect::<Option<_>>()?;
-        let cost =
-            |place: usize, i: usize| -(hands.iter().map(|hand| hand[place][i]).sum::<u64>() as f64);
+        let by_thread: Vec<_> =
+            (0..threads).into_par_iter().map(count_share).collect::<Option<_>>()?;
+        let cost = |place: usize, i: usize| {
+            -(by_thread.iter().map(|counts| counts[place][i]).sum::<u64>() as f64)
+        };
         let list = quartets.iter().enumerate();
         Some(
             list.map(|(place, &leaves)| Quartet::new(leaves, [0, 1, 2].map(|i| cost(place, i))))

@@ -6,12 +6,12 @@
 
 mod blocks;
 mod bounds;
-mod census;
 mod counter;
 mod descent;
 mod forest;
 mod keys;
 mod listing;
+mod resolved;
 mod scan;
 mod sides;
 mod starts;
@@ -117,7 +117,7 @@ impl Subsets for GeneTrees<'_> {
 
 impl Problem for GeneTrees<'_> {
     fn units(&self) -> Units {
-        Units { scale: 1.0, offset: 0.5 * self.forest.census.with_twins }
+        Units { scale: 1.0, offset: 0.5 * self.forest.quartets.with_twins }
     }
 
     fn can_sum(&self, allowed: Option<Duration>) -> bool {

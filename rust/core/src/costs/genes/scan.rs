@@ -63,11 +63,11 @@ pub(super) fn answers(
     halt: Option<Halt>,
 ) -> Vec<[f64; 3]> {
     // Shares are not whole, so they are added in one order.
-    let hands = if unit == Unit::Gene { 1 } else { rayon::current_num_threads() };
-    let hands = hands.min(groups.len().div_ceil(4)).max(1);
-    let deal = |hand: usize| {
+    let threads = if unit == Unit::Gene { 1 } else { rayon::current_num_threads() };
+    let threads = threads.min(groups.len().div_ceil(4)).max(1);
+    let count_share = |thread: usize| {
         let mut scan = Scan::new(row, questions, unit);
-        for group in groups.iter().skip(hand).step_by(hands) {
+        for group in groups.iter().skip(thread).step_by(threads) {
             if !halt.is_some_and(Halt::is_due) {
                 visit(&mut scan, group);
             }
@@ -77,7 +77,7 @@ pub(super) fn answers(
             .map(|sums| sums.map(|lanes| lanes.0.iter().sum()))
             .collect::<Vec<[f64; 3]>>()
     };
-    let sums = (0..hands).into_par_iter().map(deal).reduce_with(|mut one, other| {
+    let sums = (0..threads).into_par_iter().map(count_share).reduce_with(|mut one, other| {
         one.as_flattened_mut().iter_mut().zip(other.as_flattened()).for_each(|(a, b)| *a += b);
         one
     });

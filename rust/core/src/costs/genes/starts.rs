@@ -27,8 +27,8 @@ impl Starts {
     pub fn new(forest: &Forest) -> Self {
         let (n, threads) = (forest.leaves(), rayon::current_num_threads());
         crate::memory::reserve(n * n * (8 + 32 * threads));
-        let hands = forest.genes.par_chunks(forest.genes.len().div_ceil(threads).max(1));
-        let sums = hands.map(|genes| path_sums(forest, genes)).reduce_with(|mut one, other| {
+        let shares = forest.genes.par_chunks(forest.genes.len().div_ceil(threads).max(1));
+        let sums = shares.map(|genes| path_sums(forest, genes)).reduce_with(|mut one, other| {
             one.as_flattened_mut().iter_mut().zip(other.as_flattened()).for_each(|(a, b)| *a += b);
             one
         });

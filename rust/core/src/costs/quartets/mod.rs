@@ -47,7 +47,7 @@ impl Quartet {
 pub struct Quartets {
     list: Vec<Quartet>,
     /// For each leaf, the places in the list of the quartets that hold it.
-    holding: Vec<Vec<u32>>,
+    places_by_leaf: Vec<Vec<u32>>,
     tolerance: f64,
     units: Units,
 }
@@ -89,13 +89,13 @@ impl Quartets {
             }
             is_repeat
         });
-        let mut holding = vec![Vec::new(); leaves];
+        let mut places_by_leaf = vec![Vec::new(); leaves];
         for (index, quartet) in list.iter().enumerate() {
             for leaf in quartet.leaves() {
-                holding[leaf].push(index as u32);
+                places_by_leaf[leaf].push(index as u32);
             }
         }
-        Self { list, holding, tolerance: 0.0, units: Units { scale: 0.0, offset: 0.0 } }
+        Self { list, places_by_leaf, tolerance: 0.0, units: Units { scale: 0.0, offset: 0.0 } }
     }
 
     /// The scaled quartets.
@@ -112,7 +112,7 @@ impl Quartets {
 
 impl Costs for Quartets {
     fn leaves(&self) -> usize {
-        self.holding.len()
+        self.places_by_leaf.len()
     }
 
     fn tolerance(&self) -> f64 {

@@ -30,7 +30,7 @@ impl<'a> Placer<'a> {
         let is_small = 2 * span.len() <= tree.leaves();
         self.changes.fill(0.0);
         let mut visit = |leaf: usize| {
-            for &index in &self.quartets.holding[leaf] {
+            for &index in &self.quartets.places_by_leaf[leaf] {
                 let quartet = &self.quartets.list[index as usize];
                 let leaves = quartet.leaves();
                 let mut near = 0u32;

@@ -24,7 +24,7 @@ pub fn exact_with(matrix: Square, most_direct: usize, halt: Halt) -> Option<Boun
     let n = matrix.order();
     let threads = rayon::current_num_threads().min(n.div_ceil(32));
     // Dealing the leaves round the threads evens out the work, which grows with j.
-    let deal = |thread: usize| {
+    let sum_share = |thread: usize| {
         let (mut triangles, mut edges) = (direct::Triangles::default(), sorted::Edges::default());
         let sums = (3 + thread..n).step_by(threads).map(|last| {
             let to_last = &matrix.row(last)[..last];
@@ -39,8 +39,8 @@ pub fn exact_with(matrix: Square, most_direct: usize, halt: Halt) -> Option<Boun
         });
         sums.collect::<Option<Vec<[f64; 2]>>>()
     };
-    let hands: Vec<_> = (0..threads).into_par_iter().map(deal).collect::<Option<_>>()?;
-    let total = |side: usize| (0..n - 3).map(|i| hands[i % threads][i / threads][side]).sum();
+    let by_thread: Vec<_> = (0..threads).into_par_iter().map(sum_share).collect::<Option<_>>()?;
+    let total = |side: usize| (0..n - 3).map(|i| by_thread[i % threads][i / threads][side]).sum();
     Some(Bounds { least: total(0), most: total(1), error: None })
 }
 

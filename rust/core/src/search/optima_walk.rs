@@ -1,4 +1,4 @@
-//! The paper's Metropolis walk, taken over local optima.
+//! The default search's form of the Metropolis walk, which steps from one local optimum to another.
 
 use rand::RngExt;
 

@@ -6,7 +6,7 @@
 use super::forest::{Forest, Gene, Node};
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Census {
+pub(super) struct QuartetCounts {
     /// The quartets on four different taxa.
     pub resolved: f64,
     /// Those that pair two individuals of one taxon against two other taxa. The forks of every
@@ -14,7 +14,7 @@ pub(super) struct Census {
     pub with_twins: f64,
 }
 
-impl Census {
+impl QuartetCounts {
     pub fn of(gene: &Gene, forest: &Forest) -> Self {
         let is_twin = |&slot: &u16| forest.slots_of(forest.taxa[slot as usize]).start < slot.into();
         let has_twins = gene.slots.iter().any(is_twin);
