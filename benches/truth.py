@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import mqtc
 import numpy as np
 from common import data, duration, groups_of, missed, table, timed
+from mqtc.tree import new_tree, shape_of
 from simulate import sequence_distances
 from trees import random_tree
 
@@ -25,7 +26,7 @@ def _fastme(matrix: mqtc.DistanceMatrix) -> tuple[float, mqtc.Tree]:
         arguments = ["fastme", "-i", given, "-o", found, "--spr"]
         seconds, _ = timed(subprocess.run, arguments, capture_output=True, check=True)
         tree = mqtc.read_tree(found)
-    return seconds, mqtc.Tree._of([matrix.labels[int(row)] for row in tree.labels], tree._shape)
+    return seconds, new_tree([matrix.labels[int(row)] for row in tree.labels], shape_of(tree))
 
 
 def _noisy(count: int, seed: int) -> tuple[set, mqtc.DistanceMatrix]:

@@ -1,5 +1,6 @@
 """The floors that import-linter cannot see: those of the Rust core, and hidden modules."""
 
+import ast
 import pkgutil
 import re
 
@@ -14,7 +15,7 @@ FLOORS = FLOORS.split()
 
 def sources(floor):
     return [
-        path.read_text("utf-8")
+        path.read_text("utf-8").partition("#[cfg(test)]")[0]
         for path in CORE.rglob("*.rs")
         if path.relative_to(CORE).parts[0].removesuffix(".rs") == floor
     ]
@@ -38,3 +39,25 @@ def test_the_search_names_no_kind_of_cost():
 
 def test_no_public_name_hides_a_module():
     assert not {module.name for module in pkgutil.iter_modules(mqtc.__path__)} & set(mqtc.__all__)
+
+
+def private_names(module):
+    """Those that a module defines, and those that it takes from another module or object."""
+    own, taken = set(), set()
+    for node in ast.walk(ast.parse(module.read_text("utf-8"))):
+        if isinstance(node, ast.FunctionDef):
+            own.add(node.name)
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            own.add(node.id)
+        elif isinstance(node, ast.ImportFrom) and node.module != "mqtc._core":
+            taken.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.Attribute):
+            (own if getattr(node.value, "id", "") == "self" else taken).add(node.attr)
+    return {name for name in taken - own if re.match("_[a-zA-Z]", name)}
+
+
+def test_no_module_uses_the_private_names_of_another():
+    documented = {"_replace", "_asdict", "_fields", "_getframe", "_repr_html_"}
+    modules = (ROOT / "python" / "mqtc").rglob("*.py")
+    uses = {module.name: private_names(module) - documented for module in modules}
+    assert not {name: used for name, used in uses.items() if used}

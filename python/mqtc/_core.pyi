@@ -56,7 +56,7 @@ class _Settings(Protocol):
 class _Fitted(TypedDict):
     parents: _Parents
     lengths: list[float] | None
-    support: list[float]
+    values: dict[str, list[float]]
     neighbours: NDArray[np.uint32] | None
 
 @type_check_only

@@ -29,12 +29,10 @@ Species: TypeAlias = StrPath | Mapping[Any, Any] | None
 class Genes(NamedTuple):
     """The `Rows` of the trees, on species, and how many quartets they resolve."""
 
+    labels: tuple[str, ...]
     leaves: NDArray[np.uint32]
     depths: NDArray[np.uint32]
     resolved: int
-
-
-Labelled: TypeAlias = tuple[tuple[str, ...], Genes]
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class GeneRequest:
     contract: float | None = None
     species: Species = None
 
-    def genes_of(self, trees: TreesLike) -> Labelled:
+    def genes_of(self, trees: TreesLike) -> Genes:
         if isinstance(trees, str | os.PathLike):
             with opened(trees) as source:
                 return self.genes_in(source)
@@ -64,7 +62,7 @@ class GeneRequest:
         with opened(given) as source:
             return _once_each(gene_files.read(source, self._least_support))
 
-    def genes_in(self, source: Source) -> Labelled:
+    def genes_in(self, source: Source) -> Genes:
         rows = _once_each(gene_files.read(source, self._least_support))
         if len(rows.leaves) > 4 and rows.depths[1:].all():
             raise InputError(
@@ -76,7 +74,7 @@ class GeneRequest:
     def _least_support(self) -> float:
         return -inf if self.contract is None else real_number("contract", self.contract, 0)
 
-    def _checked(self, rows: Rows) -> Labelled:
+    def _checked(self, rows: Rows) -> Genes:
         if self.contract and not rows.contracted:
             warn(f"no edge has a support below {self.contract:g}, so none was contracted")
         if self.species is not None:
@@ -93,7 +91,7 @@ class GeneRequest:
                 f"no quartet of the gene trees ties {listed(apart)} to the other taxa, "
                 "so their place cannot be known"
             )
-        return tuple(rows.labels), Genes(rows.leaves, rows.depths, resolved)
+        return Genes(tuple(rows.labels), rows.leaves, rows.depths, resolved)
 
 
 def _once_each(rows: Rows) -> Rows:

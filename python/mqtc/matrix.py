@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -12,16 +12,17 @@ from numpy.typing import NDArray
 
 from mqtc.base.arguments import StrPath, one_of, whole_number
 from mqtc.base.arrays import Floats, square_copy
-from mqtc.base.errors import InputError, listed, note
+from mqtc.base.errors import InputError, listed, note, recording
 from mqtc.base.frames import frame
 from mqtc.base.labels import checked_labels, column_order
+from mqtc.base.provenance import Provenance, begun, carried_on, restored
 from mqtc.base.repair import Repairs, repair
 from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.io import detect, label_files
 from mqtc.io.matrices.formats import FORMATS, SUFFIXES, WRITERS
 from mqtc.io.matrices.layouts import Hints
+from mqtc.io.text.choosing import chosen
 from mqtc.io.text.output import output_format, write_lines
-from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import genes
 
@@ -31,7 +32,8 @@ if TYPE_CHECKING:
 MatrixLike: TypeAlias = Any
 """A square array or nested list, a condensed vector, a frame, a distance matrix, or a path."""
 
-_PICKLE_VERSION = 2
+_PICKLE_VERSION = 3
+_AS_GIVEN = begun("precomputed", "distances as they were given")
 
 
 class DistanceMatrix:
@@ -42,9 +44,10 @@ class DistanceMatrix:
     value is taken from the largest possible one. `triangle` and `missing` are as for `read_matrix`.
     """
 
-    __slots__ = ("_labels", "_values")
+    __slots__ = ("_labels", "_provenance", "_values")
     _labels: tuple[str, ...]
     _values: Floats
+    _provenance: Provenance
 
     def __init__(
         self,
@@ -57,23 +60,15 @@ class DistanceMatrix:
     ) -> None:
         asked = Repairs(similarity, triangle, missing)
         array, own_labels = _unpack(values)
-        self._take(array, own_labels if labels is None else labels, asked)
+        with recording():
+            names = checked_labels(own_labels if labels is None else labels, len(array))
+            repaired = repair(array, names, asked)
+            earlier = values.provenance if isinstance(values, DistanceMatrix) else _AS_GIVEN
+            self._hold(*repaired, carried_on(earlier))
 
-    def _take(self, array: Floats, labels: Iterable[object] | None, asked: Repairs) -> None:
-        self._hold(*repair(array, checked_labels(labels, len(array)), asked))
-
-    def _hold(self, array: Floats, labels: tuple[str, ...]) -> None:
+    def _hold(self, array: Floats, labels: tuple[str, ...], provenance: Provenance) -> None:
         array.flags.writeable = False
-        self._values, self._labels = array, labels
-
-    @classmethod
-    def _adopt(
-        cls, array: Floats, labels: Iterable[object] | None, asked: Repairs | None = None
-    ) -> DistanceMatrix:
-        """Checks and repairs a square array that nobody else holds, without a copy."""
-        matrix = cls.__new__(cls)
-        matrix._take(array, labels, asked or Repairs())
-        return matrix
+        self._values, self._labels, self._provenance = array, labels, provenance
 
     @property
     def values(self) -> Floats:
@@ -84,6 +79,11 @@ class DistanceMatrix:
     def labels(self) -> tuple[str, ...]:
         """The distinct names of the objects, in the order of the rows."""
         return self._labels
+
+    @property
+    def provenance(self) -> Mapping[str, Any]:
+        """How it was made: the "version" of mqtc, the "measure", its "description", "warnings"."""
+        return self._provenance
 
     def to_frame(self) -> DataFrame:
         """A pandas frame with the labels on both sides."""
@@ -99,13 +99,29 @@ class DistanceMatrix:
         return f"<DistanceMatrix of {len(self):,} objects: {listed(self._labels, 3)}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _PICKLE_VERSION, packed(self._values), self._labels
+        return _PICKLE_VERSION, packed(self._values), self._labels, dict(self._provenance)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled matrix", state[0], _PICKLE_VERSION)
-        self._hold(unpacked(state[1], np.float64), state[2])
+        provenance = restored(state[3] if state[0] > 2 else None)
+        self._hold(unpacked(state[1], np.float64), state[2], provenance)
 
 
+def adopt(
+    array: Floats,
+    labels: Iterable[object] | None,
+    provenance: Mapping[str, Any] = _AS_GIVEN,
+    asked: Repairs | None = None,
+) -> DistanceMatrix:
+    """Checks and repairs a square array that nobody else holds, without a copy."""
+    matrix = DistanceMatrix.__new__(DistanceMatrix)
+    with recording():
+        repaired = repair(array, checked_labels(labels, len(array)), asked or Repairs())
+        matrix._hold(*repaired, carried_on(provenance))
+    return matrix
+
+
+@recording()
 def read_matrix(
     path: StrPath,
     *,
@@ -176,13 +192,13 @@ class Request:
         if size not in (None, len(found.values)):
             raise InputError(f"this holds {len(found.values):,} objects, not {size:,}")
         if names is None or (labels is None and found.labels is not None):
-            return DistanceMatrix._adopt(found.values, found.labels, asked)
+            return adopt(found.values, found.labels, asked=asked)
         if len(names) != len(found.values):
             owner = f"{given} has" if isinstance(given, str | os.PathLike) else "there are"
             raise InputError(f"{owner} {len(names):,} labels for {len(found.values):,} objects")
         if labels is None:
             note(f"the labels were taken from {companion}")
-        return DistanceMatrix._adopt(found.values, names, asked)
+        return adopt(found.values, names, asked=asked)
 
     def _columns(self, format: str) -> list[str] | None:
         if self.columns is None:

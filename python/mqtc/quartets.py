@@ -2,36 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from itertools import chain, combinations
-from math import comb, isfinite
-from typing import Any, TypeAlias
+from math import comb
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mqtc.base.arguments import StrPath, one_of
-from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, quoted
-from mqtc.base.labels import checked_labels, repeats
-from mqtc.base.limits import MOST_DENSE_QUARTETS, check_objects
+from mqtc.base.labels import checked_labels
+from mqtc.base.limits import MOST_DENSE_QUARTETS
 from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.genes import GeneRequest, Genes, Species, TreesLike
 from mqtc.io import detect
 from mqtc.io import quartets as quartet_files
 from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import genes as gene_files
+from mqtc.listed import Leaves, Listed, Listing, Topologies
 from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
 
-Leaves: TypeAlias = NDArray[np.uint32]
-Listed: TypeAlias = Mapping[Any, float] | Iterable[Any]
-
 FORMATS = (*quartet_files.FORMATS, gene_files.FORMAT)
-_PICKLE_VERSION = 3
+_PICKLE_VERSION = 4
 # The leaves of ab|cd, ac|bd and ad|bc.
 _TOPOLOGIES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
-_NO_LEAVES, _NO_COSTS = np.empty((0, 4), np.uint32), np.empty((0, 3))
 
 
 class QuartetCosts:
@@ -42,14 +37,8 @@ class QuartetCosts:
     (n, n, n, n), `costs[u, v, w, x]` is that of uv|wx, read where u < v and u < w < x.
     """
 
-    __slots__ = ("_costs", "_genes", "_labels", "_leaves", "_offset")
-    _labels: tuple[str, ...]
-    _leaves: Leaves
-    _costs: Floats
-    # What every tree costs on top of the listed rows.
-    _offset: float
-    # Gene trees stand in place of listed rows.
-    _genes: Genes | None
+    __slots__ = ("_held",)
+    _held: Listed | Genes
 
     def __init__(self, costs: Any, labels: Iterable[object] | None = None) -> None:
         try:
@@ -65,22 +54,7 @@ class QuartetCosts:
             row, column = np.argwhere(~np.isfinite(array))[0]
             u, v, w, x = (names[leaves[row, place]] for place in _TOPOLOGIES[column])
             raise InputError(f"the cost of {quoted(f'{u},{v}|{w},{x}')} is {array[row, column]}")
-        self._labels, self._leaves, self._costs = names, leaves, array
-        self._offset, self._genes = 0.0, None
-
-    @classmethod
-    def _of(
-        cls,
-        labels: tuple[str, ...],
-        genes: Genes | None,
-        leaves: Leaves = _NO_LEAVES,
-        costs: Floats = _NO_COSTS,
-        offset: float = 0.0,
-    ) -> QuartetCosts:
-        quartets = cls.__new__(cls)
-        quartets._labels, quartets._leaves, quartets._costs = labels, leaves, costs
-        quartets._offset, quartets._genes = offset, genes
-        return quartets
+        self._held = Listed(names, leaves, array)
 
     @classmethod
     def from_function(
@@ -110,24 +84,24 @@ class QuartetCosts:
 
     @classmethod
     def from_costs(
-        cls, topologies: Listed, labels: Iterable[object] | None = None, *, default: float = 0.0
+        cls, topologies: Topologies, labels: Iterable[object] | None = None, *, default: float = 0.0
     ) -> QuartetCosts:
         """Costs for some topologies; the others cost `default`. Repeats add up.
 
         `topologies` maps `(u, v, w, x)` or `((u, v), (w, x))` to a number, or lists either with
         the number as one more item. Without a number it is 1.
         """
-        return _Listing.of(topologies, labels).as_costs(1.0, _finite(default))
+        return costs_of(Listing.of(topologies, labels).as_costs(1.0, default))
 
     @classmethod
     def from_weights(
-        cls, topologies: Listed, labels: Iterable[object] | None = None
+        cls, topologies: Topologies, labels: Iterable[object] | None = None
     ) -> QuartetCosts:
         """Support for some topologies, listed as for `from_costs`; the others have none.
 
         A tree's cost is minus the weight of the topologies that it embeds.
         """
-        return _Listing.of(topologies, labels).as_costs(-1.0, 0.0)
+        return costs_of(Listing.of(topologies, labels).as_costs(-1.0, 0.0))
 
     @classmethod
     def from_trees(
@@ -143,84 +117,50 @@ class QuartetCosts:
             contract: First contracts the edges of less than this support, on the trees' own scale.
             species: The species of each individual, as a mapping or the path of a table.
         """
-        return cls._of(*GeneRequest(contract, species).genes_of(trees))
+        return costs_of(GeneRequest(contract, species).genes_of(trees))
 
     @property
     def resolved_quartets(self) -> int | None:
         """For gene trees, how many quartets they resolve in all, which no tree can exceed."""
-        return None if self._genes is None else self._genes.resolved
+        return self._held.resolved if isinstance(self._held, Genes) else None
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The names of the objects."""
-        return self._labels
+        return self._held.labels
 
     def __len__(self) -> int:
-        return len(self._labels)
+        return len(self._held.labels)
 
     def __repr__(self) -> str:
-        return f"<QuartetCosts on {len(self):,} objects: {listed(self._labels, 3)}>"
+        return f"<QuartetCosts on {len(self):,} objects: {listed(self._held.labels, 3)}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        genes = self._genes and (*map(packed, self._genes[:2]), self._genes.resolved)
-        listed = packed(self._leaves), packed(self._costs), self._offset
-        return _PICKLE_VERSION, self._labels, *listed, genes
+        fields = (packed(own) if isinstance(own, np.ndarray) else own for own in self._held)
+        return _PICKLE_VERSION, isinstance(self._held, Genes), *fields
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("pickled QuartetCosts", state[0], _PICKLE_VERSION)
-        self._labels, leaves, costs, self._offset = state[1:5]
-        self._leaves, self._costs = unpacked(leaves, np.uint32), unpacked(costs, np.float64)
-        self._genes = None
-        if state[0] > 2 and state[5] is not None:
-            leaves, depths, resolved = state[5]
-            self._genes = Genes(unpacked(leaves, np.uint32), unpacked(depths, np.uint32), resolved)
+        if state[0] == 3 and state[5] is not None:
+            state = (3, True, state[1], *state[5])
+        elif state[0] < 4:
+            state = (state[0], False, *state[1:5])
+        _, are_genes, labels, leaves, second, *rest = state
+        leaves = unpacked(leaves, np.uint32)
+        if are_genes:
+            self._held = Genes(labels, leaves, unpacked(second, np.uint32), *rest)
+        else:
+            self._held = Listed(labels, leaves, unpacked(second, np.float64), *rest)
 
 
-class _Listing:
-    """Topologies with their numbers, gathered one at a time."""
+def costs_of(held: Listed | Genes) -> QuartetCosts:
+    costs = QuartetCosts.__new__(QuartetCosts)
+    costs._held = held
+    return costs
 
-    def __init__(self, labels: Iterable[object] | None = None) -> None:
-        names = [] if labels is None else list(labels)
-        self._places = {name: i for i, name in enumerate(checked_labels(names, len(names)))}
-        self._is_closed = labels is not None
-        self._numbers: dict[tuple[int, int, int, int], float] = {}
 
-    @classmethod
-    def of(cls, topologies: Listed, labels: Iterable[object] | None) -> _Listing:
-        listing = cls(labels)
-        entries = topologies.items() if isinstance(topologies, Mapping) else topologies
-        for index, entry in enumerate(entries):
-            items = _flattened(_flattened(_flattened([entry])))
-            try:
-                if len(items) not in (4, 5):
-                    raise InputError("expected four leaves and perhaps a number")
-                listing.add([str(item) for item in items[:4]], items[4] if items[4:] else 1.0)
-            except InputError as error:
-                raise InputError(f"quartet {index + 1}, {quoted(entry)}: {error}") from None
-        return listing
-
-    def add(self, names: list[str], number: object) -> None:
-        if len(set(names)) < 4:
-            raise InputError(f"the leaf {listed(repeats(names))} is repeated")
-        for name in names:
-            if name not in self._places:
-                if self._is_closed:
-                    raise InputError(f"{quoted(name)} is not among the labels")
-                check_objects(len(self._places) + 1)
-                self._places[name] = len(self._places)
-        u, v, w, x = map(self._places.__getitem__, names)
-        one, other = (min(u, v), max(u, v)), (min(w, x), max(w, x))
-        key = min(one, other) + max(one, other)
-        self._numbers[key] = _finite(self._numbers.get(key, 0.0) + _finite(number))
-
-    def as_costs(self, factor: float, default: float) -> QuartetCosts:
-        if not self._places:
-            raise InputError("there are no quartets")
-        leaves = np.array(list(self._numbers), np.uint32).reshape(-1, 4)
-        costs = np.zeros((len(leaves), 3))
-        costs[:, 0] = factor * np.array(list(self._numbers.values())) - default
-        offset = default * comb(len(self._places), 4)
-        return QuartetCosts._of(tuple(self._places), None, leaves, costs, offset)
+def held_by(costs: QuartetCosts) -> Listed | Genes:
+    return costs._held
 
 
 def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
@@ -232,7 +172,7 @@ def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
         one_of("format", format, FORMATS)
     with opened(path) as source:
         if format == gene_files.FORMAT or (format is None and detect.holds_genes(source)):
-            return QuartetCosts._of(*GeneRequest().genes_in(source))
+            return costs_of(GeneRequest().genes_in(source))
         return _quartets_in(source, format)
 
 
@@ -251,28 +191,14 @@ def read_matrix_or_quartets(
             held = "trees" if are_genes else "quartets"
             raise InputError(f"this holds {held}, to which the flags for distances do not apply")
         if are_genes:
-            return QuartetCosts._of(*(genes or GeneRequest()).genes_in(source))
+            return costs_of((genes or GeneRequest()).genes_in(source))
         return _quartets_in(source, format)
 
 
 def _quartets_in(source: Source, dialect: str | None) -> QuartetCosts:
-    listing = _Listing()
+    listing = Listing()
     quartet_files.read(source, dialect, listing.add)
-    return listing.as_costs(-1.0, 0.0)
-
-
-def _flattened(items: list[Any]) -> list[Any]:
-    nested = (tuple, list, frozenset, np.ndarray)
-    return [part for item in items for part in (item if isinstance(item, nested) else [item])]
-
-
-def _finite(number: Any) -> float:
-    try:
-        if isfinite(value := float(number)):
-            return value
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"{quoted(number)} is not a finite number")
+    return costs_of(listing.as_costs(-1.0, 0.0))
 
 
 def _dense_count(shape: tuple[int, ...]) -> int:

@@ -12,41 +12,35 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError
 from mqtc.base.frames import frame
+from mqtc.base.provenance import UNRECORDED, restored
 from mqtc.base.stored import check_version
-from mqtc.figures import drawing, page
+from mqtc.figures import drawing, page, reports
+from mqtc.figures.style import Style
 from mqtc.io import detect
+from mqtc.io.text.choosing import chosen, only
 from mqtc.io.text.output import output_format, write_lines
-from mqtc.io.text.several import chosen, only
 from mqtc.io.text.source import opened
-from mqtc.io.trees import dot, nexus, results
+from mqtc.io.trees import dot, newick, nexus, results
 from mqtc.io.trees.formats import SUFFIXES
 from mqtc.matrix import DistanceMatrix, MatrixLike
-from mqtc.tree import MOST_LEAVES_AS_PICTURE, Tree, tree_in
+from mqtc.tree import (
+    MOST_LEAVES_AS_PICTURE,
+    Groups,
+    Tree,
+    neighbours_of,
+    new_tree,
+    page_of,
+    reshaped,
+    shape_of,
+    tree_in,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_PICKLE_VERSION = 3
+_PICKLE_VERSION = 4
 FIGURES = ("tree", "heatmap", "history")
-
-_REASONS = {
-    "optimal": "proved optimal",
-    "agreement": "independent runs agree",
-    "patience": "no further gain",
-    "target": "target reached",
-    "time_limit": "time limit reached",
-    "interrupted": "interrupted",
-}
-_WEIGHTINGS = {
-    "uniform": "Uniform: every four objects count alike.",
-    "near": "Near: four objects count most where they are two near pairs.",
-}
-_MEANING = (
-    "This says how well the tree fits the data: 1 if it pairs every four objects in their best "
-    "way, and 0 if in their worst. It is not the chance that the tree is true, and "
-    "support is no bootstrap."
-)
 
 
 class Step(NamedTuple):
@@ -88,6 +82,7 @@ class Result:
     """For the paper's searches: how many mutations of each length improved the tree."""
     rejected_mutations: dict[int, int] = field(default_factory=dict)
     """The same for those that did not."""
+    provenance: Mapping[str, Any] = field(default_factory=lambda: UNRECORDED)
     _matrix: DistanceMatrix | None = None
     _fit_leaves: Callable[[Tree], dict[str, float]] | None = None
 
@@ -110,23 +105,37 @@ class Result:
         *,
         figure: str = "tree",
         matrix: MatrixLike | None = None,
+        clusters: int | None = None,
+        groups: Groups = None,
+        support: bool = False,
+        to_scale: bool = False,
         title: str | None = None,
-        **looks: Any,
+        layout: str | None = None,
+        ax: Any = None,
+        font: str | None = None,
     ) -> Figure:
-        """Draws the "tree", its "heatmap", or the "history" of S(T). See `Tree.draw`.
-
-        The heat map shows the matrix that was solved. A stored result has none, so give `matrix`.
-        """
+        """Draws the "tree", its "heatmap", or the "history" of S(T). See `Tree.draw`."""
         title = f"S(T) = {self.score:.7f}" if title is None else title
         if one_of("figure", figure, FIGURES) == "history":
             steps = [step[:3] for step in self.history]
             end = self.trees_examined, self.seconds, self.score
-            return drawing.draw_history([*steps, end], title, path, looks.get("font"))
+            return drawing.draw_history([*steps, end], title, path, font)
         if figure == "heatmap" and matrix is None:
             matrix = self._matrix
             if matrix is None:
                 raise InputError("a heat map needs the distance matrix; give it as matrix")
-        return self.tree.draw(path, matrix=matrix, title=title, **looks)
+        return self.tree.draw(
+            path,
+            matrix=matrix,
+            clusters=clusters,
+            groups=groups,
+            support=support,
+            to_scale=to_scale,
+            title=title,
+            layout=layout,
+            ax=ax,
+            font=font,
+        )
 
     def to_html(
         self,
@@ -134,51 +143,21 @@ class Result:
         *,
         measure: str | None = None,
         warnings: Iterable[str] = (),
-        **looks: Any,
+        layout: str | None = None,
+        groups: Groups = None,
+        clusters: int | None = None,
+        matrix: MatrixLike | None = None,
+        support: bool = False,
+        to_scale: bool = False,
+        title: str | None = None,
     ) -> str:
-        """The page of `Tree.to_html`, with a report of the run.
-
-        `measure` says where the distances came from, and `warnings` are listed with the report.
-        """
-        error = f", give or take {self.score_error:.1g}" if self.score_error else ""
-        given = "Distances" if self.tree._shape.has_lengths else "Quartet costs"
-        genes = []
-        if self.quartet_share is not None:
-            given = "Gene trees"
-            support = "local posterior probability" if self.posterior else "share of the genes"
-            genes = [
-                ("Quartets", f"The tree has {self._share}."),
-                ("Edges", f"Support is an edge's {support}. Lengths are in coalescent units."),
-            ]
-        reason = _REASONS.get(self.stopped_by, self.stopped_by)
-        unproved = f"Not proved best, so a better tree may exist. The search ended: {reason}."
-        report = [
-            ("Measure", measure or f"{given} as they were given."),
-            ("Weighting", _WEIGHTINGS.get(self.weighting, self.weighting)),
-            (f"S(T) = {self.score:.7f}{error}", _MEANING),
-            *genes,
-            ("Proof", "No tree fits better." if self.optimal else unproved),
-            *(("Warning", str(warning)) for warning in warnings),
-        ]
-        return self.tree._page(path, self._fit_if_wanted(), report, **looks)
-
-    def _fit_if_wanted(self) -> dict[str, float]:
-        """After Ctrl-C nobody wants to wait for more sampling."""
-        return {} if self.stopped_by == "interrupted" else self.leaf_fit
-
-    @property
-    def _share(self) -> str:
-        return share_text(self.cost, self.quartet_share or 0.0)
+        """The page of `Tree.to_html`, with a report of the run."""
+        style = Style((), bool(support), bool(to_scale), title)
+        fit, report = _fit_if_wanted(self), reports.headed(_fields(self), measure, warnings)
+        return page_of(self.tree, path, layout, groups, clusters, matrix, style, fit, report)
 
     def __str__(self) -> str:
-        error = f" ± {self.score_error:.1g}" if self.score_error else ""
-        near = " under the near weighting" if self.weighting == "near" else ""
-        genes = "" if self.quartet_share is None else f", with {self._share}"
-        return (
-            f"S(T) = {self.score:.7f}{error} for {_counted(len(self.tree), 'object')}{near}{genes} "
-            f"({_REASONS.get(self.stopped_by, self.stopped_by)}; "
-            f"{_counted(self.trees_examined, 'tree')} examined in {self.seconds:.3g} s)"
-        )
+        return reports.line(_fields(self))
 
     def __repr__(self) -> str:
         return f"<Result: {self}>"
@@ -188,12 +167,9 @@ class Result:
             return f"<p>{escape(str(self))}</p>{page.framed(self.to_html())}"
         return f"<p>{escape(str(self))}</p>{self.tree._repr_html_()}"
 
-    def _fields(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
-
     def __getstate__(self) -> dict[str, Any]:
-        plain = {"history": [tuple(step) for step in self.history], "leaf_fit": self.leaf_fit}
-        return {"version": _PICKLE_VERSION, **self._fields(), **plain}
+        plain = {"history": list(map(tuple, self.history)), "provenance": dict(self.provenance)}
+        return {"version": _PICKLE_VERSION, **_fields(self), **plain, "leaf_fit": self.leaf_fit}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
@@ -210,10 +186,6 @@ class Interrupted(KeyboardInterrupt):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.result,)
-
-
-def share_text(cost: float, share: float) -> str:
-    return f"{abs(cost):,.0f} quartets of the gene trees, a share of {share:.6f}"
 
 
 def tree_of(found: Tree | Result) -> Tree:
@@ -236,7 +208,7 @@ def read_result_or_tree(path: StrPath, index: int | None) -> Result | Tree:
             return _from_json(stored)
         # The file of a search that is still running, or was killed, holds its tree alone.
         read = only(lambda _: results.tree_in(stored), "trees")
-        return Tree._of(*chosen(read, source, index, "trees"))
+        return new_tree(*chosen(read, source, index, "trees"))
 
 
 def write_tree(
@@ -256,10 +228,11 @@ def write_tree(
     if not isinstance(tree, Tree | Result):
         raise InputError(f"expected a Tree or a Result to write, not {type(tree).__name__}")
     bare, score = tree_of(tree), tree.score if isinstance(tree, Result) else None
+    shown: newick.Shown = "all" if support else False
     writers: dict[str, Callable[[], Iterable[str]]] = {
-        "newick": lambda: [bare.to_newick(lengths=lengths, support=support, quote=quote)],
-        "nexus": lambda: nexus.lines(bare.labels, bare._shape, lengths, support),
-        "dot": lambda: dot.lines(bare.labels, bare._shape, score),
+        "newick": lambda: [bare.to_newick(lengths=lengths, support=shown, quote=quote)],
+        "nexus": lambda: nexus.lines(bare.labels, shape_of(bare), lengths, shown),
+        "dot": lambda: dot.lines(bare.labels, shape_of(bare), score),
         "json": lambda: [json_text(tree)],
     }
     write_lines(path, writers[output_format(path, format, SUFFIXES)]())
@@ -268,18 +241,37 @@ def write_tree(
 def json_text(found: Tree | Result, **more: Any) -> str:
     tree, run = tree_of(found), None
     if isinstance(found, Result):
-        run = found._fields() | {"leaf_fit": found._fit_if_wanted()}
-    return results.text(tree.labels, tree._shape, tree._neighbours, run, **more)
+        run = _fields(found) | {"leaf_fit": _fit_if_wanted(found)}
+    return results.text(tree.labels, shape_of(tree), neighbours_of(tree), run, **more)
+
+
+def _fields(result: Result) -> dict[str, Any]:
+    return {f.name: getattr(result, f.name) for f in fields(result) if not f.name.startswith("_")}
+
+
+def _fit_if_wanted(result: Result) -> dict[str, float]:
+    """After Ctrl-C nobody wants to wait for more sampling."""
+    return {} if result.stopped_by == "interrupted" else result.leaf_fit
 
 
 def _from_json(stored: Mapping[str, Any]) -> Result:
-    return _restored(tree=Tree._of(*results.tree_in(stored)), **results.run_in(stored))
+    return _restored(tree=new_tree(*results.tree_in(stored)), **results.run_in(stored))
 
 
-def _restored(history: Iterable[Any], leaf_fit: dict[str, float], **others: Any) -> Result:
-    steps = tuple(Step(*step) for step in history)
-    return Result(history=steps, _fit_leaves=lambda _: leaf_fit, **others)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _restored(
+    tree: Tree,
+    history: Iterable[Any],
+    leaf_fit: dict[str, float],
+    provenance: Any = None,
+    **others: Any,
+) -> Result:
+    if provenance is None:
+        name = "posterior" if others.get("posterior") else "quartets"
+        tree = reshaped(tree, shape_of(tree).with_support_named(name))
+    return Result(
+        tree=tree,
+        history=tuple(Step(*step) for step in history),
+        provenance=restored(provenance),
+        _fit_leaves=lambda _: leaf_fit,
+        **others,
+    )

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from math import isnan
-from random import Random
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -23,8 +22,8 @@ from mqtc.figures.style import Style
 from mqtc.figures.text import outline
 from mqtc.io import detect
 from mqtc.io.leaves import leaf_groups
+from mqtc.io.text.choosing import chosen
 from mqtc.io.text.output import write_lines
-from mqtc.io.text.several import chosen
 from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import newick
 from mqtc.io.trees.formats import READERS
@@ -34,11 +33,13 @@ from mqtc.shapes import rooting
 from mqtc.shapes.clusters import Neighbours
 from mqtc.shapes.linkage import linkage
 from mqtc.shapes.shape import Shape
+from mqtc.shapes.splits import smaller_sides, split_keys
+from mqtc.shapes.support import AS_READ
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_PICKLE_VERSION = 2
+_PICKLE_VERSION = 3
 MOST_LEAVES_AS_PICTURE = 100
 _OUTLYING_SHARE = 0.1
 
@@ -62,17 +63,13 @@ class Tree:
         raise TypeError("get a Tree from mqtc.solve, mqtc.read_tree or Tree.from_newick")
 
     @classmethod
-    def _of(cls, labels: Sequence[str], shape: Shape, neighbours: Neighbours | None = None) -> Tree:
-        tree = cls.__new__(cls)
-        tree._labels, tree._shape, tree._neighbours = tuple(labels), shape, neighbours
-        return tree
-
-    @classmethod
     def from_newick(cls, text: str) -> Tree:
         """Reads the first tree in Newick text. Underscores in labels are kept."""
-        return Tree._of(*newick.parse(text))
+        return new_tree(*newick.parse(text))
 
-    def to_newick(self, *, lengths: bool = True, support: bool = False, quote: bool = True) -> str:
+    def to_newick(
+        self, *, lengths: bool = True, support: newick.Shown = False, quote: bool = True
+    ) -> str:
         """The tree as Newick, with `support` as the labels of inner nodes if asked.
 
         Without `quote`, labels are bare, with underscores for what Newick would need quoted.
@@ -83,22 +80,12 @@ class Tree:
         self, *, support: bool = False, groups: Groups = None, clusters: int | None = None
     ) -> str:
         """The tree in box characters, from its root or else its midpoint. See `draw`."""
-        style = Style(self._grouped(groups, clusters, None), support)
-        return outline(self._with_root(), self._labels, style)
+        style = Style(_grouped(self, groups, clusters, None), support)
+        return outline(_with_root(self), self._labels, style)
 
-    def to_html(self, path: StrPath | None = None, **looks: Any) -> str:
-        """An interactive page in one file, which is also saved if given a path.
-
-        `looks` are the `layout`, `groups`, `clusters`, `matrix`, `support`, `to_scale` and `title`
-        of `draw`. Here groups and clusters can both be given.
-        """
-        return self._page(path, {}, [], **looks)
-
-    def _page(
+    def to_html(
         self,
-        path: StrPath | None,
-        fit: Mapping[str, float],
-        report: Sequence[tuple[str, str]],
+        path: StrPath | None = None,
         *,
         layout: str | None = None,
         groups: Groups = None,
@@ -108,18 +95,9 @@ class Tree:
         to_scale: bool = False,
         title: str | None = None,
     ) -> str:
-        colourings = {
-            "group": Style(self._grouped(groups, None, None)),
-            "cluster": Style(self._grouped(None, clusters, matrix)),
-        }
-        if not self.is_rooted:
-            report = [*report, ("Root", "The tree has none, and is shown from its midpoint.")]
-        layout = drawing.layout_for(self._shape, layout or "rectangular")
+        """An interactive page in one file, which is also saved if given a path."""
         style = Style((), bool(support), bool(to_scale), title)
-        text = page.text(self._labels, self._with_root(), layout, colourings, fit, report, style)
-        if path is not None:
-            write_lines(path, [text])
-        return text
+        return page_of(self, path, layout, groups, clusters, matrix, style)
 
     def to_linkage(self) -> Floats:
         """SciPy's linkage matrix of the rooted tree. Leaf `i` is `labels[i]`.
@@ -129,7 +107,7 @@ class Tree:
         """
         if len(self) == 1:
             return np.empty((0, 4))
-        shape = self._with_root()
+        shape = _with_root(self)
         fewest = min(shape.sizes[side] for side in shape.children[shape.root])
         if not self.is_rooted and fewest / _OUTLYING_SHARE < len(self) <= MOST_OBJECTS:
             shape, _ = rooting.by_outgroup(self._shape, set(self.clusters(2).nonzero()[0].tolist()))
@@ -148,21 +126,35 @@ class Tree:
     @property
     def support(self) -> dict[frozenset[str], float]:
         """The support of each inner edge that has one, keyed as in `splits`."""
-        return dict(self._sides(supported_only=True))
+        shape = self._shape.unrooted()
+        sides = smaller_sides(shape, self._labels, lambda node: not isnan(shape.support[node]))
+        return {frozenset(side): shape.support[node] for node, side in sides}
+
+    def edges(self) -> list[dict[str, Any]]:
+        """The inner edges, with all that is known of each."""
+        shape = self._shape.unrooted()
+        return [
+            {
+                "side": frozenset(side),
+                "length": None if isnan(shape.lengths[node]) else shape.lengths[node],
+                **shape.values_above(node),
+            }
+            for node, side in smaller_sides(shape, self._labels)
+        ]
 
     def splits(self) -> set[frozenset[str]]:
         """For each inner edge, the labels on its smaller side.
 
         Of two equal sides, it is the one with the label that sorts first.
         """
-        return {side for side, _ in self._sides()}
+        return {frozenset(side) for _, side in smaller_sides(self._shape.unrooted(), self._labels)}
 
     def distance(self, other: Tree) -> int:
         """The Robinson-Foulds distance: how many splits only one of the two trees has."""
         if not isinstance(other, Tree):
             raise InputError(f"expected a Tree to compare with, not {type(other).__name__}")
         places = positions(other._labels, self._labels, owner="the other tree")
-        return len(self._split_keys(range(len(self))) ^ other._split_keys(places))
+        return len(split_keys(self._shape, range(len(self))) ^ split_keys(other._shape, places))
 
     def rooted(self, outgroup: str | Iterable[str] | None = None) -> Tree:
         """The tree rooted beside one label or several, or else midway on its longest path."""
@@ -170,14 +162,14 @@ class Tree:
         if len(self) == 1:
             return self
         if leaves is None:
-            return self._reshaped(rooting.at_midpoint(self._shape.unrooted()))
+            return reshaped(self, rooting.at_midpoint(self._shape.unrooted()))
         shape, others = rooting.by_outgroup(self._shape.unrooted(), leaves)
         if others:
             warn(
                 f"the outgroup {listed(self._labels[leaf] for leaf in sorted(leaves))} is not a "
                 f"clade; the root is beside the smallest one that holds it, with {others:,} more"
             )
-        return self._reshaped(shape)
+        return reshaped(self, shape)
 
     def clusters(self, k: int, matrix: MatrixLike | None = None) -> NDArray[np.intp]:
         """Cuts the tree into `k` connected groups; gives each label's, from 0 to k - 1.
@@ -224,60 +216,17 @@ class Tree:
         """
         if ax is not None and not hasattr(ax, "add_collection"):
             raise InputError(f"ax must be matplotlib's axes, not {type(ax).__name__}")
-        style = Style(self._grouped(groups, clusters, matrix), support, to_scale, title, font, ax)
+        style = Style(_grouped(self, groups, clusters, matrix), support, to_scale, title, font, ax)
         if matrix is None:
             layout = drawing.layout_for(self._shape, layout)
-            shape = self._shape if layout == "unrooted" else self._with_root()
+            shape = self._shape if layout == "unrooted" else _with_root(self)
             return drawing.draw_tree(self._labels, shape, layout, style, path)
         if layout not in (None, "rectangular"):
             raise InputError("the tree beside a heat map is rectangular")
         distances = as_matrix(matrix)
         rows = positions(self._labels, distances.labels, owner="the matrix")
-        shape = self._with_root()
+        shape = _with_root(self)
         return drawing.draw_heatmap(self._labels, shape, distances.values, rows, style, path)
-
-    def _grouped(
-        self, groups: Groups, clusters: int | None, matrix: MatrixLike | None
-    ) -> list[str | None]:
-        if clusters is None:
-            return leaf_groups(self._labels, groups)
-        if groups is not None:
-            raise InputError("colour the leaves by clusters or by groups, not by both")
-        return [f"cluster {number}" for number in self._clusters_beside(clusters, matrix)]
-
-    def _reshaped(self, shape: Shape) -> Tree:
-        return Tree._of(self._labels, shape, self._neighbours)
-
-    def _clusters_beside(self, k: int, matrix: MatrixLike | None) -> NDArray[np.intp]:
-        """A matrix that is only shown beside a solved tree does not change its clusters."""
-        return self.clusters(k, matrix if self._neighbours is None else None)
-
-    def _with_root(self) -> Shape:
-        return self._shape if self.is_rooted else self.rooted()._shape
-
-    def _sides(self, supported_only: bool = False) -> Iterator[tuple[frozenset[str], float]]:
-        shape, first = self._shape.unrooted(), min(self._labels)
-        row: list[str] = []
-        starts = {}
-        for node in shape.preorder():
-            if node < shape.leaves:
-                row.append(self._labels[node])
-            elif node != shape.root and not (supported_only and isnan(shape.support[node])):
-                starts[node] = len(row)
-        first_place = row.index(first)
-        for node, start in starts.items():
-            end = start + shape.sizes[node]
-            excess = 2 * (end - start) - len(row)
-            is_outside = excess > 0 if excess else not start <= first_place < end
-            side = row[:start] + row[end:] if is_outside else row[start:end]
-            yield frozenset(side), shape.support[node]
-
-    def _split_keys(self, places: Sequence[int]) -> set[int]:
-        """Each split as the sum of random keys of one side. Sets of bits would take n² of them."""
-        shape, generator = self._shape.unrooted(), Random(0)
-        keys = [generator.getrandbits(128) for _ in places]
-        below = shape.sums([keys[place] for place in places])
-        return {min(key, below[-1] - key) for key in below[shape.leaves : -1]}
 
     def __len__(self) -> int:
         return len(self._labels)
@@ -307,16 +256,82 @@ class Tree:
     def __getstate__(self) -> tuple[Any, ...]:
         shape = self._shape
         neighbours = None if self._neighbours is None else self._neighbours.astype("<u4").tobytes()
-        edges = shape.parents, shape.lengths, shape.support
+        edges = shape.parents, shape.lengths, dict(shape.values)
         return _PICKLE_VERSION, self._labels, *edges, neighbours
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        check_version("pickled tree", state[0], _PICKLE_VERSION)
-        self._labels, self._shape = state[1], Shape(len(state[1]), *state[2:5])
-        self._neighbours = None
-        if state[0] > 1 and state[5] is not None:
+        version, self._labels, parents, lengths, values = state[:5]
+        check_version("pickled tree", version, _PICKLE_VERSION)
+        if version < 3:
+            values = {} if all(map(isnan, values)) else {AS_READ: values}
+        self._shape, self._neighbours = Shape.of(len(self), parents, lengths, values), None
+        if version > 1 and state[5] is not None:
             rows = np.frombuffer(state[5], "<u4").reshape(len(self), -1)
             self._neighbours = clustering.checked(rows, len(self))
+
+
+# These functions open a tree to the rest of the package, without making its parts public.
+
+
+def new_tree(labels: Sequence[str], shape: Shape, neighbours: Neighbours | None = None) -> Tree:
+    tree = Tree.__new__(Tree)
+    tree._labels, tree._shape, tree._neighbours = tuple(labels), shape, neighbours
+    return tree
+
+
+def shape_of(tree: Tree) -> Shape:
+    return tree._shape
+
+
+def neighbours_of(tree: Tree) -> Neighbours | None:
+    return tree._neighbours
+
+
+def reshaped(tree: Tree, shape: Shape) -> Tree:
+    return new_tree(tree._labels, shape, tree._neighbours)
+
+
+def clusters_beside(tree: Tree, k: int, matrix: MatrixLike | None) -> NDArray[np.intp]:
+    """A matrix that is only shown beside a solved tree does not change its clusters."""
+    return tree.clusters(k, matrix if tree._neighbours is None else None)
+
+
+def page_of(
+    tree: Tree,
+    path: StrPath | None,
+    layout: str | None,
+    groups: Groups,
+    clusters: int | None,
+    matrix: MatrixLike | None,
+    style: Style,
+    fit: Mapping[str, float] | None = None,
+    report: Sequence[tuple[str, str]] = (),
+) -> str:
+    colourings = {
+        "group": Style(_grouped(tree, groups, None, None)),
+        "cluster": Style(_grouped(tree, None, clusters, matrix)),
+    }
+    if not tree.is_rooted:
+        report = [*report, ("Root", "The tree has none, and is shown from its midpoint.")]
+    layout = drawing.layout_for(tree._shape, layout or "rectangular")
+    text = page.text(tree.labels, _with_root(tree), layout, colourings, fit or {}, report, style)
+    if path is not None:
+        write_lines(path, [text])
+    return text
+
+
+def _grouped(
+    tree: Tree, groups: Groups, clusters: int | None, matrix: MatrixLike | None
+) -> list[str | None]:
+    if clusters is None:
+        return leaf_groups(tree.labels, groups)
+    if groups is not None:
+        raise InputError("colour the leaves by clusters or by groups, not by both")
+    return [f"cluster {number}" for number in clusters_beside(tree, clusters, matrix)]
+
+
+def _with_root(tree: Tree) -> Shape:
+    return tree._shape if tree.is_rooted else tree.rooted()._shape
 
 
 TreeLike: TypeAlias = Tree | str | os.PathLike[str]
@@ -334,7 +349,7 @@ def read_tree(path: StrPath, *, format: str | None = None, index: int | None = N
 
 
 def tree_in(source: Source, format: str, index: int | None) -> Tree:
-    return Tree._of(*chosen(READERS[format], source, index, "trees"))
+    return new_tree(*chosen(READERS[format], source, index, "trees"))
 
 
 def is_newick(tree: TreeLike) -> bool:

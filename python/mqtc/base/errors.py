@@ -37,6 +37,8 @@ class MissingExtraError(ImportError):
 
 
 _place: ContextVar[str] = ContextVar("place", default="")
+_record: ContextVar[list[str] | None] = ContextVar("record", default=None)
+_withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
 @contextmanager
@@ -59,7 +61,42 @@ def warn(message: str) -> None:
     inside = ("mqtc", "contextlib")
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
         frame, level = frame.f_back, level + 1
-    warnings.warn(_place.get() + message, InputWarning, stacklevel=level)
+    message = _place.get() + message
+    if (withheld := _withheld.get()) is not None:
+        withheld.append(message)
+        return
+    if (record := _record.get()) is not None:
+        record.append(message)
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def recording() -> Iterator[None]:
+    """Keeps the warnings of a whole call, with those of the calls that it makes, for `recorded`."""
+    record = _record.get()
+    token = _record.set([] if record is None else record)
+    try:
+        yield
+    finally:
+        _record.reset(token)
+
+
+def recorded() -> list[str]:
+    return list(_record.get() or ())
+
+
+@contextmanager
+def on_trial() -> Iterator[None]:
+    """Gives the warnings of a block only if it ends without an exception."""
+    withheld: list[str] = []
+    token = _withheld.set(withheld)
+    try:
+        yield
+    finally:
+        _withheld.reset(token)
+    place = _place.get()
+    for message in withheld:
+        warn(message.removeprefix(place))
 
 
 notes: ContextVar[Callable[[str], object] | None] = ContextVar("notes", default=None)

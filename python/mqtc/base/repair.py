@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mqtc.base import gaps
+from mqtc.base import missing_pairs
 from mqtc.base.arguments import one_of
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted, warn
@@ -38,7 +38,7 @@ class Repairs:
     says_distances: bool = False
 
     def __post_init__(self) -> None:
-        for name, choices in (("triangle", TRIANGLES), ("missing", gaps.POLICIES)):
+        for name, choices in (("triangle", TRIANGLES), ("missing", missing_pairs.POLICIES)):
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), choices)
 
@@ -66,9 +66,9 @@ def repair(
         )
     if not (np.isfinite(values.min()) and np.isfinite(values.max())):
         if asked.missing is None:
-            raise gaps.error(values, labels)
+            raise missing_pairs.error(values, labels)
         own_of = dict(zip(labels, own, strict=True))
-        values, labels = gaps.close(values, labels, asked.missing, asked.similarity)
+        values, labels = missing_pairs.settle(values, labels, asked.missing, asked.similarity)
         own = np.array([own_of[label] for label in labels])
     if len(values) > 1:
         _to_distances(values, labels, own if len(diagonal) else None, asked, is_mixed)

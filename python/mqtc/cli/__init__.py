@@ -11,7 +11,14 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from mqtc.base.errors import ExecutorError, InputError, InputWarning, MissingExtraError, notes
+from mqtc.base.errors import (
+    ExecutorError,
+    InputError,
+    InputWarning,
+    MissingExtraError,
+    notes,
+    recording,
+)
 from mqtc.cli import terminal
 
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
@@ -43,17 +50,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     if options.command is None:
         parser.print_help(sys.stderr)
         return _BAD_INPUT
-    # What the page reports beside the tree.
-    options.warnings, options.measure = [], None
     if isinstance(sys.stdout, io.TextIOWrapper):
         # What is piped is a file like any other that we write, whatever the locale.
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     shown = notes.set((lambda _: None) if getattr(options, "quiet", False) else terminal.say)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), recording():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = terminal.warning_printer(options.warnings)
+            warnings.showwarning = terminal.warning_printer()
             commands.COMMANDS[options.command](options)
         sys.stdout.flush()
     except (InputError, MissingExtraError) as error:

@@ -15,14 +15,16 @@ from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
 from mqtc.base.errors import ExecutorError, MissingExtraError
 from mqtc.cli import terminal
 from mqtc.cli.outputs import Outputs, check_targets
+from mqtc.figures.reports import share_text
 from mqtc.genes import GeneRequest
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.matrix import Request
 from mqtc.quartets import read_matrix_or_quartets
-from mqtc.result import read_result_or_tree, share_text, tree_of
+from mqtc.result import read_result_or_tree, tree_of
 from mqtc.running.progress import listening
-from mqtc.search.problem import Problem, pruned_to
+from mqtc.search.given_trees import pruned_to
+from mqtc.search.problem import problem_of
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate
 
@@ -79,7 +81,7 @@ def ncd(options: Namespace) -> None:
 def score(options: Namespace) -> None:
     problem, tree = _problem(options), mqtc.read_tree(options.tree)
     running = {"threads": options.threads, "progress": _progress(options)}
-    weighted = Problem(problem, weighting=options.weighting)
+    weighted = problem_of(problem, weighting=options.weighting)
     [(cost, value)], error = rate([tree], weighted, exact=options.exact, **running)
     share = weighted.quartet_share(cost)
     if options.json:

@@ -94,6 +94,5 @@ def _asks_for_ncd(options: Namespace) -> bool:
 
 
 def _announce(measure: str, options: Namespace) -> None:
-    options.measure = measure
     if not options.quiet:
         terminal.say(f"Metric: {measure}")

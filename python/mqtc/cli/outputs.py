@@ -18,7 +18,7 @@ from mqtc.base.errors import located, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.figures import drawing, page
-from mqtc.io import leaves
+from mqtc.io import edges, leaves
 from mqtc.io.text.output import (
     check_writable,
     descriptor_of,
@@ -29,6 +29,7 @@ from mqtc.io.text.output import (
 from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import is_bare
 from mqtc.result import json_text, tree_of
+from mqtc.tree import clusters_beside, neighbours_of, shape_of
 
 _SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | page.SUFFIXES | leaves.SUFFIXES
 _FIGURES = set(drawing.SUFFIXES.values())
@@ -43,7 +44,10 @@ class Outputs:
         self._options = options
         options.output = ["-" if _is_standard_output(path) else path for path in options.output]
         self._formats = {path: output_format(path, None, _SUFFIXES) for path in options.output}
-        check_targets(options.output, inputs)
+        self._edges = {path: output_format(path, None, leaves.SUFFIXES) for path in options.edges}
+        if "-" in self._edges:
+            raise InputError("--edges needs a file, since standard output holds the tree")
+        check_targets([*options.output, *options.edges], inputs)
         if _FIGURES.intersection(self._formats.values()):
             drawing.require_matplotlib()
         self._warn_of_idle_flags()
@@ -104,7 +108,12 @@ class Outputs:
 
     def write(self, found: Tree | Result) -> None:
         """Writes every file that it can, the quick ones first, then raises the first failure."""
-        failures = []
+        tree, failures = tree_of(found), []
+        for path, format in self._edges.items():
+            try:
+                write_lines(path, edges.lines(tree.labels, shape_of(tree), format))
+            except InputError as error:
+                failures.append(error)
         for path, format in sorted(self._formats.items(), key=lambda entry: entry[1] in _FIGURES):
             try:
                 if format in _FIGURES:
@@ -127,7 +136,7 @@ class Outputs:
             more = (
                 {}
                 if clusters is None
-                else {"clusters": tree._clusters_beside(clusters, self.matrix).tolist()}
+                else {"clusters": clusters_beside(tree, clusters, self.matrix).tolist()}
             )
             write_lines("-", [json_text(found, **more)])
         elif "-" in self._formats:
@@ -163,15 +172,13 @@ class Outputs:
         return {name: getattr(self._options, name) for name in names} | {"groups": self._groups}
 
     def _write_page(self, found: Tree | Result, path: str) -> None:
-        run = {"measure": self._options.measure, "warnings": self._options.warnings}
-        more = run if isinstance(found, Result) else {}
-        matrix = self.matrix if tree_of(found)._neighbours is None else None
-        found.to_html(path, matrix=matrix, **self._looks(), **more)
+        matrix = self.matrix if neighbours_of(tree_of(found)) is None else None
+        found.to_html(path, matrix=matrix, **self._looks())
 
     def _as_text(self, tree: Tree) -> str:
         groups, count = self._groups, self._options.clusters
         if count is not None:
-            numbers = tree._clusters_beside(count, self.matrix)
+            numbers = clusters_beside(tree, count, self.matrix)
             own = [groups[label] if groups else None for label in tree.labels]
             groups = [
                 ", ".join(filter(None, (g, f"cluster {n}")))
@@ -181,7 +188,7 @@ class Outputs:
 
     def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
         tree, count = tree_of(found), self._options.clusters
-        clusters = None if count is None else tree._clusters_beside(count, self.matrix)
+        clusters = None if count is None else clusters_beside(tree, count, self.matrix)
         fit = found.leaf_fit if isinstance(found, Result) else {}
         write_lines(path, leaves.lines(tree.labels, clusters, fit, format))
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import mqtc
 from mqtc import quartets
-from mqtc.base.gaps import POLICIES
+from mqtc.base.missing_pairs import POLICIES
 from mqtc.base.repair import TRIANGLES
 from mqtc.figures.style import LAYOUTS
 from mqtc.io.matrices import formats as matrices
@@ -232,6 +232,13 @@ def _tree_files(parser: ArgumentParser) -> Callable[..., object]:
     add = parser.add_argument_group("output").add_argument
     kinds = "a tree (.nwk .nex .dot .json), figure (.svg .png .pdf), page (.html) or table (.csv)"
     add("-o", "--output", action="append", default=[], metavar="FILE", help=f"{kinds}; may repeat")
+    add(
+        "--edges",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a table (.csv .tsv) of the inner edges, with their lengths and support",
+    )
     add("--no-lengths", action="store_true", help="leave out branch lengths")
     add(
         "--no-quotes",

@@ -32,12 +32,13 @@ def complain(kind: str, message: str) -> None:
     Console(stderr=True).print(line, soft_wrap=True)
 
 
-def warning_printer(shown: list[str]) -> Callable[..., None]:
+def warning_printer() -> Callable[..., None]:
     """A `warnings.showwarning` that gives each message once, without a line of source code."""
+    shown = set()
 
     def show(message: Warning | str, *_place: object, **_more: object) -> None:
         if str(message) not in shown:
-            shown.append(str(message))
+            shown.add(str(message))
             complain("warning", str(message))
 
     return show

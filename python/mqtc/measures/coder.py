@@ -12,14 +12,14 @@ Block: TypeAlias = tuple[int, list[int]]
 """An object, and those that are each to be coded after it."""
 
 
-class Objects:
+class Contents:
     """The contents of one job. Each process prepares them for the Rust coders once."""
 
     def __init__(self, contents: list[bytes]) -> None:
         self.contents, self.corpus = contents, Corpus(contents)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Objects, (self.contents,)
+        return Contents, (self.contents,)
 
 
 class Coder:
@@ -46,7 +46,7 @@ class Coder:
         """Equal for two coders only if they give the same numbers."""
         raise NotImplementedError
 
-    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats | Sequence[float]:
+    def code(self, objects: Contents, block: Block, stop: Flag) -> Floats | Sequence[float]:
         """The numbers of each pair of the block, one pair after another."""
         raise NotImplementedError
 

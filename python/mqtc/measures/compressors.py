@@ -19,7 +19,7 @@ from mqtc._core import Flag, reach, working_memory
 from mqtc.base.arguments import real_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import MissingExtraError, StoppedError
-from mqtc.measures.coder import Block, Coder, Objects
+from mqtc.measures.coder import Block, Coder, Contents
 from mqtc.measures.fingerprint import fingerprint
 
 # How much is compressed between two looks at the stop flag.
@@ -29,7 +29,7 @@ _CHUNK = 1 << 17
 class Concatenating(Coder):
     """Its one number is the compressed size of `first + second`."""
 
-    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats | list[float]:
+    def code(self, objects: Contents, block: Block, stop: Flag) -> Floats | list[float]:
         first, seconds = objects.contents[block[0]], map(objects.contents.__getitem__, block[1])
         return list(self._sizes(first, seconds, stop))
 
@@ -82,7 +82,7 @@ class Ppmd(_Builtin):
     def memory(self, length: int) -> int:
         return working_memory("ppmd", self.level, length)
 
-    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
+    def code(self, objects: Contents, block: Block, stop: Flag) -> Floats:
         return objects.corpus.ppmd(block, self.level, stop)
 
 

@@ -12,7 +12,7 @@ from mqtc.base.arguments import thread_count
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.limits import check_objects
-from mqtc.matrix import DistanceMatrix
+from mqtc.matrix import DistanceMatrix, adopt
 from mqtc.running.progress import Progress, ProgressLike, listening
 
 # Between rows of length 1, the cosine distance is half the squared Euclidean one.
@@ -31,7 +31,7 @@ def between(
 ) -> DistanceMatrix:
     check_objects(len(rows))
     if not isinstance(metric, str) or metric not in _TERMS:
-        return DistanceMatrix._adopt(_by_scipy(rows, metric), labels)
+        return adopt(_by_scipy(rows, metric), labels)
     if metric in ("cosine", "correlation"):
         rows = _directions(rows, labels, metric)
     square, began = np.empty((len(rows),) * 2), time.perf_counter()
@@ -49,7 +49,7 @@ def between(
         np.sqrt(square, out=square)
     elif metric != "cityblock":
         square /= rows.shape[1] if metric == "hamming" else 2
-    return DistanceMatrix._adopt(square, labels)
+    return adopt(square, labels)
 
 
 def _directions(rows: Floats, labels: Sequence[str], metric: str) -> Floats:

@@ -11,7 +11,7 @@ from mqtc.base.arguments import real_number
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.labels import checked_labels
-from mqtc.matrix import DistanceMatrix
+from mqtc.matrix import DistanceMatrix, adopt
 
 
 def ngd(
@@ -59,7 +59,7 @@ def ngd(
         )
     logs = np.log(alone)
     excess = np.maximum.outer(logs, logs) - np.log(together)
-    return DistanceMatrix._adopt(excess / (np.log(total) - np.minimum.outer(logs, logs)), names)
+    return adopt(excess / (np.log(total) - np.minimum.outer(logs, logs)), names)
 
 
 def _together(cooccurrences: Any, names: list[Any]) -> Floats:

@@ -14,9 +14,11 @@ from mqtc._core import cores, free_memory
 from mqtc.base.arguments import StrPath, check_executor, thread_count
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
-from mqtc.matrix import DistanceMatrix
+from mqtc.base.provenance import begun
+from mqtc.matrix import DistanceMatrix, adopt
 from mqtc.measures import advice
-from mqtc.measures.coder import Coder, Objects
+from mqtc.measures.coder import Coder, Contents
+from mqtc.measures.relative import Substitutions
 from mqtc.running.progress import ProgressLike, listening
 
 if TYPE_CHECKING:
@@ -50,7 +52,7 @@ def measure(
     one_order: bool = False,
 ) -> DistanceMatrix:
     # Imported late, so that commands without objects start sooner.
-    from mqtc.measures.table import Table
+    from mqtc.measures.blocks import PairTable
 
     threads, cache, executor = running.threads or cores(), running.cache, running.executor
     advice.check_objects(names, contents, coder)
@@ -62,7 +64,7 @@ def measure(
     for name, content in zip(names, contents, strict=True):
         name_of.setdefault(content, name)
     # Where only one order of a pair is coded, it is to depend on the contents alone.
-    objects = Objects(sorted(name_of, key=_digest) if one_order else list(name_of))
+    objects = Contents(sorted(name_of, key=_digest) if one_order else list(name_of))
     number = {content: place for place, content in enumerate(objects.contents)}
     places, count = [number[content] for content in contents], len(number) - 1
     pairs = count + count * (count - 1) // (2 if one_order else 1)
@@ -86,7 +88,7 @@ def measure(
             advice.warn_if_slow(seconds * (1 - store.count() / pairs if store else 1), contents)
         advice.warn_of_strands(names, contents, coder)
         listener = stack.enter_context(listening(running.progress))
-        table = Table(objects, coder, pairs, threads, executor, store, listener)
+        table = PairTable(objects, coder, pairs, threads, executor, store, listener)
         stack.enter_context(table)
         table.fill([(0, partners(0))])
         advice.warn_if_incompressible(contents, coder, table.values[0, 0, places])
@@ -95,7 +97,10 @@ def measure(
     if one_order:
         _mirror(table.values, coder)
     coder.review(table.values, [name_of[content] for content in objects.contents])
-    return DistanceMatrix._adopt(_distances(table.values, coder)[np.ix_(places, places)], names)
+    made = begun("ncd", "the compression distance")
+    if isinstance(coder, Substitutions):
+        made = begun("substitutions", "per site, between nucleotide sequences")
+    return adopt(_distances(table.values, coder)[np.ix_(places, places)], names, made)
 
 
 def _affordable(threads: int, each: int) -> int:

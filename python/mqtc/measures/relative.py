@@ -10,7 +10,7 @@ import numpy as np
 from mqtc._core import Flag, reach, working_memory
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import quoted, warn
-from mqtc.measures.coder import Block, Coder, Objects
+from mqtc.measures.coder import Block, Coder, Contents
 
 # The numbers of the DNA coder.
 _BITS, _COPIED, _SITES, _DIFFERENCES = range(4)
@@ -50,7 +50,7 @@ class Parse(_Relative):
     core_name, version = "parse", 1
     reach = reach(core_name, 0)
 
-    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
+    def code(self, objects: Contents, block: Block, stop: Flag) -> Floats:
         return objects.corpus.parse(block, stop)
 
     def distances(self, y_after_x: Floats, x_after_y: Floats, x: Floats, y: Floats) -> Floats:
@@ -63,7 +63,7 @@ class Dna(_Relative):
     core_name, version = "dna", 1
     reach = reach(core_name, 0)
 
-    def code(self, objects: Objects, block: Block, stop: Flag) -> Floats:
+    def code(self, objects: Contents, block: Block, stop: Flag) -> Floats:
         # Counts can be 0, and a cache holds positive numbers.
         return objects.corpus.dna(block, stop) + 1
 

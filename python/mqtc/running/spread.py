@@ -19,8 +19,8 @@ from tempfile import mkstemp
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from mqtc._core import Flag
-from mqtc.running import dask, holding
-from mqtc.running.holding import Job
+from mqtc.running import dask, job_data
+from mqtc.running.job_data import Job
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -39,10 +39,10 @@ class _Reply(NamedTuple):
 
 def _work(job: Job, function: Callable[..., Any], task: Any, data: Any) -> _Reply:
     """Runs on a worker."""
-    held, answer, ended = holding.held(job, data), None, threading.Event()
+    held, answer, ended = job_data.held(job, data), None, threading.Event()
     if held is not None:
         if job.lease and Path(job.lease).exists():
-            threading.Thread(target=holding.watch, args=(job, held[1], ended), daemon=True).start()
+            threading.Thread(target=job_data.watch, args=(job, held[1], ended), daemon=True).start()
         try:
             answer = function(*held, task)
         finally:
@@ -69,7 +69,7 @@ class Spread(Generic[Task, Answer]):
         self._function, self._data, self._stop = function, data, Flag()
         lease = None if isinstance(executor, ThreadPoolExecutor) else _new_lease()
         self._job = Job(os.urandom(16), lease)
-        holding.own[self._job] = data, self._stop
+        job_data.own[self._job] = data, self._stop
         # Each task in flight, with the process that its copy of the data is meant for.
         self._in_flight: dict[Future[_Reply], tuple[Task, object]] = {}
         self._waiting: list[Task] = []
@@ -129,4 +129,4 @@ class Spread(Generic[Task, Answer]):
         for future in self._in_flight:
             future.cancel()
         self._in_flight.clear()
-        holding.own.pop(self._job, None)
+        job_data.own.pop(self._job, None)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from mqtc._core import join
 from mqtc.matrix import MatrixLike, as_matrix
-from mqtc.search.problem import Problem
+from mqtc.search.problem import OfMatrix
 from mqtc.tree import Tree
 
 BASELINES = ("nj", "bionj", "upgma")
@@ -14,21 +14,21 @@ BASELINES = ("nj", "bionj", "upgma")
 
 def nj(matrix: MatrixLike, labels: Iterable[object] | None = None) -> Tree:
     """The neighbour-joining tree (Saitou and Nei 1987), with negative lengths set to zero."""
-    return joined(Problem(as_matrix(matrix, labels)), "nj")
+    return joined(OfMatrix(as_matrix(matrix, labels)), "nj")
 
 
 def bionj(matrix: MatrixLike, labels: Iterable[object] | None = None) -> Tree:
     """The BIONJ tree (Gascuel 1997), with negative lengths set to zero."""
-    return joined(Problem(as_matrix(matrix, labels)), "bionj")
+    return joined(OfMatrix(as_matrix(matrix, labels)), "bionj")
 
 
 def upgma(matrix: MatrixLike, labels: Iterable[object] | None = None) -> Tree:
     """The rooted tree of average linkage."""
-    return joined(Problem(as_matrix(matrix, labels)), "upgma")
+    return joined(OfMatrix(as_matrix(matrix, labels)), "upgma")
 
 
-def joined(problem: Problem, method: str, threads: int | None = None) -> Tree:
+def joined(problem: OfMatrix, method: str, threads: int | None = None) -> Tree:
     if len(problem.labels) < 3:
         return problem.only_tree()
-    parents, lengths = join(as_matrix(problem.source).values, method, threads)
+    parents, lengths = join(problem.matrix.values, method, threads)
     return problem.tree(parents, lengths=[max(length, 0.0) for length in lengths])

@@ -13,9 +13,11 @@ from mqtc.base.frames import frame
 from mqtc.base.labels import distinct, positions, printable
 from mqtc.matrix import MatrixLike, as_matrix
 from mqtc.search.baselines import BASELINES, joined
-from mqtc.search.problem import Problem
+from mqtc.search.given_trees import parents_of
+from mqtc.search.problem import OfMatrix, Problem
 from mqtc.search.solve import rate, solve
-from mqtc.tree import Tree, TreeLike, as_tree
+from mqtc.shapes.splits import split_keys
+from mqtc.tree import Tree, TreeLike, as_tree, shape_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -92,17 +94,17 @@ def compare(
         reference: A tree on the same labels, of any degree, whose splits are counted in each tree.
         options: Those of `solve`.
     """
-    problem = Problem(as_matrix(matrix, labels), weighting=weighting)
+    problem = OfMatrix(as_matrix(matrix, labels), weighting)
     given = _named_trees(trees, problem)
     truth = None if reference is None else _splits_of(reference, problem)
-    ours = solve(problem.source, **options)
+    ours = solve(problem.matrix, **options)
     threads, progress = options.get("threads"), options.get("progress")
     entries: list[tuple[str, Tree, float | None]] = [("mqtc", ours.tree, ours.seconds)]
     for method in BASELINES:
         began = time.perf_counter()
         entries.append((method, joined(problem, method, threads), time.perf_counter() - began))
     if weighting != ours.weighting:
-        ours = solve(problem.source, weighting=weighting, **options)
+        ours = solve(problem.matrix, weighting=weighting, **options)
         entries.append((weighting, ours.tree, ours.seconds))
     entries += [(name, tree, None) for name, tree in given]
     rated = [ours.tree, *(tree for _, tree, _ in entries)]
@@ -123,7 +125,9 @@ def compare(
 def _splits_of(given: TreeLike, problem: Problem) -> set[int]:
     tree = as_tree(given)
     with located("the reference"):
-        return tree._split_keys(positions(tree.labels, problem.labels, owner="the matrix"))
+        return split_keys(
+            shape_of(tree), positions(tree.labels, problem.labels, owner="the matrix")
+        )
 
 
 def _named_trees(
@@ -140,7 +144,7 @@ def _named_trees(
     # A tree that cannot be scored is better reported before the search than after it.
     for name, tree in named:
         try:
-            problem.parents(tree)
+            parents_of(tree, problem)
         except InputError as error:
             raise InputError(f"{quoted(name)}: {error}") from None
     return named

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from mqtc._core import Flag
 from mqtc.base.errors import StoppedError
 from mqtc.running.spread import Spread
-from mqtc.search.problem import Problem, ProblemLike
+from mqtc.search.problem import Problem
 from mqtc.search.settings import Settings
 
 _RUNS_PER_ROUND = 16
@@ -28,21 +28,21 @@ class _Run(NamedTuple):
     """By the wall clock, which machines share and their timers do not."""
 
 
-def _search(data: tuple[ProblemLike, None, str], stop: Flag, run: _Run) -> tuple[list[int], int]:
+def _search(problem: Problem, stop: Flag, run: _Run) -> tuple[list[int], int]:
     def heed(*_: object) -> None:
         if stop.is_set():
             raise StoppedError
 
     heed()
     left = None if run.deadline == inf else max(run.deadline - time.time(), 0.0)
-    return Problem(*data).core.short_run(replace(run.settings, time_limit=left), run.start, heed)
+    return problem.core.short_run(replace(run.settings, time_limit=left), run.start, heed)
 
 
 class Rounds:
     def __init__(
         self, executor: Executor, problem: Problem, settings: Settings, began: float
     ) -> None:
-        self._spread = Spread(executor, _search, (problem.source, None, problem.weighting))
+        self._spread = Spread(executor, _search, problem)
         self._settings = replace(settings, threads=1, target=None)
         self._seeds = random.Random(int(settings.seed))
         self._end = inf if settings.time_limit is None else began + settings.time_limit

@@ -5,17 +5,20 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from math import isnan
 from typing import TYPE_CHECKING
 
 from mqtc.base.arguments import check_executor, thread_count
-from mqtc.base.errors import warn
+from mqtc.base.errors import recording, warn
+from mqtc.base.provenance import carried_on
 from mqtc.result import Interrupted, Result, Step
 from mqtc.running.progress import Listener, Progress, ProgressLike, listening
-from mqtc.search.problem import Problem, ProblemLike
+from mqtc.search.given_trees import parents_of, start_from
+from mqtc.search.problem import OfGenes, Problem, ProblemLike, problem_of
 from mqtc.search.settings import Settings
-from mqtc.tree import Tree, TreeLike
+from mqtc.tree import Tree, TreeLike, shape_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from mqtc._core import _Solved
 
 
+@recording()
 def solve(
     problem: ProblemLike,
     labels: Iterable[object] | None = None,
@@ -71,8 +75,8 @@ def solve(
     began = time.perf_counter()
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     check_executor(executor)
-    given = Problem(problem, labels, weighting, posterior)
-    first = None if start is None else given.start(start)
+    given = problem_of(problem, labels, weighting, posterior)
+    first = None if start is None else start_from(start, given)
     with ExitStack() as stack:
         listener = stack.enter_context(listening(progress))
         if given.has_one_tree:
@@ -98,8 +102,9 @@ def solve(
                     "the time limit ended the search before its first descent had finished, "
                     "so simple moves would still improve this tree; allow more time"
                 )
-            if given.genes is not None:
+            if isinstance(given, OfGenes):
                 _warn_of_blind_edges(result.tree)
+            result = replace(result, provenance=carried_on(result.provenance))
         if listener is not None:
             examined = result.trees_examined
             listener(Progress("done", result.seconds, 1.0, result.score, examined, result.tree))
@@ -119,7 +124,7 @@ def score(
     Above 1,200 objects, or 300 under the near weighting, it is estimated from sampled quartets, to
     a standard error of 1e-4. `exact=True` forces the full sum, and `exact=False` the estimate.
     """
-    return rate([tree], Problem(problem, labels, weighting), exact=exact)[0][0][1]
+    return rate([tree], problem_of(problem, labels, weighting), exact=exact)[0][0][1]
 
 
 def cost(
@@ -130,8 +135,8 @@ def cost(
     weighting: str = "uniform",
 ) -> float:
     """The summed cost of the quartet topologies that a binary tree embeds."""
-    given = Problem(problem, labels, weighting)
-    parents = given.parents(tree)
+    given = problem_of(problem, labels, weighting)
+    parents = parents_of(tree, given)
     return 0.0 if given.has_one_tree else given.core.cost(parents) + given.offset
 
 
@@ -144,7 +149,7 @@ def rate(
     progress: ProgressLike = None,
 ) -> tuple[list[tuple[float, float]], float]:
     """The cost and S(T) of each tree, and the standard error of the first one's S(T)."""
-    parents = [problem.parents(tree) for tree in trees]
+    parents = [parents_of(tree, problem) for tree in trees]
     if problem.has_one_tree:
         return [(0.0, 1.0)] * len(parents), 0.0
     with listening(progress) as listener:
@@ -190,7 +195,8 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
         cost=solved["cost"] + problem.offset,
         score_error=solved["score_error"],
         quartet_share=problem.quartet_share(solved["cost"]),
-        posterior=problem.posterior,
+        posterior="posterior" in solved["tree"]["values"],
+        provenance=carried_on(problem.provenance),
         optimal=solved["stopped_by"] == "optimal" or is_perfect,
         stopped_by=solved["stopped_by"],
         method=settings.method,
@@ -202,12 +208,18 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
         rejected_mutations=rejected,
         seconds=time.perf_counter() - began,
         _matrix=problem.matrix,
-        _fit_leaves=problem.leaf_fit,
+        _fit_leaves=partial(_leaf_fit, problem),
     )
 
 
+def _leaf_fit(problem: Problem, tree: Tree) -> dict[str, float]:
+    if problem.has_one_tree:
+        return dict.fromkeys(problem.labels, 1.0)
+    return dict(zip(problem.labels, problem.core.leaf_fit(parents_of(tree, problem)), strict=True))
+
+
 def _warn_of_blind_edges(tree: Tree) -> None:
-    shape = tree._shape
+    shape = shape_of(tree)
     if blind := sum(isnan(shape.support[fork]) for fork in shape.forks if fork != shape.root):
         warn(
             f"no gene tree bears on {blind:,} of the {len(tree) - 3:,} inner edges, so other trees "
@@ -229,7 +241,8 @@ def _only_result(problem: Problem, settings: Settings, began: float) -> Result:
         seed=int(settings.seed),
         trees_examined=1,
         seconds=seconds,
+        provenance=carried_on(problem.provenance),
         history=(Step(1, seconds, 1.0, 0.0),),
         _matrix=problem.matrix,
-        _fit_leaves=problem.leaf_fit,
+        _fit_leaves=partial(_leaf_fit, problem),
     )

@@ -41,7 +41,7 @@ def at_midpoint(shape: Shape) -> Shape:
 def _rooted_above(shape: Shape, node: int, share: float) -> Shape:
     """Puts the root on the edge above `node`, this share of the way up."""
     edges, root = shape.edges(), shape.root + 1
-    _, parent, length, support = edges[node]
-    edges[node] = Edge(node, root, share * length, support)
-    edges.append(Edge(parent, root, (1 - share) * length, support))
+    _, parent, length, values = edges[node]
+    edges[node] = Edge(node, root, share * length, values)
+    edges.append(Edge(parent, root, (1 - share) * length, values))
     return Shape.hung(shape.leaves, edges, root)

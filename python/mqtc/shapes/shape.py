@@ -10,18 +10,23 @@ plain loop visits children first. Nothing recurses, since a tree can be as deep 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isnan, nan
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
+
+from mqtc.shapes.support import AS_READ, SUPPORTS
+
+T = TypeVar("T")
 
 
 class Edge(NamedTuple):
     one: int
     other: int
     length: float = nan
-    support: float = nan
+    values: Mapping[str, float] = {}
+    """Those that are known, by name."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,8 @@ class Shape:
     leaves: int
     parents: tuple[int, ...]
     lengths: tuple[float, ...]
-    support: tuple[float, ...]
+    values: Mapping[str, tuple[float, ...]]
+    """A column for each kind of support, or other value of edges."""
 
     @classmethod
     def of(
@@ -39,18 +45,18 @@ class Shape:
         leaves: int,
         parents: Sequence[int],
         lengths: Sequence[float] | None = None,
-        support: Sequence[float] | None = None,
+        values: Mapping[str, Sequence[float]] | None = None,
     ) -> Shape:
-        unknown = (nan,) * len(parents)
-        return cls(leaves, tuple(parents), tuple(lengths or unknown), tuple(support or unknown))
+        columns = {name: tuple(column) for name, column in (values or {}).items()}
+        return cls(leaves, tuple(parents), tuple(lengths or (nan,) * len(parents)), columns)
 
     @classmethod
     def hung(cls, leaves: int, edges: Iterable[Edge], root: int) -> Shape:
         """Hangs a tree's edges from an inner node, passing over nodes that have one child."""
         around: dict[int, list[Edge]] = defaultdict(list)
-        for one, other, length, support in edges:
-            around[one].append(Edge(other, one, length, support))
-            around[other].append(Edge(one, other, length, support))
+        for one, other, length, values in edges:
+            around[one].append(Edge(other, one, length, values))
+            around[other].append(Edge(one, other, length, values))
         # Each edge here leads from a node up to its parent.
         downward = []
         pending = [(edge, root) for edge in around[root]]
@@ -58,8 +64,8 @@ class Shape:
             edge, came_from = pending.pop()
             below = [lower for lower in around[edge.one] if lower.one != came_from]
             if len(below) == 1:
-                support = edge.support if isnan(below[0].support) else below[0].support
-                joined = Edge(below[0].one, edge.other, edge.length + below[0].length, support)
+                values = {**edge.values, **below[0].values}
+                joined = Edge(below[0].one, edge.other, edge.length + below[0].length, values)
                 pending.append((joined, edge.one))
             else:
                 downward.append(edge)
@@ -68,8 +74,27 @@ class Shape:
         downward.reverse()
         ordered = sorted(downward, key=lambda edge: min(edge.one, leaves))
         number = {edge.one: index for index, edge in enumerate(ordered)} | {root: len(ordered)}
-        _, parents, lengths, supports = zip(*ordered, strict=True)
-        return cls(leaves, tuple(number[node] for node in parents), lengths, supports)
+        _, parents, lengths, rows = zip(*ordered, strict=True)
+        names = dict.fromkeys(name for row in rows for name in row)
+        columns = {name: [row.get(name, nan) for row in rows] for name in names}
+        return cls.of(leaves, [number[node] for node in parents], lengths, columns)
+
+    @property
+    def support_name(self) -> str | None:
+        """The best kind of support that it has."""
+        return next((name for name in SUPPORTS if name in self.values), None)
+
+    @cached_property
+    def support(self) -> tuple[float, ...]:
+        return self.values.get(self.support_name or "", (nan,) * self.root)
+
+    def with_support_named(self, name: str) -> Shape:
+        """For a tree that was stored before its support had a name."""
+        values = {name if own == AS_READ else own: column for own, column in self.values.items()}
+        return replace(self, values=values)
+
+    def values_above(self, node: int) -> dict[str, float]:
+        return {name: own[node] for name, own in self.values.items() if not isnan(own[node])}
 
     @property
     def root(self) -> int:
@@ -121,7 +146,8 @@ class Shape:
 
     def edges(self) -> list[Edge]:
         """The edge above each node."""
-        return list(map(Edge, range(self.root), self.parents, self.lengths, self.support))
+        nodes = range(self.root)
+        return list(map(Edge, nodes, self.parents, self.lengths, map(self.values_above, nodes)))
 
     def usable_lengths(self) -> list[float]:
         """Lengths to measure and draw with: none negative, and all 1 if the tree has none."""
@@ -131,9 +157,12 @@ class Shape:
     def renumbered(self, places: Sequence[int]) -> Shape:
         """The tree in which leaf `i` has become leaf `places[i]`."""
         order = [*sorted(range(self.leaves), key=places.__getitem__), *self.forks[:-1]]
-        parents, lengths, support = self.parents, self.lengths, self.support
-        rows = ((parents[node], lengths[node], support[node]) for node in order)
-        return Shape(self.leaves, *zip(*rows, strict=True))
+
+        def arranged(column: Sequence[T]) -> list[T]:
+            return [column[node] for node in order]
+
+        values = {name: arranged(column) for name, column in self.values.items()}
+        return Shape.of(self.leaves, arranged(self.parents), arranged(self.lengths), values)
 
     def pruned(self, kept: Sequence[int]) -> Shape:
         """The tree on two or more of its leaves, which are numbered anew in this order."""

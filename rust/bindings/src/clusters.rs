@@ -4,8 +4,7 @@ use mqtc_core::fit::{clusters, neighbours};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::convert::Parents;
-use crate::problem::square_of;
+use crate::convert::{Parents, square_of};
 use crate::results::Packed;
 use crate::watch::Watch;
 

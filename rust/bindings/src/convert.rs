@@ -1,10 +1,12 @@
 //! Trees, errors and names as they cross between Python and the core.
 
+use mqtc_core::Square;
 use mqtc_core::control::Phase;
 use mqtc_core::distances::table::Term;
 use mqtc_core::joining::Joining;
 use mqtc_core::search::{Method, Rule, Stop};
 use mqtc_core::tree::{ANCHOR, Tree};
+use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(mqtc.base.errors, InputError);
@@ -15,6 +17,14 @@ pub type Parents = Vec<usize>;
 
 pub fn input_error(cause: impl ToString) -> PyErr {
     InputError::new_err(cause.to_string())
+}
+
+pub fn square_of<'a>(values: &'a PyReadonlyArray2<f64>, least: usize) -> PyResult<Square<'a>> {
+    let &[rows, columns] = values.shape() else { unreachable!("the array has two dimensions") };
+    if rows != columns || rows < least {
+        return Err(input_error(format!("expected a square matrix of at least {least} rows")));
+    }
+    Ok(Square::new(values.as_slice()?, rows))
 }
 
 pub fn tree_from(parents: &[usize], leaves: usize) -> PyResult<Tree> {

@@ -5,6 +5,8 @@ mod coders;
 mod convert;
 mod features;
 mod genes;
+mod joining;
+mod kinds;
 mod problem;
 mod resources;
 mod results;
@@ -30,7 +32,9 @@ mod _core {
     #[pymodule_export]
     use crate::genes::survey_genes;
     #[pymodule_export]
-    use crate::problem::{Problem, join};
+    use crate::joining::join;
+    #[pymodule_export]
+    use crate::problem::Problem;
     #[pymodule_export]
     use crate::resources::{cores, free_memory};
     #[pymodule_export]

@@ -1,12 +1,15 @@
 //! What a search gives back, as Python dictionaries.
 
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 
+use mqtc_core::fit::Edges;
 use mqtc_core::search::Outcome;
+use mqtc_core::tree::Tree;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::convert::{Parents, stop_name};
+use crate::convert::{Numbered, Parents, stop_name};
 
 /// Numbers that become a NumPy array, since a list of them would be many times as large.
 pub struct Packed(pub Vec<u32>);
@@ -23,10 +26,23 @@ impl<'py> IntoPyObject<'py> for Packed {
 
 #[derive(IntoPyObject)]
 pub struct Fitted {
-    pub parents: Parents,
-    pub lengths: Option<Vec<f64>>,
-    pub support: Vec<f64>,
-    pub neighbours: Option<Packed>,
+    parents: Parents,
+    lengths: Option<Vec<f64>>,
+    values: BTreeMap<&'static str, Vec<f64>>,
+    neighbours: Option<Packed>,
+}
+
+impl Fitted {
+    pub fn new(tree: &Tree, edges: Edges) -> Self {
+        let numbered = Numbered::new(tree);
+        let values = edges.values.iter().map(|(name, values)| (*name, numbered.arrange(values)));
+        Self {
+            lengths: edges.lengths.map(|lengths| numbered.arrange(&lengths)),
+            values: values.collect(),
+            neighbours: edges.neighbours.map(Packed),
+            parents: numbered.parents,
+        }
+    }
 }
 
 #[derive(IntoPyObject)]

@@ -10,7 +10,7 @@ from mqtc.base.arrays import Floats
 from mqtc.io.matrices import complearn, hat2, mega, nexus, npy, pairs, phylip, table
 from mqtc.io.matrices.layouts import Found, Hints
 from mqtc.io.text import nexus as nexus_text
-from mqtc.io.text.several import Reader, only
+from mqtc.io.text.choosing import Reader, only
 from mqtc.io.text.source import Source
 
 
@@ -29,12 +29,12 @@ class Format(NamedTuple):
     """Whether the format itself rules out similarities."""
 
 
-def _several(read: Reader[Found]) -> Callable[[Hints], Reader[Found]]:
+def _unhinted(read: Reader[Found]) -> Callable[[Hints], Reader[Found]]:
     return lambda _: read
 
 
 def _one(read: Callable[[Source], Found]) -> Callable[[Hints], Reader[Found]]:
-    return _several(only(read, "matrices"))
+    return _unhinted(only(read, "matrices"))
 
 
 def _hinted(read: Callable[[Source, Hints], Found]) -> Callable[[Hints], Reader[Found]]:
@@ -43,13 +43,13 @@ def _hinted(read: Callable[[Source, Hints], Found]) -> Callable[[Hints], Reader[
 
 FORMATS = {
     "phylip": Format(
-        _several(phylip.read),
+        _unhinted(phylip.read),
         phylip.lines,
         (".phy", ".phylip", ".dist"),
         resembles=phylip.resembles,
     ),
     "nexus": Format(
-        _several(nexus.read),
+        _unhinted(nexus.read),
         nexus.lines,
         nexus_text.SUFFIXES,
         mark=nexus_text.MARK,

@@ -31,7 +31,7 @@ class Hints(NamedTuple):
     """The number of labels in a file of their own."""
     columns: Sequence[str] | None = None
     triangle: str | None = None
-    may_have_gaps: bool = False
+    may_lack_pairs: bool = False
 
 
 class Layout(NamedTuple):

@@ -12,10 +12,10 @@ from mqtc.base.errors import InputError, quoted
 from mqtc.base.limits import check_objects
 from mqtc.io.matrices.layouts import ALIGNMENT, Found, Layout
 from mqtc.io.text import numbers
+from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import quoted_word, unquoted
 from mqtc.io.text.nexus import WORD, Block, blocks, opening_lines
 from mqtc.io.text.output import fitted_labels
-from mqtc.io.text.several import check_index
 from mqtc.io.text.source import Source
 
 _Lines = Iterator[tuple[int, list[str]]]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import read_pairs
-from mqtc.base import gaps
+from mqtc.base import missing_pairs
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.limits import check_objects
@@ -60,7 +60,7 @@ def read(source: Source, hints: Hints) -> Found:
     labels = [name if delimiter == cells.SPACE else cells.unguarded(name) for name in labels]
     rows, others, lines = places[entries[0::3]], places[entries[1::3]], entries[2::3]
     # A short list can name very many labels, so do not make its matrix.
-    if not hints.may_have_gaps and len(labels) * (len(labels) - 1) > 2 * len(given):
+    if not hints.may_lack_pairs and len(labels) * (len(labels) - 1) > 2 * len(given):
         _check_complete(rows, others, labels)
 
     values = np.full((len(labels), len(labels)), np.nan)
@@ -74,7 +74,7 @@ def read(source: Source, hints: Hints) -> Found:
         raise InputError(
             f"line {lines[clashes[0]]}: {one} and {other} come again with another distance"
         )
-    if not hints.may_have_gaps and np.count_nonzero(np.isnan(values)) > len(labels):
+    if not hints.may_lack_pairs and np.count_nonzero(np.isnan(values)) > len(labels):
         _check_complete(rows, others, labels)
     return Found(values, labels)
 
@@ -113,5 +113,5 @@ def _check_complete(rows: _Places, columns: _Places, labels: list[str]) -> None:
         raise InputError(
             f"the distance between {quoted(labels[one])} and {quoted(labels[other])} is missing; "
             f"{absent:,} {'pair is' if absent == 1 else 'pairs are'} not in the list"
-            + gaps.advice(lacking, labels)
+            + missing_pairs.advice(lacking, labels)
         )

@@ -18,8 +18,8 @@ from mqtc.base.limits import check_objects
 from mqtc.io.matrices.layouts import ALIGNMENT, SQUARE, TRIANGLES, Found, Layout
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.cells import Lines
+from mqtc.io.text.choosing import check_index
 from mqtc.io.text.output import fitted_labels
-from mqtc.io.text.several import check_index
 from mqtc.io.text.source import Source
 
 _COUNT_LINE = re.compile(r"\s*(\d{1,30})(?:\s+(\d{1,30}))?[\s,;]*", re.ASCII)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mqtc.io.text import nexus as nexus_text
-from mqtc.io.text.several import Reader, only
+from mqtc.io.text.choosing import Reader, only
 from mqtc.io.trees import dot, newick, nexus, results
 from mqtc.shapes.shape import Labelled
 

@@ -5,21 +5,27 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from math import isfinite, isnan, nan
+from math import isfinite, isnan
+from typing import Literal, TypeAlias
 
 from mqtc.base import limits
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.labels import distinct
 from mqtc.io.text import numbers
+from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
 from mqtc.io.text.output import fitted_labels
-from mqtc.io.text.several import check_index
 from mqtc.io.text.source import Source, line_at
 from mqtc.shapes.shape import Edge, Labelled, Shape
+from mqtc.shapes.support import AS_READ, earlier_as_read
 
 _TOKEN = re.compile(rf"[(),:]|(?:{QUOTED})(?=\s*(?:[(),:]|$))|[^\s(),:][^(),:]*")
 _FIRST_LINE = re.compile(r"^[ \t]*[(\[]", re.MULTILINE)
+_MOST_VALUES = 20
 NO_TREE = "no tree was found; Newick begins with a parenthesis"
+
+Shown: TypeAlias = bool | Literal["all"]
+"""What inner nodes get: nothing, the best support, or also the numbers that were read before it."""
 
 
 def read(source: Source, index: int) -> tuple[Labelled, int]:
@@ -82,7 +88,7 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
             if token == ")":
                 edges.append(Edge(open_forks.pop(), open_forks[-1] if open_forks else 0))
         elif previous == ")" and token not in ("(", ")", ",", ":"):
-            edges[-1], token = edges[-1]._replace(support=_support(token)), "name"
+            edges[-1], token = edges[-1]._replace(values=_values(token)), "name"
         elif token != ":" or previous == "length":
             fault = f"unexpected {quoted(token)}"
         if fault:
@@ -104,10 +110,12 @@ def _leaf_fault(token: str, names: list[str]) -> str | None:
     return None
 
 
-def _support(label: str) -> float:
-    """The number on an inner node; the last one where there are several, as in 88/95."""
-    value = numbers.number(unquoted(label).rpartition("/")[2])
-    return value if value is not None and isfinite(value) else nan
+def _values(label: str) -> dict[str, float]:
+    """The numbers on an inner node, as in 95 or 88/95."""
+    *earlier, last = unquoted(label).split("/")[-_MOST_VALUES:]
+    texts = {earlier_as_read(place): text for place, text in enumerate(earlier, 1)}
+    values = ((name, numbers.number(text)) for name, text in (texts | {AS_READ: last}).items())
+    return {name: value for name, value in values if value is not None and isfinite(value)}
 
 
 def _shape(leaves: int, edges: list[Edge]) -> Shape:
@@ -133,7 +141,7 @@ def is_bare(label: str) -> bool:
     return all(letter.isalnum() or letter in ".-+|/@%*!?~^" for letter in label)
 
 
-def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: bool, quote: bool) -> str:
+def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: Shown, quote: bool) -> str:
     if quote:
         words: Sequence[str] = [label if is_bare(label) else quoted_word(label) for label in labels]
     else:
@@ -141,12 +149,20 @@ def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: bool, q
     return with_words(shape, words, lengths, support)
 
 
-def with_words(shape: Shape, words: Sequence[str], lengths: bool, support: bool) -> str:
+def with_words(shape: Shape, words: Sequence[str], lengths: bool, support: Shown) -> str:
+    earlier = map(earlier_as_read, range(1, _MOST_VALUES) if support == "all" else ())
+    columns = [shape.values[name] for name in earlier if name in shape.values]
+    columns += [shape.support] if support else []
+
     def ending(node: int) -> str:
         if node == shape.root:
             return ";"
-        value, length = shape.support[node], shape.lengths[node]
-        label = f"{value:.15g}" if support and node >= shape.leaves and not isnan(value) else ""
+        length, label = shape.lengths[node], ""
+        if node >= shape.leaves:
+            values = [column[node] for column in columns]
+            texts = ["" if isnan(value) else f"{value:.15g}" for value in values]
+            # An edge that had one number keeps one, beside others that had several.
+            label = "/".join(texts) if any(texts[:-1]) else "".join(texts)
         return label + (f":{length!r}" if lengths and not isnan(length) else "")
 
     pieces = []

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 from mqtc.base.errors import InputError
 from mqtc.base.labels import distinct
+from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, unquoted
 from mqtc.io.text.nexus import Block, Command, blocks, opening_lines
-from mqtc.io.text.several import check_index
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick
 from mqtc.shapes.shape import Labelled, Shape
@@ -71,7 +71,9 @@ def _loose(name: str) -> str:
     return name.casefold().replace("_", " ")
 
 
-def lines(labels: Sequence[str], shape: Shape, lengths: bool, support: bool) -> Iterator[str]:
+def lines(
+    labels: Sequence[str], shape: Shape, lengths: bool, support: newick.Shown
+) -> Iterator[str]:
     words = [str(leaf + 1) for leaf in range(len(labels))]
     yield from opening_lines(labels)
     yield from ("BEGIN TREES;", "  TRANSLATE")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from math import isnan, nan
 from typing import Any, TypeAlias
 
 from mqtc.base.errors import InputError
@@ -16,7 +17,7 @@ from mqtc.shapes.shape import Shape
 
 Stored: TypeAlias = tuple[Sequence[str], Shape, Neighbours | None]
 
-_FORMAT, _VERSION = "mqtc-result", 3
+_FORMAT, _VERSION = "mqtc-result", 4
 _SCALARS: dict[str, type] = {
     "score": float,
     "cost": float,
@@ -49,7 +50,13 @@ def text(
             fields |= {name: run[name] for name in _OF_GENES}
     fields["newick"] = newick.text(labels, shape, lengths=True, support=True, quote=True)
     fields["labels"] = labels
+    nodes = _inner_nodes(shape)
+    fields["edge_values"] = {
+        name: [None if isnan(column[node]) else column[node] for node in nodes]
+        for name, column in shape.values.items()
+    }
     if run is not None:
+        fields["provenance"] = dict(run["provenance"])
         fields["leaf_fit"] = run["leaf_fit"]
         fields["history"] = [dict(zip(_STEP, step, strict=True)) for step in run["history"]]
         fields |= {name: run[name] for name in _HISTOGRAMS}
@@ -85,7 +92,26 @@ def tree_in(fields: Mapping[str, Any]) -> Stored:
         shape.renumbered(positions(leaves, labels, owner="the result")),
         fields.get("neighbours"),
     )
+    if "edge_values" in fields:
+        shape = _with_values(shape, fields["edge_values"])
     return labels, shape, None if stored is None else checked(stored, len(labels))
+
+
+def _inner_nodes(shape: Shape) -> list[int]:
+    """In the order of their opening parentheses in our Newick, without the outermost."""
+    return [node for node in shape.preorder()[1:] if node >= shape.leaves]
+
+
+def _with_values(shape: Shape, stored: Any) -> Shape:
+    nodes, columns = _inner_nodes(shape), {}
+    try:
+        for name, values in stored.items():
+            columns[name] = [nan] * shape.root
+            for node, value in zip(nodes, values, strict=True):
+                columns[name][node] = nan if value is None else float(value)
+    except (AttributeError, TypeError, ValueError, OverflowError) as cause:
+        raise InputError(f"the values of the edges are damaged: {cause}") from None
+    return Shape.of(shape.leaves, shape.parents, shape.lengths, columns)
 
 
 def run_in(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,4 +126,4 @@ def run_in(fields: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"the result has no {absent}") from None
     except (AttributeError, TypeError, ValueError, OverflowError) as cause:
         raise InputError(f"a field of the result is damaged: {cause}") from None
-    return run
+    return run | {"provenance": fields.get("provenance")}

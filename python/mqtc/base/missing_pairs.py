@@ -39,7 +39,7 @@ def advice(lacking: NDArray[Any], labels: Sequence[str]) -> str:
     )
 
 
-def close(
+def settle(
     values: Floats, labels: tuple[str, ...], policy: str, similarity: bool
 ) -> tuple[Floats, tuple[str, ...]]:
     """The diagonal is taken to be finite."""

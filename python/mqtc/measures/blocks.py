@@ -12,7 +12,7 @@ import numpy as np
 
 from mqtc._core import Flag
 from mqtc.base.arrays import Floats
-from mqtc.measures.coder import Block, Coder, Objects
+from mqtc.measures.coder import Block, Coder, Contents
 from mqtc.running.progress import Listener, Progress
 from mqtc.running.spread import Spread
 
@@ -26,17 +26,17 @@ _MOST_PAIRS_PER_BLOCK = 2000
 _REPORT_SECONDS = 0.05
 
 
-def _code(job: tuple[Coder, Objects], stop: Flag, block: Block) -> Floats:
+def _code(job: tuple[Coder, Contents], stop: Flag, block: Block) -> Floats:
     coder, objects = job
     return np.reshape(coder.code(objects, block, stop), (-1, coder.numbers))
 
 
-class Table(ExitStack):
+class PairTable(ExitStack):
     """`values[:, i, j]` holds the coder's numbers for object `j` after `i`, once it is filled."""
 
     def __init__(
         self,
-        objects: Objects,
+        objects: Contents,
         coder: Coder,
         pairs: int,
         threads: int,

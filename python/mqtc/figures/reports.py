@@ -1,0 +1,75 @@
+"""A run in words: one line for a terminal, and headed sentences for the page.
+
+Both take the fields of a result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from mqtc.base.provenance import measure_in_words
+
+_REASONS = {
+    "optimal": "proved optimal",
+    "agreement": "independent runs agree",
+    "patience": "no further gain",
+    "target": "target reached",
+    "time_limit": "time limit reached",
+    "interrupted": "interrupted",
+}
+_WEIGHTINGS = {
+    "uniform": "Uniform: every four objects count alike.",
+    "near": "Near: four objects count most where they are two near pairs.",
+}
+_MEANING = (
+    "This says how well the tree fits the data: 1 if it pairs every four objects in their best "
+    "way, and 0 if in their worst. It is not the chance that the tree is true, and "
+    "support is no bootstrap."
+)
+
+
+def line(run: Mapping[str, Any]) -> str:
+    error = f" ± {run['score_error']:.1g}" if run["score_error"] else ""
+    text = f"S(T) = {run['score']:.7f}{error} for {_counted(len(run['tree']), 'object')}"
+    if run["weighting"] == "near":
+        text += " under the near weighting"
+    if run["quartet_share"] is not None:
+        text += f", with {share_text(run['cost'], run['quartet_share'])}"
+    examined = f"{_counted(run['trees_examined'], 'tree')} examined in {run['seconds']:.3g} s"
+    return f"{text} ({_reason(run)}; {examined})"
+
+
+def headed(
+    run: Mapping[str, Any], measure: str | None, warnings: Iterable[str]
+) -> list[tuple[str, str]]:
+    provenance = run["provenance"]
+    error = f", give or take {run['score_error']:.1g}" if run["score_error"] else ""
+    report = [
+        ("Measure", measure or measure_in_words(provenance)),
+        ("Weighting", _WEIGHTINGS.get(run["weighting"], run["weighting"])),
+        (f"S(T) = {run['score']:.7f}{error}", _MEANING),
+    ]
+    if run["quartet_share"] is not None:
+        support = "local posterior probability" if run["posterior"] else "share of the genes"
+        report += [
+            ("Quartets", f"The tree has {share_text(run['cost'], run['quartet_share'])}."),
+            ("Edges", f"Support is an edge's {support}. Lengths are in coalescent units."),
+        ]
+    unproved = f"Not proved best, so a better tree may exist. The search ended: {_reason(run)}."
+    report.append(("Proof", "No tree fits better." if run["optimal"] else unproved))
+    said = dict.fromkeys(map(str, (*provenance["warnings"], *warnings)))
+    report += [("Warning", warning) for warning in said]
+    return [*report, ("Made by", f"mqtc {provenance['version']}")]
+
+
+def share_text(cost: float, share: float) -> str:
+    return f"{abs(cost):,.0f} quartets of the gene trees, a share of {share:.6f}"
+
+
+def _reason(run: Mapping[str, Any]) -> str:
+    return str(_REASONS.get(run["stopped_by"], run["stopped_by"]))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

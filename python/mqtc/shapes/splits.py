@@ -1,0 +1,46 @@
+"""The ways in which the inner edges of a tree part its leaves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+
+from mqtc.shapes.shape import Shape
+
+
+def smaller_sides(
+    shape: Shape, labels: Sequence[str], is_wanted: Callable[[int], bool] = lambda _: True
+) -> Iterator[tuple[int, list[str]]]:
+    """For each inner edge of an unrooted shape: the node below it, and its smaller side.
+
+    Of two equal sides, that is the one with the label that sorts first.
+    """
+    row: list[str] = []
+    starts = {}
+    for node in shape.preorder():
+        if node < shape.leaves:
+            row.append(labels[node])
+        elif node != shape.root and is_wanted(node):
+            starts[node] = len(row)
+    first_place = row.index(min(labels))
+    for node, start in starts.items():
+        end = start + shape.sizes[node]
+        excess = 2 * (end - start) - len(row)
+        is_outside = excess > 0 if excess else not start <= first_place < end
+        yield node, row[:start] + row[end:] if is_outside else row[start:end]
+
+
+def keys_of(shape: Shape, places: Sequence[int]) -> list[int]:
+    """For each node, a number that edges share only if they part the leaves at `places` alike.
+
+    It is the sum of random keys of one side. Sets of bits would take n² of them.
+    """
+    generator = Random(0)
+    keys = [generator.getrandbits(128) for _ in places]
+    below = shape.sums([keys[place] for place in places])
+    return [min(key, below[-1] - key) for key in below]
+
+
+def split_keys(shape: Shape, places: Sequence[int]) -> set[int]:
+    """Those of the inner edges."""
+    return set(keys_of(shape.unrooted(), places)[shape.leaves : -1])

@@ -1,0 +1,108 @@
+//! One face for every kind of problem. A kind only says which costs it has.
+
+use std::time::Duration;
+
+use mqtc_core::control::{Control, Halt};
+use mqtc_core::costs::genes::GeneTrees;
+use mqtc_core::costs::matrix::{Distances, Near};
+use mqtc_core::costs::quartets::Quartets;
+use mqtc_core::costs::{Costs, Problem};
+use mqtc_core::fit::Fit;
+use mqtc_core::fit::kinds::{Genes, Listed, NearMatrix, UniformMatrix};
+use mqtc_core::search::remote::{self, Remote};
+use mqtc_core::search::{self, Options, Outcome};
+use mqtc_core::tree::Tree;
+
+/// After Ctrl-C, a large tree goes without the support and neighbours that take longer than this.
+pub const GRACE: Duration = Duration::from_millis(250);
+
+trait Adapter: Fit + Sync {
+    type Costs: Problem;
+
+    /// `None` if the halt falls due while the costs are being prepared.
+    fn with_costs<T>(&self, halt: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T>;
+
+    /// The same, until Ctrl-C. The tree that a moment's wait would bring has to be fitted too.
+    fn on_costs<T>(&self, control: &Control, work: impl FnOnce(&Self::Costs) -> T) -> Option<T> {
+        self.with_costs(control.with_grace(GRACE.saturating_sub(self.time())), work)
+    }
+}
+
+impl<'a> Adapter for UniformMatrix<'a> {
+    type Costs = Distances<'a>;
+
+    fn with_costs<T>(&self, _: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T> {
+        Some(work(&Distances::new(self.0)))
+    }
+}
+
+impl<'a> Adapter for NearMatrix<'a> {
+    type Costs = Near<'a>;
+
+    fn with_costs<T>(&self, halt: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T> {
+        Near::new(self.0, halt).as_ref().map(work)
+    }
+}
+
+impl Adapter for Listed<'_> {
+    type Costs = Quartets;
+
+    fn with_costs<T>(&self, _: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T> {
+        Some(work(self.0))
+    }
+}
+
+impl<'a> Adapter for Genes<'a> {
+    type Costs = GeneTrees<'a>;
+
+    fn with_costs<T>(&self, _: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T> {
+        Some(work(&GeneTrees::new(self.forest)))
+    }
+}
+
+/// The cost and S(T) of each tree, and the standard error of the first one's S(T).
+pub type Scores = (Vec<(f64, f64)>, f64);
+
+/// What Python can ask of a problem. Each answer is `None` if Ctrl-C came before it was begun.
+pub trait Kind: Fit + Sync {
+    fn solve(
+        &self,
+        options: &Options,
+        remote: Option<&dyn Remote>,
+        control: &Control,
+    ) -> Option<Result<Outcome, mqtc_core::Error>>;
+
+    fn short_run(&self, options: &Options, control: &Control) -> Option<(Tree, u64)>;
+
+    fn cost(&self, tree: Tree, control: &Control) -> Option<f64>;
+
+    fn scores(&self, trees: Vec<Tree>, exact: Option<bool>, control: &Control) -> Option<Scores>;
+}
+
+impl<A: Adapter> Kind for A {
+    fn solve(
+        &self,
+        options: &Options,
+        remote: Option<&dyn Remote>,
+        control: &Control,
+    ) -> Option<Result<Outcome, mqtc_core::Error>> {
+        self.on_costs(control, |costs| search::solve_with(costs, options, remote, control))
+    }
+
+    fn short_run(&self, options: &Options, control: &Control) -> Option<(Tree, u64)> {
+        self.on_costs(control, |costs| remote::run(costs, options, control))
+    }
+
+    fn cost(&self, tree: Tree, control: &Control) -> Option<f64> {
+        self.on_costs(control, |costs| costs.units().raw(costs.evaluate(tree).cost))
+    }
+
+    fn scores(&self, trees: Vec<Tree>, exact: Option<bool>, control: &Control) -> Option<Scores> {
+        self.on_costs(control, |costs| {
+            let trees: Vec<_> = trees.into_iter().map(|tree| costs.evaluate(tree)).collect();
+            let bounds = search::bounds_for(costs, &trees[0], exact, control);
+            let rate = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
+            (trees.iter().map(|tree| rate(tree.cost)).collect(), bounds.error.unwrap_or(0.0))
+        })
+    }
+}
