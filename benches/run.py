@@ -47,7 +47,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
         files.compression,
         genomes.small_genomes,
         genomes.bacteria,
-        texts.parse,
+        texts.text_trees,
         texts.short_texts,
         files.workers,
         files.reading,

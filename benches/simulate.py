@@ -99,6 +99,30 @@ def gene_trees(
     return as_tree(root), [tree + ";" for tree in islice(trees, genes)]
 
 
+def texts(
+    count: int, depth: float, seed: int, words: int = 400
+) -> tuple[mqtc.Tree, dict[str, str]]:
+    """The tree, and copies of copies of a text in made-up words, which change, go and come."""
+    random = np.random.default_rng(seed)
+    root, letters = yule(count, depth, 0.5, random), list("etaoinshrdlucmfwypvbg")
+    lexicon = np.array(
+        ["".join(random.choice(letters, 2 + random.poisson(3))) for _ in range(5000)]
+    )
+    sums = np.cumsum(1 / np.arange(1, len(lexicon) + 1))
+
+    def drawn(size: int) -> np.ndarray:
+        return np.searchsorted(sums, random.random(size) * sums[-1])
+
+    def change(text: np.ndarray, time: float) -> np.ndarray:
+        text = np.where(random.random(len(text)) < 0.6 * time, drawn(len(text)), text)
+        text = text[random.random(len(text)) > 0.2 * time]
+        places = random.integers(len(text), size=random.poisson(0.2 * time * len(text)))
+        return np.insert(text, places, drawn(len(places)))
+
+    leaves = sorted(descend(root, drawn(words), change), key=lambda leaf: leaf[0])
+    return as_tree(root), {f"t{leaf}": " ".join(lexicon[text]) for leaf, text in leaves}
+
+
 def genomes(
     count: int, length: int, depth: float, seed: int, turnover: float = 0.0, contigs: int = 1
 ) -> tuple[mqtc.Tree, Iterator[tuple[str, list[bytes]]]]:

@@ -1,4 +1,4 @@
-"""The cross parse beside PPMd on texts and proteins, and many short texts."""
+"""`cluster` beside the paper's pipeline and NJ on texts and proteins, and many short texts."""
 
 from __future__ import annotations
 
@@ -7,55 +7,44 @@ import warnings
 from collections.abc import Iterator
 
 import mqtc
-import numpy as np
 from common import data, duration, groups_of, missed, table, timed
-
-_COMPRESSORS = ("ppmd", "parse")
-
-
-def _restricted(splits: set, labels: set) -> set:
-    """The splits that still part these labels, each once."""
-    sides = ({side & labels, frozenset(labels - side)} for side in splits)
-    return {min(both, key=sorted) for both in sides if min(map(len, both)) > 1}
+from simulate import texts
 
 
-def _recovered(matrix: mqtc.DistanceMatrix, splits: set, size: int, draws: int) -> np.ndarray:
-    random, counts = np.random.default_rng(0), np.zeros(2, int)
-    for _ in range(draws):
-        rows = random.choice(len(matrix), min(size, len(matrix)), replace=False)
-        labels = [matrix.labels[row] for row in rows]
-        kept = _restricted(splits, set(labels))
-        tree = mqtc.solve(matrix.values[np.ix_(rows, rows)], labels).tree
-        counts += len(kept) - missed(kept, tree), len(kept)
-    return counts
+def _by_the_paper(objects: dict) -> mqtc.Tree:
+    return mqtc.solve(mqtc.ncd(objects)).tree
 
 
-def parse() -> None:
-    def row(name: str, sets: list[tuple[dict, set]], size: int, draws: int) -> list[object]:
-        cells, times = [], []
-        for compressor in _COMPRESSORS:
-            runs = [timed(mqtc.ncd, objects, compressor=compressor) for objects, _ in sets]
-            found, count = sum(
-                _recovered(matrix, splits, size, draws)
-                for (_, matrix), (_, splits) in zip(runs, sets, strict=True)
-            )
-            times.append(sum(seconds for seconds, _ in runs))
-            cells.append(f"{found}; {duration(times[-1])}")
-        return [name, count, *cells, f"{times[0] / times[1]:.1f}"]
+_PIPELINES = {
+    "the paper's": _by_the_paper,
+    "NJ, on the parse": lambda objects: mqtc.nj(mqtc.ncd(objects, compressor="parse")),
+    "`cluster`": lambda objects: mqtc.cluster(objects).tree,
+}
+
+
+def text_trees() -> None:
+    def row(name: str, sets: list[tuple[set, dict]]) -> list[object]:
+        count, cells = sum(len(splits) for splits, _ in sets), []
+        for pipeline in _PIPELINES.values():
+            runs = [(splits, *timed(pipeline, objects)) for splits, objects in sets]
+            found = count - sum(missed(splits, tree) for splits, _, tree in runs)
+            cells.append(f"{found}; {duration(sum(seconds for _, seconds, _ in runs))}")
+        return [name, count, *cells]
 
     def rows() -> Iterator[list[object]]:
+        copies = (texts(50, depth, seed) for depth in (0.15, 0.8) for seed in range(5))
+        yield row("ten sets of 50 copied texts", [(t.splits(), own) for t, own in copies])
         folder = data() / "objects"
         families = [
-            (mqtc.read_objects(path), mqtc.read_tree(path.with_suffix(".nwk")).splits())
+            (mqtc.read_tree(path.with_suffix(".nwk")).splits(), mqtc.read_objects(path))
             for path in sorted((folder / "swisstree").glob("*.fasta"))
         ]
-        yield row("`swisstree`, 10 draws of 25 from each family", families, 25, 10)
-        languages = [(mqtc.read_objects(folder / "udhr301"), groups_of("udhr301"))]
-        yield row("`udhr301`, 100 draws of 40", languages, 40, 100)
+        yield row("`swisstree`", families)
+        yield row("`udhr301`", [(groups_of("udhr301"), mqtc.read_objects(folder / "udhr301"))])
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", mqtc.InputWarning)
-        table("splits recovered; time for all pairs | of | `ppmd` | `parse` | ratio", rows())
+        table(f"splits found; time | of | {' | '.join(_PIPELINES)}", rows())
 
 
 def short_texts(count: int = 2000, length: int = 150) -> None:

@@ -234,7 +234,7 @@ def test_dask_gives_the_local_results(cluster, problem, local_distances):
     assert np.array_equal(mqtc.ncd(GENOMES, executor=client.get_executor()), local_distances)
     assert mqtc.solve(problem[0], executor=client).score >= problem[1] - 1e-8
     ended = run("cluster", LANGUAGES, "--scheduler", client.scheduler.address)
-    assert mqtc.Tree.from_newick(ended.stdout) == mqtc.solve(mqtc.ncd(LANGUAGES)).tree
+    assert mqtc.Tree.from_newick(ended.stdout) == mqtc.cluster(LANGUAGES).tree
 
 
 @pytest.mark.parametrize("job", ["ncd", "solve"])

@@ -153,10 +153,13 @@ def test_a_series_keeps_its_index_and_a_frame_is_not_its_column_names():
 
 def test_one_file_of_distances_or_texts_is_no_object(file):
     texts = "id,text\n" + "".join(f"t{i},{prose(300, i).decode()}\n" for i in range(4))
-    for path, hint in ((MAMMALS, "mqtc solve"), (file(texts, "texts.csv"), "each text as a file")):
-        for command in ("cluster", "ncd"):
-            ended = run(command, path)
-            assert ended.returncode == 2 and hint in ended.stderr
+    for command, path, hint in (
+        ("ncd", MAMMALS, "mqtc solve"),
+        ("ncd", file(texts, "texts.csv"), "each text as a file"),
+        ("cluster", file(texts, "texts.csv"), "each text as a file"),
+    ):
+        ended = run(command, path)
+        assert ended.returncode == 2 and hint in ended.stderr
 
 
 def test_a_long_job_for_ppmd_names_parse_before_it_starts(tmp_path):

@@ -14,6 +14,7 @@ __version__ = VERSION
 
 # Each loads on first use, so that a short command does not wait for all the others.
 _MODULES = {
+    "clustering": ("cluster",),
     "estimator": ("QuartetClustering",),
     "io.objects.files": ("read_objects",),
     "matrix": ("DistanceMatrix", "read_matrix", "write_matrix"),
@@ -30,6 +31,8 @@ _MODULES = {
 }
 
 if TYPE_CHECKING:
+    from mqtc.clustering import cluster
+
     # The estimator is public too, but needs scikit-learn, so `*` omits it.
     from mqtc.estimator import QuartetClustering as QuartetClustering
     from mqtc.io.objects.files import read_objects
@@ -76,6 +79,7 @@ __all__ = [
     "Tree",
     "__version__",
     "bionj",
+    "cluster",
     "compare",
     "cost",
     "distances",

@@ -10,8 +10,10 @@ import numpy as np
 from mqtc.base.arguments import whole_number
 from mqtc.base.errors import MissingExtraError
 from mqtc.base.labels import checked_labels
+from mqtc.inputs.data import Table
 from mqtc.matrix import DistanceMatrix
-from mqtc.measures import features
+from mqtc.measures.catalogue import choose
+from mqtc.measures.measure import Options
 from mqtc.search.solve import solve
 
 try:
@@ -68,9 +70,9 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if self.metric == "precomputed":
             matrix = DistanceMatrix(X if hasattr(X, "columns") else rows, labels)
         else:
-            matrix = features.between(
-                rows, labels, _ALIASES.get(str(self.metric), self.metric), self.threads, False
-            )
+            metric = _ALIASES.get(str(self.metric), self.metric)
+            options = Options(threads=self.threads, progress=False)
+            matrix = choose(Table(tuple(labels), rows), metric, options).matrix()
         search: dict[str, Any] = {"time_limit": self.time_limit, "threads": self.threads}
         self.result_ = solve(matrix, weighting=self.weighting, seed=seed, progress=False, **search)
         self.labels_ = self.result_.tree.clusters(self.n_clusters)

@@ -42,6 +42,13 @@ class GeneRequest:
     contract: float | None = None
     species: Species = None
 
+    @classmethod
+    def if_asked(
+        cls, contract: float | None, species: Species, posterior: bool
+    ) -> GeneRequest | None:
+        is_asked = contract is not None or species is not None or posterior
+        return cls(contract, species) if is_asked else None
+
     def genes_of(self, trees: TreesLike) -> Genes:
         if isinstance(trees, str | os.PathLike):
             with opened(trees) as source:

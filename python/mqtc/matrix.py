@@ -18,13 +18,13 @@ from mqtc.base.labels import checked_labels, column_order
 from mqtc.base.provenance import Provenance, begun, carried_on, restored
 from mqtc.base.repair import Repairs, repair
 from mqtc.base.stored import check_version, packed, unpacked
-from mqtc.io import detect, label_files
+from mqtc.io import label_files
+from mqtc.io.identify import MAY_BE_DISTANCES, Form, identify, named_form
 from mqtc.io.matrices.formats import FORMATS, SUFFIXES, WRITERS
-from mqtc.io.matrices.layouts import Hints
+from mqtc.io.matrices.layouts import Found, Hints
 from mqtc.io.text.choosing import chosen
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.source import Source, opened
-from mqtc.io.trees import genes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -152,11 +152,10 @@ def read_matrix(
         one_of("format", format, FORMATS)
     request = Request(format, index, similarity, labels, columns, triangle, missing, size)
     with opened(path) as source:
-        if (format := request.format_of(source)) == genes.FORMAT:
-            raise InputError(detect.NOT_DISTANCES)
-        if format not in FORMATS:
-            raise InputError("this holds weighted quartets, where distances were expected")
-        return request.matrix_in(source, path, format)
+        form = request.form_of(source)
+        if form.kinds[0] not in MAY_BE_DISTANCES:
+            raise form.refusal("distances")
+        return request.matrix_in(source, path, form.format)
 
 
 @dataclass(frozen=True)
@@ -172,10 +171,22 @@ class Request:
     missing: str | None = None
     size: int | None = None
 
-    def format_of(self, source: Source) -> str:
-        return self.format or ("pairs" if self.columns else detect.problem_format(source))
+    def form_of(self, source: Source) -> Form:
+        format = self.format or ("pairs" if self.columns else None)
+        return identify(source) if format is None else named_form(format)
 
-    def matrix_in(self, source: Source, path: StrPath, format: str) -> DistanceMatrix:
+    def found_in(self, source: Source, format: str, likely_size: int = 0) -> Found:
+        size = None if self.size is None else whole_number("size", self.size, 1)
+        hints = Hints(size, likely_size, self._columns(format), self.triangle, bool(self.missing))
+        found = chosen(FORMATS[format].read(hints), source, self.index, "matrices")
+        if size not in (None, len(found.values)):
+            raise InputError(f"this holds {len(found.values):,} objects, not {size:,}")
+        return found
+
+    def matrix_in(
+        self, source: Source, path: StrPath, format: str, found: Found | None = None
+    ) -> DistanceMatrix:
+        """`found` spares reading the values again."""
         kind, labels, companion = FORMATS[format], self.labels, label_files.beside(path)
         asked = Repairs(self.similarity, self.triangle, self.missing, True, kind.says_distances)
         given = companion if labels is None else labels
@@ -184,13 +195,7 @@ class Request:
             names = label_files.read(given)
         elif given is not None:
             names = list(given)
-        size = None if self.size is None else whole_number("size", self.size, 1)
-        hints = Hints(
-            size, len(names or ()), self._columns(format), self.triangle, bool(self.missing)
-        )
-        found = chosen(kind.read(hints), source, self.index, "matrices")
-        if size not in (None, len(found.values)):
-            raise InputError(f"this holds {len(found.values):,} objects, not {size:,}")
+        found = found or self.found_in(source, format, len(names or ()))
         if names is None or (labels is None and found.labels is not None):
             return adopt(found.values, found.labels, asked=asked)
         if len(names) != len(found.values):
@@ -199,6 +204,11 @@ class Request:
         if labels is None:
             note(f"the labels were taken from {companion}")
         return adopt(found.values, names, asked=asked)
+
+    def matrix_of(self, values: MatrixLike, labels: Iterable[object] | None) -> DistanceMatrix:
+        return DistanceMatrix(
+            values, labels, similarity=self.similarity, triangle=self.triangle, missing=self.missing
+        )
 
     def _columns(self, format: str) -> list[str] | None:
         if self.columns is None:

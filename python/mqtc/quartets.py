@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
 from itertools import chain, combinations
 from math import comb
 from typing import Any
@@ -16,14 +15,13 @@ from mqtc.base.labels import checked_labels
 from mqtc.base.limits import MOST_DENSE_QUARTETS
 from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.genes import GeneRequest, Genes, Species, TreesLike
-from mqtc.io import detect
 from mqtc.io import quartets as quartet_files
+from mqtc.io.identify import GENE_TREES, Kind, identify, named_form
 from mqtc.io.text.source import Source, opened
-from mqtc.io.trees import genes as gene_files
 from mqtc.listed import Leaves, Listed, Listing, Topologies
-from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
+from mqtc.matrix import MatrixLike, as_matrix
 
-FORMATS = (*quartet_files.FORMATS, gene_files.FORMAT)
+FORMATS = (*quartet_files.FORMATS, GENE_TREES)
 _PICKLE_VERSION = 4
 # The leaves of ab|cd, ac|bd and ad|bc.
 _TOPOLOGIES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
@@ -171,31 +169,13 @@ def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
     if format is not None:
         one_of("format", format, FORMATS)
     with opened(path) as source:
-        if format == gene_files.FORMAT or (format is None and detect.holds_genes(source)):
+        form = identify(source) if format is None else named_form(format)
+        if Kind.TREES in form.kinds and Kind.QUARTETS not in form.kinds:
             return costs_of(GeneRequest().genes_in(source))
-        return _quartets_in(source, format)
+        return quartets_in(source, format)
 
 
-def read_matrix_or_quartets(
-    path: StrPath, request: Request, genes: GeneRequest | None = None
-) -> DistanceMatrix | QuartetCosts:
-    """With a request for `genes`, even trees on four taxa each are read as gene trees."""
-    with opened(path) as source:
-        format = request.format_of(source)
-        if genes is not None and format not in ("wqfm", gene_files.FORMAT):
-            raise InputError("--contract, --species and --posterior need a file of gene trees")
-        if format not in FORMATS:
-            return request.matrix_in(source, path, format)
-        are_genes = genes is not None or format == gene_files.FORMAT
-        if replace(request, format=None, index=None, similarity=False) != Request():
-            held = "trees" if are_genes else "quartets"
-            raise InputError(f"this holds {held}, to which the flags for distances do not apply")
-        if are_genes:
-            return costs_of((genes or GeneRequest()).genes_in(source))
-        return _quartets_in(source, format)
-
-
-def _quartets_in(source: Source, dialect: str | None) -> QuartetCosts:
+def quartets_in(source: Source, dialect: str | None) -> QuartetCosts:
     listing = Listing()
     quartet_files.read(source, dialect, listing.add)
     return costs_of(listing.as_costs(-1.0, 0.0))

@@ -16,7 +16,7 @@ from mqtc.base.provenance import UNRECORDED, restored
 from mqtc.base.stored import check_version
 from mqtc.figures import drawing, page, reports
 from mqtc.figures.style import Style
-from mqtc.io import detect
+from mqtc.io.identify import tree_format
 from mqtc.io.text.choosing import chosen, only
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.source import opened
@@ -62,6 +62,7 @@ class Result:
     cost: float
     score_error: float
     """The standard error of `score`; 0 unless it was estimated from a sample of quartets."""
+    paper_score: float | None = None
     quartet_share: float | None = None
     """For gene trees: the share of their quartets that the tree has, ASTRAL's normalised score."""
     posterior: bool = False
@@ -192,6 +193,11 @@ def tree_of(found: Tree | Result) -> Tree:
     return found if isinstance(found, Tree) else found.tree
 
 
+def matrix_of(result: Result) -> DistanceMatrix | None:
+    """The distances that were solved, unless the result has been stored since."""
+    return result._matrix
+
+
 def read_result(path: StrPath) -> Result:
     """Reads a whole result from the JSON that `write_tree` or `mqtc solve` wrote."""
     with opened(path) as source:
@@ -200,7 +206,7 @@ def read_result(path: StrPath) -> Result:
 
 def read_result_or_tree(path: StrPath, index: int | None) -> Result | Tree:
     with opened(path) as source:
-        format = detect.tree_format(source)
+        format = tree_format(source)
         if format != "json":
             return tree_in(source, format, index)
         stored = results.fields_of(source)

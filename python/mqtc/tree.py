@@ -20,7 +20,7 @@ from mqtc.base.stored import check_version
 from mqtc.figures import drawing, page
 from mqtc.figures.style import Style
 from mqtc.figures.text import outline
-from mqtc.io import detect
+from mqtc.io.identify import tree_format
 from mqtc.io.leaves import leaf_groups
 from mqtc.io.text.choosing import chosen
 from mqtc.io.text.output import write_lines
@@ -345,7 +345,7 @@ def read_tree(path: StrPath, *, format: str | None = None, index: int | None = N
     if format is not None:
         one_of("format", format, READERS)
     with opened(path) as source:
-        return tree_in(source, format or detect.tree_format(source), index)
+        return tree_in(source, format or tree_format(source), index)
 
 
 def tree_in(source: Source, format: str, index: int | None) -> Tree:

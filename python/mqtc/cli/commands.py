@@ -7,23 +7,24 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from math import isfinite
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import mqtc
-from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts
+from mqtc import DistanceMatrix, InputError, Interrupted, Progress, QuartetCosts, Result
 from mqtc.base.errors import ExecutorError, MissingExtraError
 from mqtc.cli import terminal
 from mqtc.cli.outputs import Outputs, check_targets
 from mqtc.figures.reports import share_text
 from mqtc.genes import GeneRequest
+from mqtc.inputs.data import Objects, Paths, Reading
+from mqtc.inputs.load import PROBLEMS, Data, load
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.matrix import Request
-from mqtc.quartets import read_matrix_or_quartets
-from mqtc.result import read_result_or_tree, tree_of
+from mqtc.result import matrix_of, read_result_or_tree, tree_of
 from mqtc.running.progress import listening
-from mqtc.search.given_trees import pruned_to
 from mqtc.search.problem import problem_of
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate
@@ -32,48 +33,43 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _CONNECT_SECONDS = 10
+_COMPRESSING = ("compressor", "level", "one_order", "cache")
 
 
 def solve(options: Namespace) -> None:
     inputs = [options.matrix, options.species or options.matrix]
     outputs, search = Outputs(options, inputs), _search_arguments(options)
-    search["posterior"] = options.posterior
-    options.support |= options.posterior
     problem = _problem(options)
     outputs.expect(problem.labels)
-    with _executor(options) as executor:
-        _solve_and_write(problem, search, outputs, executor, options)
+    call = partial(mqtc.solve, problem, posterior=options.posterior, **search)
+    _find_and_write(call, outputs, options)
 
 
 def cluster(options: Namespace) -> None:
-    from mqtc.cli import measuring
+    from mqtc.clustering import kinds_for
 
-    outputs, search = Outputs(options, options.paths), _search_arguments(options)
+    inputs = [*options.paths, *filter(None, [options.species])]
+    outputs, search = Outputs(options, inputs), _search_arguments(options)
     _check_matrix_targets(options.save_matrix, None, options)
-    measuring.check_metric(options)
-    data = measuring.data(options)
-    outputs.expect(labels := measuring.labels_of(data))
-    if search["start"] is not None:
-        search["start"] = pruned_to(search["start"], labels)
-    with _executor(options) as executor:
-        matrix = measuring.distances(data, options, _progress(options), executor)
-        try:
-            for path in options.save_matrix:
-                mqtc.write_matrix(matrix, path)
-        except InputError:
-            # The distances may have taken hours, so still make their tree.
-            _solve_and_write(matrix, search, outputs, executor, options)
-            raise
-        _solve_and_write(matrix, search, outputs, executor, options)
+    # The flags that name labels are checked before any long work, so the files are read here.
+    data: Data = load(Paths(options.paths), kinds_for(options.metric), reading=_reading(options))
+    outputs.expect(data.labels)
+    measuring = _named(options, "metric", "raw", "save_matrix", "posterior", *_COMPRESSING)
+    _find_and_write(partial(mqtc.cluster, data, **measuring, **search), outputs, options)
 
 
 def ncd(options: Namespace) -> None:
-    from mqtc.cli import measuring
+    from mqtc.clustering import warn_if_alone
 
     _check_matrix_targets(options.output, options.to, options)
-    objects = measuring.objects(options)
+    objects = load(Paths(options.paths), (Objects,), reading=_reading(options))
+    warn_if_alone(objects)
+    options.compressor = options.compressor or "ppmd"
     with _executor(options) as executor:
-        matrix = measuring.ncd(objects, options, _progress(options), executor)
+        running: dict[str, Any] = {"progress": _progress(options), "executor": executor}
+        matrix = mqtc.ncd(
+            cast(Any, objects), **_named(options, "threads", *_COMPRESSING), **running
+        )
     for path in options.output or ["-"]:
         mqtc.write_matrix(matrix, path, format=options.to)
 
@@ -132,11 +128,22 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
 }
 
 
+def _named(options: Namespace, *names: str) -> dict[str, Any]:
+    """Those of the flags that the command has."""
+    return {name: getattr(options, name) for name in names if name in options}
+
+
+def _reading(options: Namespace) -> Reading:
+    contract, species, posterior = map(vars(options).get, ("contract", "species", "posterior"))
+    return Reading(
+        Request(**_named(options, *Request.__dataclass_fields__)),
+        GeneRequest.if_asked(contract, species, bool(posterior)),
+        **_named(options, "raw", "per", "label_column", "ignore"),
+    )
+
+
 def _problem(options: Namespace) -> DistanceMatrix | QuartetCosts:
-    request = Request(**{name: getattr(options, name) for name in Request.__dataclass_fields__})
-    genes = GeneRequest(getattr(options, "contract", None), getattr(options, "species", None))
-    wants_genes = genes != GeneRequest() or getattr(options, "posterior", False)
-    return read_matrix_or_quartets(options.matrix, request, genes if wants_genes else None)
+    return load(options.matrix, PROBLEMS, reading=_reading(options))
 
 
 def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:
@@ -147,7 +154,7 @@ def _check_matrix_targets(paths: list[str], format: str | None, options: Namespa
 
 def _search_arguments(options: Namespace) -> dict[str, Any]:
     """The arguments of `solve`, checked before any long work."""
-    settings = Settings(**{name: getattr(options, name) for name in Settings.__dataclass_fields__})
+    settings = Settings(**_named(options, *Settings.__dataclass_fields__))
     start = options.start and mqtc.read_tree(options.start)
     return vars(settings) | {"start": start, "weighting": options.weighting}
 
@@ -156,15 +163,10 @@ def _progress(options: Namespace) -> bool | None:
     return False if options.quiet else options.progress
 
 
-def _solve_and_write(
-    problem: DistanceMatrix | QuartetCosts,
-    search: dict[str, Any],
-    outputs: Outputs,
-    executor: Executor | None,
-    options: Namespace,
-) -> None:
+def _find_and_write(find: Callable[..., Result], outputs: Outputs, options: Namespace) -> None:
     interruption: BaseException | None = None
-    with listening(_progress(options)) as display:
+    options.support |= options.posterior
+    with _executor(options) as executor, listening(_progress(options)) as display:
 
         def watch(report: Progress) -> None:
             outputs.checkpoint(report)
@@ -172,14 +174,14 @@ def _solve_and_write(
                 display(report)
 
         try:
-            result = mqtc.solve(problem, progress=watch, executor=executor, **search)
-        except Interrupted as stopped:
-            result, interruption = stopped.result, stopped
-        except ExecutorError as failure:
+            result = find(progress=watch, executor=executor)
+        except (Interrupted, ExecutorError, InputError) as failure:
+            if "result" not in vars(failure):
+                raise
             result, interruption = vars(failure)["result"], failure
     found = outputs.rooted(result)
     try:
-        outputs.matrix = problem if isinstance(problem, DistanceMatrix) else None
+        outputs.matrix = matrix_of(result)
         outputs.write(found)
     finally:
         # Even if a file failed, the tree is not lost.

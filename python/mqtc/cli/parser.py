@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable
+from functools import partial
 
 import mqtc
 from mqtc import quartets
@@ -18,7 +19,7 @@ from mqtc.search.settings import METHODS, STOPS
 _MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
 _EXAMPLES = {
     "solve": "distances.phy --outgroup platypus -o tree.nwk -o tree.html",
-    "cluster": "genomes/ --weighting near -o tree.html",
+    "cluster": "genomes/ -o tree.html",
     "ncd": "texts/ -c parse -o distances.phy",
     "score": "distances.phy tree.nwk",
     "compare": "distances.phy --weighting near",
@@ -75,12 +76,14 @@ def build_parser(only: str | None = None) -> ArgumentParser:
     )
     command(
         "cluster",
-        "Find the best tree for genomes, texts or other files, or a table's rows.",
+        "Find the truest tree for any data: files, sequences, a table, distances or gene trees.",
         _objects,
         _metric,
+        _reading,
+        _solved_genes,
         _kept_matrix,
         _tree_output,
-        _search,
+        partial(_search, weighting=None),
         _look,
         _running,
     )
@@ -108,7 +111,11 @@ def _matrix(parser: ArgumentParser) -> None:
     parser.add_argument(
         "matrix", metavar="MATRIX", help="a file of distances, weighted quartets or gene trees"
     )
-    add = parser.add_argument_group("reading").add_argument
+    _reading(parser)
+
+
+def _reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading distances").add_argument
     formats = [*matrices.FORMATS, *quartets.FORMATS]
     add(
         "--format",
@@ -153,16 +160,16 @@ def _solved_genes(parser: ArgumentParser) -> None:
 
 def _objects(parser: ArgumentParser) -> None:
     from mqtc.io.objects.files import UNITS
-    from mqtc.measures.ncd import COMPRESSORS
+    from mqtc.measures.compression import COMPRESSORS
 
     parser.add_argument(
         "paths",
         nargs="+",
         metavar="PATH",
-        help="files, folders, one archive, or one file of many sequences",
+        help="files, folders, one archive, or one file that holds many objects",
     )
     add = parser.add_argument_group("compression distance").add_argument
-    add("-c", "--compressor", choices=COMPRESSORS, help="(default: ppmd)")
+    add("-c", "--compressor", choices=COMPRESSORS, help="(default for ncd: ppmd)")
     add("--level", type=int, metavar="N", help="the compressor's level, or PPMd's order")
     add("--one-order", action="store_true", help="compress each pair in one order: twice as fast")
     add(
@@ -180,16 +187,17 @@ def _objects(parser: ArgumentParser) -> None:
 
 
 def _metric(parser: ArgumentParser) -> None:
-    from mqtc.measures.distances import FOR_OBJECTS
-    from mqtc.measures.features import METRICS
+    from mqtc.inputs.data import Objects, Table
+    from mqtc.measures.catalogue import names_for
 
     add = parser.add_argument_group("measure").add_argument
     add(
         "--metric",
         default="auto",
         metavar="NAME",
-        help=f"{', '.join(FOR_OBJECTS)}; for a table {', '.join(METRICS)} or another of SciPy's "
-        "(default: the first that fits; -c, --level, --one-order and --raw choose ncd)",
+        help=f"{', '.join(names_for(Objects))}; for a table {', '.join(names_for(Table))} or "
+        "another of SciPy's; precomputed for distances (default: the first that fits; -c, "
+        "--level, --one-order and --raw choose ncd)",
     )
     add("--label-column", metavar="NAME", help="the column of a table that holds the labels")
     add(
@@ -252,19 +260,19 @@ def _tree_output(parser: ArgumentParser) -> None:
     _tree_files(parser)("--json", action="store_true", help="print the whole result as JSON")
 
 
-def _weighting(add: Callable[..., object]) -> None:
+def _weighting(add: Callable[..., object], default: str | None = "uniform") -> None:
     add(
         "--weighting",
         choices=WEIGHTINGS,
-        default="uniform",
-        help="count all quartets alike, as the paper does, or those of near pairs most, "
-        "which suits sequences and tables (default: uniform)",
+        default=default,
+        help="count all quartets alike, as the paper does, or those of near pairs most, which is "
+        f"truer (default: {default or 'near, unless a flag names the pipeline of the paper'})",
     )
 
 
-def _search(parser: ArgumentParser) -> None:
+def _search(parser: ArgumentParser, weighting: str | None = "uniform") -> None:
     add = parser.add_argument_group("search").add_argument
-    _weighting(add)
+    _weighting(add, weighting)
     add(
         "--method",
         choices=METHODS,

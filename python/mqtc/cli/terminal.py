@@ -29,7 +29,10 @@ def complain(kind: str, message: str) -> None:
     from rich.text import Text
 
     line = Text.assemble((f"{kind}: ", _COLOURS[kind]), printable(message))
-    Console(stderr=True).print(line, soft_wrap=True)
+    # Through `sys.stderr` itself, where a progress bar makes room for it.
+    with (console := Console(stderr=True)).capture() as styled:
+        console.print(line, soft_wrap=True)
+    sys.stderr.write(styled.get())
 
 
 def warning_printer() -> Callable[..., None]:

@@ -27,6 +27,10 @@ _MEANING = (
     "way, and 0 if in their worst. It is not the chance that the tree is true, and "
     "support is no bootstrap."
 )
+_OF_THE_PAPER = (
+    "That of the same tree under the uniform weighting. Only this one can be compared with "
+    "the paper's figures or CompLearn's."
+)
 
 
 def line(run: Mapping[str, Any]) -> str:
@@ -34,6 +38,8 @@ def line(run: Mapping[str, Any]) -> str:
     text = f"S(T) = {run['score']:.7f}{error} for {_counted(len(run['tree']), 'object')}"
     if run["weighting"] == "near":
         text += " under the near weighting"
+    if run["paper_score"] is not None:
+        text += f", or {_paper_score(run)} under the paper's"
     if run["quartet_share"] is not None:
         text += f", with {share_text(run['cost'], run['quartet_share'])}"
     examined = f"{_counted(run['trees_examined'], 'tree')} examined in {run['seconds']:.3g} s"
@@ -50,6 +56,8 @@ def headed(
         ("Weighting", _WEIGHTINGS.get(run["weighting"], run["weighting"])),
         (f"S(T) = {run['score']:.7f}{error}", _MEANING),
     ]
+    if run["paper_score"] is not None:
+        report.append((f"The paper's S(T) = {_paper_score(run)}", _OF_THE_PAPER))
     if run["quartet_share"] is not None:
         support = "local posterior probability" if run["posterior"] else "share of the genes"
         report += [
@@ -65,6 +73,10 @@ def headed(
 
 def share_text(cost: float, share: float) -> str:
     return f"{abs(cost):,.0f} quartets of the gene trees, a share of {share:.6f}"
+
+
+def _paper_score(run: Mapping[str, Any]) -> str:
+    return f"{run['paper_score']:.{4 if run['score_error'] else 7}f}"
 
 
 def _reason(run: Mapping[str, Any]) -> str:

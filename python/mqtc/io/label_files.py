@@ -32,8 +32,8 @@ def read(path: StrPath) -> list[str]:
     with opened(path) as source:
         lines = [line.strip() for _, line in source.lines()]
     if len(lines) == 1:
-        delimiter = next((mark for mark in "\t,;" if mark in lines[0]), cells.SPACE)
-        return [label for _, row in cells.split(enumerate(lines), delimiter) for label in row]
+        split = cells.split(enumerate(lines), cells.delimiter_in(lines))
+        return [label for _, row in split for label in row]
     is_plink = str(path).endswith(".id")
     rows = [line.split(None if is_plink else "\t") for line in lines]
     column = 1

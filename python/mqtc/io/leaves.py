@@ -34,12 +34,7 @@ def lines(
 def read_groups(path: StrPath) -> dict[str, str]:
     """The second column by the first. A row without one has no group."""
     with opened(path) as source:
-        marks = (
-            mark
-            for mark in "\t;,"
-            if 2 * sum(mark in line for line in source.head) > len(source.head)
-        )
-        rows = cells.split(source.lines(), next(marks, cells.SPACE))
+        rows = cells.split(source.lines(), cells.delimiter_in(source.head))
         groups = {
             cells.unguarded(row[0]): cells.unguarded(row[1])
             for _, row in rows

@@ -34,7 +34,8 @@ class Choice(NamedTuple):
     ignored: Collection[str] = ()
 
 
-def read(source: Source, delimiter: str, choice: Choice) -> Observations:
+def read(source: Source, choice: Choice) -> Observations:
+    delimiter = cells.delimiter_in([line for line in source.head if not line.startswith("# ")])
     lines = list(dropwhile(_is_remark, source.rows(delimiter)))
     rows = [row for _, row in lines]
     width = max(map(len, rows), default=0)

@@ -87,7 +87,7 @@ def read(source: Source, dialect: str | None, add: Callable[[list[str], object],
 def _read_factors(source: Source, add: Callable[[list[str], object], None]) -> None:
     """A weight is a factor times the number of genes, where that is given."""
     heading = next((line for line in source.head if re.search(_FACTORS_MARK, line, re.I)), "")
-    delimiter = next((mark for mark in "\t;," if mark in heading), cells.SPACE)
+    delimiter = cells.delimiter_in([heading])
     header: list[str] = []
     for line, row in cells.split(source.lines(), delimiter):
         if not header:

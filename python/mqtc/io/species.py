@@ -38,8 +38,7 @@ def _pairs(source: Source) -> Iterator[tuple[int, str, str]]:
             for individual in filter(None, map(str.strip, members.split(","))):
                 yield number, individual, own.strip()
         return
-    marks = (mark for mark in "\t;," if 2 * sum(mark in line for _, line in lines) > len(lines))
-    delimiter = next(marks, cells.SPACE)
+    delimiter = cells.delimiter_in([line for _, line in lines])
     split = cells.split(iter(lines), delimiter)
     rows = list(dropwhile(lambda entry: sum(map(bool, entry[1])) < 2, split))
     used = sorted({column for _, row in rows for column, cell in enumerate(row) if cell})

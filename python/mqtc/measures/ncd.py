@@ -5,23 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from mqtc.base.arguments import StrPath, one_of, whole_number
-from mqtc.base.errors import InputError
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import recording
+from mqtc.inputs.data import Objects
+from mqtc.inputs.load import load
+from mqtc.inputs.objects import ObjectsLike
 from mqtc.matrix import DistanceMatrix
-from mqtc.measures.coder import Coder
-from mqtc.measures.compressors import BUILTINS, Custom
-from mqtc.measures.objects import ObjectsLike, gather
-from mqtc.measures.pairwise import Running, measure
-from mqtc.measures.relative import Dna, Parse
+from mqtc.measures.catalogue import choose
+from mqtc.measures.compression import coder_for
+from mqtc.measures.measure import Options
 from mqtc.running.progress import ProgressLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_WITHOUT_LEVELS = {"dna": Dna, "parse": Parse}
-COMPRESSORS = (*BUILTINS, *_WITHOUT_LEVELS)
 
-
+@recording()
 def ncd(
     objects: ObjectsLike,
     labels: Iterable[object] | None = None,
@@ -48,20 +47,7 @@ def ncd(
         cache: An SQLite file that keeps compressed sizes, so that none is computed twice.
         executor: Spreads the work over the workers of a `concurrent.futures.Executor`.
     """
-    coder, running = _coder_for(compressor, level), Running(threads, progress, cache, executor)
-    return measure(*gather(objects, labels), coder, running, one_order)
-
-
-def _coder_for(choice: str | Callable[[bytes], float], level: int | None) -> Coder:
-    if callable(choice) or one_of("compressor", choice, COMPRESSORS) in _WITHOUT_LEVELS:
-        if level is not None:
-            raise InputError(f"level applies only to the compressors {', '.join(BUILTINS)}")
-        return Custom(choice) if callable(choice) else _WITHOUT_LEVELS[choice]()
-    kind = BUILTINS[choice]
-    level = kind.default if level is None else level
-    compressor = kind(
-        whole_number(f"the level of {choice}", level, kind.levels[0], kind.levels[-1])
-    )
-    # This imports the library, so that a missing extra is reported before any work.
-    compressor.identity()
-    return compressor
+    # A mistake here is better reported before the objects are read.
+    coder_for(compressor, level)
+    options = Options(compressor, level, one_order, threads, progress, cache, executor)
+    return choose(load(objects, (Objects,), labels), "ncd", options).matrix()

@@ -9,11 +9,13 @@ import numpy as np
 
 from mqtc.base.arguments import real_number
 from mqtc.base.arrays import Floats, square_copy
-from mqtc.base.errors import InputError, quoted
+from mqtc.base.errors import InputError, quoted, recording
 from mqtc.base.labels import checked_labels
+from mqtc.base.provenance import begun
 from mqtc.matrix import DistanceMatrix, adopt
 
 
+@recording()
 def ngd(
     counts: Mapping[Any, float] | Iterable[float],
     cooccurrences: Mapping[tuple[Any, Any], float] | Any,
@@ -59,7 +61,8 @@ def ngd(
         )
     logs = np.log(alone)
     excess = np.maximum.outer(logs, logs) - np.log(together)
-    return adopt(excess / (np.log(total) - np.minimum.outer(logs, logs)), names)
+    values = excess / (np.log(total) - np.minimum.outer(logs, logs))
+    return adopt(values, names, begun("ngd", "from how often names occur alone and together"))
 
 
 def _together(cooccurrences: Any, names: list[Any]) -> Floats:

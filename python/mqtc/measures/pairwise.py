@@ -1,60 +1,29 @@
-"""From objects and a coder to a matrix."""
+"""From objects and a coder to distances."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mqtc._core import cores, free_memory
-from mqtc.base.arguments import StrPath, check_executor, thread_count
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError
-from mqtc.base.provenance import begun
-from mqtc.matrix import DistanceMatrix, adopt
+from mqtc.inputs.data import Objects
 from mqtc.measures import advice
 from mqtc.measures.coder import Coder, Contents
-from mqtc.measures.relative import Substitutions
-from mqtc.running.progress import ProgressLike, listening
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+from mqtc.measures.measure import Options
+from mqtc.running.progress import listening
 
 # The address space of a thread's stack and heap.
 _THREAD_MEMORY = 80 << 20
 
 
-@dataclass(frozen=True)
-class Running:
-    """How the pairs are coded, which has no bearing on their distances."""
-
-    threads: int | None
-    progress: ProgressLike
-    cache: StrPath | None
-    executor: Executor | None
-
-    def __post_init__(self) -> None:
-        thread_count(self.threads)
-        check_executor(self.executor)
-        if self.cache is not None and not isinstance(self.cache, str | os.PathLike):
-            raise InputError(f"cache must be the path of a file, not {self.cache!r}")
-
-
-def measure(
-    names: Sequence[str],
-    contents: list[bytes],
-    coder: Coder,
-    running: Running,
-    one_order: bool = False,
-) -> DistanceMatrix:
+def between(data: Objects, coder: Coder, options: Options) -> Floats:
     # Imported late, so that commands without objects start sooner.
     from mqtc.measures.blocks import PairTable
 
-    threads, cache, executor = running.threads or cores(), running.cache, running.executor
+    (names, contents), one_order = data, options.one_order
+    threads, cache, executor = options.threads or cores(), options.cache, options.executor
     advice.check_objects(names, contents, coder)
     if executor is None:
         threads = _affordable(threads, coder.memory(max(map(len, contents))))
@@ -87,7 +56,7 @@ def measure(
         ):
             advice.warn_if_slow(seconds * (1 - store.count() / pairs if store else 1), contents)
         advice.warn_of_strands(names, contents, coder)
-        listener = stack.enter_context(listening(running.progress))
+        listener = stack.enter_context(listening(options.progress))
         table = PairTable(objects, coder, pairs, threads, executor, store, listener)
         stack.enter_context(table)
         table.fill([(0, partners(0))])
@@ -97,10 +66,7 @@ def measure(
     if one_order:
         _mirror(table.values, coder)
     coder.review(table.values, [name_of[content] for content in objects.contents])
-    made = begun("ncd", "the compression distance")
-    if isinstance(coder, Substitutions):
-        made = begun("substitutions", "per site, between nucleotide sequences")
-    return adopt(_distances(table.values, coder)[np.ix_(places, places)], names, made)
+    return _distances(table.values, coder)[np.ix_(places, places)]
 
 
 def _affordable(threads: int, each: int) -> int:

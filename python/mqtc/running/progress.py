@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from mqtc.base.errors import InputError
+from mqtc.base.errors import InputError, note, notes
+from mqtc.base.labels import printable
 from mqtc.tree import Tree
 
 if TYPE_CHECKING:
@@ -67,6 +69,32 @@ def listening(progress: ProgressLike) -> Iterator[Listener | None]:
             display.close()
     else:
         yield None
+
+
+class Stages:
+    """One `progress` argument over several pieces of work, which count as one."""
+
+    def __init__(self, progress: ProgressLike) -> None:
+        self._listener = progress if callable(progress) else None
+        self._began = time.perf_counter()
+        self.inner: ProgressLike = self._pass_on if callable(progress) else progress
+        """What each piece is given."""
+
+    def _pass_on(self, report: Progress) -> None:
+        if self._listener is not None and report.phase != "done":
+            self._listener(replace(report, seconds=time.perf_counter() - self._began))
+
+    def end(self, score: float, examined: int, tree: Tree) -> None:
+        if self._listener is not None:
+            seconds = time.perf_counter() - self._began
+            self._listener(Progress("done", seconds, 1.0, score, examined, tree))
+
+
+def announce(line: str, progress: ProgressLike) -> None:
+    """A note, which is also shown wherever progress would be."""
+    note(line)
+    if notes.get() is None and (progress is True or (progress is None and _has_audience())):
+        print(printable(line), file=sys.stdout if _is_notebook() else sys.stderr)
 
 
 def _has_audience() -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -10,12 +9,13 @@ from typing import Any, TypeAlias
 from mqtc._core import Problem as CoreProblem
 from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError
-from mqtc.base.labels import checked_labels
 from mqtc.base.provenance import begun
 from mqtc.genes import GeneRequest, Genes
+from mqtc.inputs.data import Reading
+from mqtc.inputs.load import PROBLEMS, load
 from mqtc.listed import Listed
-from mqtc.matrix import DistanceMatrix, MatrixLike, Request, as_matrix
-from mqtc.quartets import QuartetCosts, held_by, read_matrix_or_quartets
+from mqtc.matrix import DistanceMatrix, MatrixLike, as_matrix
+from mqtc.quartets import QuartetCosts, held_by
 from mqtc.shapes.clusters import Neighbours
 from mqtc.shapes.shape import Shape
 from mqtc.tree import Tree, new_tree
@@ -114,15 +114,12 @@ def problem_of(
     posterior: bool = False,
 ) -> Problem:
     one_of("weighting", weighting, WEIGHTINGS)
-    if isinstance(source, str | os.PathLike):
-        source = read_matrix_or_quartets(source, Request(), GeneRequest() if posterior else None)
+    source = load(source, PROBLEMS, labels, Reading(genes=GeneRequest() if posterior else None))
     held = held_by(source) if isinstance(source, QuartetCosts) else None
     if posterior and not isinstance(held, Genes):
         raise InputError("posterior probabilities need gene trees")
     if held is None:
-        return OfMatrix(as_matrix(source, labels), weighting)
+        return OfMatrix(as_matrix(source), weighting)
     if weighting != "uniform":
         raise InputError(f"the {weighting} weighting needs distances, not quartets")
-    if labels is not None:
-        held = held._replace(labels=checked_labels(labels, len(held.labels)))
     return OfGenes(held, bool(posterior)) if isinstance(held, Genes) else OfListed(held)

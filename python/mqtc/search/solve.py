@@ -76,6 +76,19 @@ def solve(
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     check_executor(executor)
     given = problem_of(problem, labels, weighting, posterior)
+    return search(given, settings, start, progress, executor, began)
+
+
+def search(
+    given: Problem,
+    settings: Settings,
+    start: TreeLike | None,
+    progress: ProgressLike,
+    executor: Executor | None,
+    began: float | None = None,
+) -> Result:
+    """`solve`, for checked arguments. The time limit counts from `began`, or else from now."""
+    began = time.perf_counter() if began is None else began
     first = None if start is None else start_from(start, given)
     with ExitStack() as stack:
         listener = stack.enter_context(listening(progress))

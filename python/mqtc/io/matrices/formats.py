@@ -52,7 +52,6 @@ FORMATS = {
         _unhinted(nexus.read),
         nexus.lines,
         nexus_text.SUFFIXES,
-        mark=nexus_text.MARK,
         says_distances=True,
     ),
     "table": Format(_hinted(table.read)),

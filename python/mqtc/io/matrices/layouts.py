@@ -10,11 +10,6 @@ import numpy as np
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
 
-ALIGNMENT = (
-    "this is a sequence alignment, not distances; "
-    "to cluster the sequences, give them as FASTA to mqtc cluster"
-)
-
 
 class Found(NamedTuple):
     """A matrix as a file gave it, before any check or repair."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from mqtc.base.errors import InputError
 from mqtc.base.limits import check_objects
-from mqtc.io.matrices.layouts import ALIGNMENT, Found, Layout
+from mqtc.io.matrices.layouts import Found, Layout
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
 
@@ -26,8 +26,6 @@ def read(source: Source) -> Found:
         command for command in _COMMAND.findall(text) if command.lower().startswith("format")
     )
     settings = dict(re.findall(r"\b(\w+)\s*=\s*(\w+)", " ".join(formats).lower()))
-    if not settings.get("datatype", "distance").startswith("dist"):
-        raise InputError(ALIGNMENT)
     names, parts = [], [np.empty(0)]
     lines = _COMMAND.sub(lambda command: "\n" * command[0].count("\n"), text).split("\n")
     first = next((place for place, line in enumerate(lines) if "#mega" in line.lower()), -1) + 1
@@ -36,8 +34,6 @@ def read(source: Source) -> Found:
             names.append(_GROUP.sub("", name[1].strip()))
             check_objects(len(names))
         elif names and (rest := _COMMENT.sub(" ", line).strip()):
-            if re.fullmatch(r"[A-Za-z][-A-Za-z?. ]{9,}", rest) and len(parts) == 1:
-                raise InputError(ALIGNMENT)
             parts.append(numbers.from_text(rest, number))
 
     count = len(names)

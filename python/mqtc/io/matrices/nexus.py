@@ -10,7 +10,7 @@ import numpy as np
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.limits import check_objects
-from mqtc.io.matrices.layouts import ALIGNMENT, Found, Layout
+from mqtc.io.matrices.layouts import Found, Layout
 from mqtc.io.text import numbers
 from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import quoted_word, unquoted
@@ -30,8 +30,7 @@ def read(source: Source, index: int) -> tuple[Found, int]:
     found = blocks(text)
     matrices = [block for block in found if block.name == "distances" and block.named("matrix")]
     if not matrices:
-        is_alignment = any(block.name in ("data", "characters") for block in found)
-        raise InputError(ALIGNMENT if is_alignment else "there is no DISTANCES block with a MATRIX")
+        raise InputError("there is no DISTANCES block with a MATRIX")
     check_index(index, len(matrices), "matrices")
     block = matrices[index]
     matrix, settings = block.named("matrix")[0], block.settings("format")

@@ -15,7 +15,7 @@ import numpy as np
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, quoted, warn
 from mqtc.base.limits import check_objects
-from mqtc.io.matrices.layouts import ALIGNMENT, SQUARE, TRIANGLES, Found, Layout
+from mqtc.io.matrices.layouts import SQUARE, TRIANGLES, Found, Layout
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.cells import Lines
 from mqtc.io.text.choosing import check_index
@@ -171,8 +171,7 @@ def _chosen_matrix(
                 rows.append(values)
                 reached += 1
         except InputError as error:
-            is_alignment = header[2] is not None and int(header[2]) != objects
-            raise _MisfitError(ALIGNMENT if is_alignment else str(error), reached) from None
+            raise _MisfitError(str(error), reached) from None
         if count == index:
             chosen = names, rows
         count += 1

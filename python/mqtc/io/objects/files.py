@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError, listed, located, quoted, warn
 from mqtc.base.labels import distinct
@@ -27,14 +29,23 @@ def read_objects(*paths: StrPath, format: str | None = None, per: str = "auto") 
             given that is not FASTQ, and per file otherwise.
     """
     format = one_of("format", format or "auto", FORMATS)
+    return objects_in(*files_at(paths, format == "raw", per), format)
+
+
+def files_at(paths: Sequence[StrPath], is_raw: bool, per: str) -> tuple[list[File], str]:
+    """The files that the paths stand for, and what an object of theirs is."""
     one_of("unit", per, UNITS)
     if not paths:
         raise InputError("no files were given")
     is_alone, files = len(paths) == 1, []
     for path in paths:
-        own, is_many = _files(path, format == "raw", is_alone)
+        own, is_many = _files(path, is_raw, is_alone)
         files += own
         per = "file" if per == "auto" and (is_many or not is_alone) else per
+    return files, per
+
+
+def objects_in(files: list[File], per: str, format: str) -> dict[str, bytes]:
     named: list[tuple[str, bytes]] = []
     packed = []
     for file, label in zip(files, listing.labels_of(files), strict=True):
@@ -79,7 +90,8 @@ def _objects(
 ) -> list[tuple[str, bytes]]:
     if format == "raw":
         return [(label, source.content())]
-    kind = sequences.FASTA if format == "fasta" else sequences.format_of(source, name)
+    kind = sequences.FORMATS.get(sequences.format_of(source, name) or "")
+    kind = sequences.FORMATS["fasta"] if format == "fasta" else kind
     if kind is None:
         content = documents.content(source)
         if sequences.is_named(name) and not letters.is_bare_sequence(content):

@@ -19,19 +19,17 @@ class Format(NamedTuple):
     """All letters at once, for a format whose records are pieces of one object."""
 
 
-FASTA = Format(fasta.resembles, fasta.records)
-_FORMATS = (
-    FASTA,
-    Format(fastq.resembles, fastq.records, fastq.whole),
-    Format(flatfile.resembles, flatfile.records),
-)
+FORMATS = {
+    "fasta": Format(fasta.resembles, fasta.records),
+    "fastq": Format(fastq.resembles, fastq.records, fastq.whole),
+    "flatfile": Format(flatfile.resembles, flatfile.records),
+}
 
 
 def is_named(name: str) -> bool:
     return bool(SEQUENCE_SUFFIX.search(name))
 
 
-def format_of(source: Source, name: str = "") -> Format | None:
-    text = source.start.decode(source.encoding or "latin-1", "replace")
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    return next((format for format in _FORMATS if format.resembles(lines, is_named(name))), None)
+def format_of(source: Source, file_name: str = "") -> str | None:
+    lines, named = source.first_lines, is_named(file_name)
+    return next((name for name, format in FORMATS.items() if format.resembles(lines, named)), None)

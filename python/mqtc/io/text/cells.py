@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from mqtc.base.errors import InputError
@@ -14,15 +15,47 @@ Rows = Iterator[tuple[int, list[str]]]
 
 SPACE = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACE)
+_ROWS_SAMPLED, _MOST_LOOKED_AT = 50, 2000
+_QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 # A spreadsheet runs a cell that begins with one of these signs, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[-+=@]")
 
 
-def delimiter_of(head: list[str]) -> str:
+def delimiter_in(lines: Sequence[str]) -> str:
+    """Of the marks that most lines hold, a tab, or else the one that parts them most evenly."""
+    counts = {mark: _counts(lines, mark) for mark in "\t;,"}
+    usual = [mark for mark, own in counts.items() if 2 * own.total() > len(lines)]
+    return max(usual, key=lambda mark: (mark == "\t", max(counts[mark].values())), default=SPACE)
+
+
+def _counts(lines: Sequence[str], mark: str) -> Counter[int]:
+    """How many lines hold the mark once, twice and so on, outside quotes."""
+    return Counter(filter(None, (_QUOTED.sub("", line).count(mark) for line in lines)))
+
+
+def are_rows(lines: Sequence[str]) -> bool:
+    """Whether they are those of a table, be it ragged, and not prose."""
+    lines = [line[:_MOST_LOOKED_AT] for line in lines if not line.startswith("#")][:_ROWS_SAMPLED]
+    words = [word for line in lines for word in re.findall(r"[^\s,;|\"]+", line)]
+    if len(lines) > 1 and 2 * sum(map(numbers.is_number, words)) >= len(words):
+        return True
+    if len(lines) < 3:
+        return False
+    delimiter = delimiter_in(lines)
+    # Prose has a space after its punctuation, and a tab only to indent.
+    parted = re.compile(rf"\S{delimiter}(\S|{delimiter})")
+    if delimiter != SPACE:
+        return 2 * sum(bool(parted.search(line)) for line in lines) > len(lines)
+    [(width, count)] = Counter(len(line.split()) for line in lines).most_common(1)
+    is_even = width > 1 and count >= 0.7 * len(lines)
+    return is_even and any(map(numbers.is_number, lines[-1].split()))
+
+
+def delimiter_of_distances(head: list[str]) -> str:
     """The delimiter that leaves most of the first lines as a label or two and then numbers."""
     sample = head[:3] + head[3:][-12:]
-    sample = [line[:2000] for line in sample if not line.startswith("# ")] or sample
+    sample = [line[:_MOST_LOOKED_AT] for line in sample if not line.startswith("# ")] or sample
 
     def misfit(line: str, delimiter: str) -> int:
         try:

@@ -46,6 +46,10 @@ class Block:
         return {key: unquoted(value) for key, value in pairs}
 
 
+def block_names(text: str) -> set[str]:
+    return {name.lower() for name in re.findall(r"(?i)begin\s+(\w+)\s*;", text)}
+
+
 def blocks(text: str) -> list[Block]:
     found: list[Block] = []
     is_open = False

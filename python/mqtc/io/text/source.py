@@ -145,6 +145,12 @@ class Source:
             return "utf-16-le" if odd > even else "utf-16-be"
         return None
 
+    @cached_property
+    def first_lines(self) -> list[str]:
+        """Those of `start` that are not blank, as far as they can be decoded."""
+        text = self.start.decode(self.encoding or "latin-1", "replace")
+        return [line.strip() for line in text.splitlines() if line.strip()]
+
     @contextmanager
     def _decoded(self) -> Iterator[io.TextIOWrapper]:
         kind = next(
@@ -200,7 +206,7 @@ class Source:
 
     @cached_property
     def delimiter(self) -> str:
-        return cells.delimiter_of(self.head)
+        return cells.delimiter_of_distances(self.head)
 
     def rows(self, delimiter: str) -> cells.Rows:
         return cells.rows_of(self.head, self.lines(), delimiter)

@@ -15,7 +15,6 @@ READERS: dict[str, Reader[Labelled | results.Stored]] = {
 }
 MARKS = {
     "json": r'\A\s*\{\s*"',
-    "nexus": nexus_text.MARK,
     "dot": r"^\s*(strict\s+)?graph\b[^{\n]*\s?\{",
     # A label may begin with a parenthesis too, but its row neither ends nor nests like a tree.
     "newick": r"\A(\[[^\]]*\]|\s|^#.*\n|^\d+\n)*"

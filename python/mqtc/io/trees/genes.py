@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -16,8 +15,6 @@ from mqtc.io.text import nexus as nexus_text
 from mqtc.io.text.comments import statements
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick, nexus
-
-FORMAT = "trees"
 
 
 class Rows(NamedTuple):
@@ -35,14 +32,6 @@ class Rows(NamedTuple):
         places = {name: place for place, name in enumerate(dict.fromkeys(names))}
         numbers = np.array([places[name] for name in names], np.uint32)
         return self._replace(labels=list(places), leaves=numbers[self.leaves])
-
-
-def are_in_nexus(source: Source) -> bool:
-    """Whether a Nexus file has trees and no distances."""
-    if source.shows(r"\bbegin\s+distances\b"):
-        return False
-    names = {name.lower() for name in re.findall(r"(?i)begin\s+(\w+)\s*;", source.text())}
-    return "trees" in names and "distances" not in names
 
 
 def read(source: Source, least_support: float) -> Rows:

@@ -2,33 +2,45 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from mqtc.base.arrays import resembles_distances
-from mqtc.base.errors import InputError, located, quoted, warn
+from mqtc.base.errors import InputError, quoted, warn
+from mqtc.base.labels import checked_labels
+from mqtc.inputs.data import Reading, Table
 from mqtc.io import observations
 from mqtc.io.observations import Choice, Observations
-from mqtc.measures.objects import TableFile
+from mqtc.io.text.source import Source
 
 
 def is_table(data: object) -> bool:
-    if isinstance(data, TableFile) or hasattr(data, "columns") or getattr(data, "ndim", 0) > 1:
+    if hasattr(data, "columns") or getattr(data, "ndim", 0) > 1:
         return True
     first = data[0] if isinstance(data, list | tuple) and data else None
     return isinstance(first, list | tuple | np.ndarray)
 
 
-def table_of(data: Any, choice: Choice) -> Observations:
-    if isinstance(data, TableFile):
-        with located(data.place):
-            return observations.read(data.source, data.delimiter, choice)
-    found = _of_frame(data, choice) if hasattr(data, "columns") else _of_rows(data, choice)
-    if len(found.values) > 3 and resembles_distances(found.values) and not found.values[0, 0]:
+def of_file(source: Source, reading: Reading) -> Table:
+    labels, values = observations.read(source, _choice(reading))
+    return Table(checked_labels(labels, len(values)), values)
+
+
+def of_value(data: Any, labels: Iterable[object] | None, reading: Reading) -> Table:
+    own, values = (_of_frame if hasattr(data, "columns") else _of_rows)(data, _choice(reading))
+    if len(values) > 3 and resembles_distances(values) and not values[0, 0]:
         warn("the table is square like a matrix of distances; if it is one, give it to solve")
-    return found
+    return Table(checked_labels(own if labels is None else labels, len(values)), values)
+
+
+def _choice(reading: Reading) -> Choice:
+    label, ignored = reading.label_column, reading.ignore
+    is_many = isinstance(ignored, Iterable) and not isinstance(ignored, str)
+    names = [str(name) for name in (ignored if is_many else [ignored])]
+    return Choice(None if label is None else str(label), names)
 
 
 def _of_frame(frame: Any, choice: Choice) -> Observations:

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-import io
 import os
 import re
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.arrays import resembles_distances
 from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_objects
-from mqtc.io import detect
-from mqtc.io.matrices.formats import FORMATS
-from mqtc.io.matrices.layouts import Hints
+from mqtc.inputs.data import Objects
 from mqtc.io.objects.files import read_objects
-from mqtc.io.text.source import Source
 
 Content: TypeAlias = bytes | bytearray | memoryview | str | os.PathLike[str]
 ObjectsLike: TypeAlias = Mapping[Any, Content] | Iterable[Content] | StrPath
@@ -28,15 +22,11 @@ ObjectsLike: TypeAlias = Mapping[Any, Content] | Iterable[Content] | StrPath
 _FILE_NAME = re.compile(r"(?!\w+://)\S*[/\\]\S*\.\w{1,5}")
 
 
-def gather(
-    objects: ObjectsLike, labels: Iterable[object] | None
-) -> tuple[tuple[str, ...], list[bytes]]:
-    if isinstance(objects, bytes | bytearray) or not isinstance(objects, Iterable | os.PathLike):
+def of_value(objects: Any, labels: Iterable[object] | None) -> Objects:
+    if isinstance(objects, bytes | bytearray) or not isinstance(objects, Iterable):
         raise InputError(
             f"expected a list or mapping of objects, or a path, not {type(objects).__name__}"
         )
-    if isinstance(objects, str | os.PathLike):
-        objects = load([objects])
     if hasattr(objects, "columns"):
         raise InputError(
             f"a frame is no list of objects; choose one of its columns, {listed(objects.columns)}, "
@@ -49,7 +39,7 @@ def gather(
     if not items:
         raise InputError("there are no objects")
     if own_labels is None and all(isinstance(item, os.PathLike) for item in items):
-        files = load(items)
+        files = read_objects(*items)
         own_labels, items = list(files), list(files.values())
     check_objects(len(items))
     _refuse_path_strings(items)
@@ -57,58 +47,7 @@ def gather(
     contents = [_content(name, item) for name, item in zip(names, items, strict=True)]
     if empty := [name for name, content in zip(names, contents, strict=True) if not content]:
         raise InputError(f"an empty object has no compression distance: {listed(empty)}")
-    return names, contents
-
-
-def load(
-    paths: Sequence[StrPath], format: str | None = None, per: str = "auto"
-) -> dict[str, bytes]:
-    """`read_objects`, for those who go on to compress them."""
-    found = load_any(paths, format, per)
-    if isinstance(found, TableFile):
-        raise InputError(
-            f"{found.place}: this is one table. For rows of numbers use mqtc cluster or "
-            "mqtc.distances with their defaults; to compare texts, save each text as a file of a "
-            "folder, or in Python give one column as a pandas Series"
-        )
-    return found
-
-
-class TableFile(NamedTuple):
-    place: str
-    source: Source
-    delimiter: str
-
-
-def load_any(
-    paths: Sequence[StrPath], format: str | None = None, per: str = "auto"
-) -> dict[str, bytes] | TableFile:
-    """The objects, or the table if that is all that there is."""
-    objects = read_objects(*paths, format=format, per=per)
-    content = next(iter(objects.values()))
-    if len(objects) > 1 or format == "raw" or not content:
-        return objects
-    place = "standard input" if paths[0] == "-" else str(paths[0])
-    source = Source(lambda: io.BytesIO(content), unpack=False)
-    if _holds_distances(source):
-        held = "trees" if detect.holds_genes(source) else "distances"
-        raise InputError(
-            f"{place}: this holds {held}, not objects; give it to mqtc solve or mqtc.solve"
-        )
-    delimiter = detect.table_delimiter(source)
-    return objects if delimiter is None else TableFile(place, source, delimiter)
-
-
-def _holds_distances(source: Source) -> bool:
-    with warnings.catch_warnings(), suppress(InputError):
-        warnings.simplefilter("ignore")
-        format = detect.problem_format(source)
-        if format not in FORMATS:
-            return True
-        values = FORMATS[format].read(Hints())(source, 0)[0].values
-        # A table of observations can be square by chance.
-        return len(values) > 1 and (format != "table" or resembles_distances(values))
-    return False
+    return Objects(names, contents)
 
 
 def _content(label: str, item: object) -> bytes:

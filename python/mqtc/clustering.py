@@ -1,0 +1,183 @@
+"""From data of any kind to the truest tree that mqtc can give."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.errors import InputError, recording, warn
+from mqtc.base.provenance import carried_on, measure_in_words
+from mqtc.genes import GeneRequest, Species
+from mqtc.inputs.data import Objects, Reading, Table
+from mqtc.inputs.load import MEASURABLE, PROBLEMS, Data, Wanted, load
+from mqtc.io.matrices.formats import SUFFIXES
+from mqtc.io.text.output import check_writable, output_format
+from mqtc.matrix import DistanceMatrix, Request, write_matrix
+from mqtc.measures.catalogue import MEASURES, choose
+from mqtc.measures.compression import coder_for
+from mqtc.measures.measure import Compressor, Options
+from mqtc.quartets import QuartetCosts
+from mqtc.result import Interrupted, Result
+from mqtc.running.progress import ProgressLike, Stages, announce
+from mqtc.search.given_trees import pruned_to
+from mqtc.search.problem import WEIGHTINGS, OfMatrix, problem_of
+from mqtc.search.settings import Settings
+from mqtc.search.solve import rate, search
+from mqtc.tree import TreeLike, as_tree
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_AS_GIVEN = "precomputed"
+_METHODS_OF_THE_PAPER = ("metropolis", "hillclimb")
+
+
+@recording()
+def cluster(
+    data: Any,
+    labels: Iterable[object] | None = None,
+    *,
+    metric: str = "auto",
+    weighting: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressLike = None,
+    compressor: Compressor | None = None,
+    level: int | None = None,
+    one_order: bool = False,
+    raw: bool = False,
+    per: str = "auto",
+    cache: StrPath | None = None,
+    label_column: str | None = None,
+    ignore: str | Iterable[str] = (),
+    similarity: bool = False,
+    triangle: str | None = None,
+    missing: str | None = None,
+    contract: float | None = None,
+    species: Species = None,
+    posterior: bool = False,
+    save_matrix: StrPath | Iterable[StrPath] = (),
+    method: str = "auto",
+    time_limit: float | None = None,
+    target: float | None = None,
+    stop: str = "auto",
+    patience: int | None = None,
+    runs: int | None = None,
+    start: TreeLike | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Finds the tree of any data, by the measure and the weighting that suit it."""
+    settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
+    stages = Stages(progress)
+    options = Options(compressor, level, one_order, threads, stages.inner, cache, executor)
+    names_ncd = compressor is not None or level is not None or one_order or raw
+    metric = _metric_beside(options, metric) if names_ncd else metric
+    if weighting is not None:
+        one_of("weighting", weighting, WEIGHTINGS)
+    elif names_ncd or metric == "ncd" or method in _METHODS_OF_THE_PAPER or target is not None:
+        weighting = "uniform"
+    reading = Reading(
+        matrix=Request(similarity=similarity, triangle=triangle, missing=missing),
+        genes=GeneRequest.if_asked(contract, species, posterior),
+        raw=raw,
+        per=per,
+        label_column=label_column,
+        ignore=ignore,
+    )
+    found: Data = load(data, kinds_for(metric), labels, reading)
+    # Measuring may take hours, so every mistake is looked for first.
+    targets = _checked_targets(save_matrix, found)
+    start = None if start is None else pruned_to(as_tree(start), found.labels)
+    weighting = weighting or ("uniform" if isinstance(found, QuartetCosts) else "near")
+
+    if isinstance(found, Objects | Table):
+        warn_if_alone(found)
+        chosen = choose(found, metric, options, for_bytes="log-ncd")
+        _announce(f"{chosen.name} ({chosen.description})", weighting, progress)
+        problem = problem_of(chosen.matrix(), None, weighting, posterior)
+    else:
+        problem = problem_of(found, None, weighting, posterior)
+        _announce(measure_in_words(problem.provenance), weighting, progress)
+
+    failure = _saved(problem.matrix, targets)
+    result = search(problem, settings, start, stages.inner, executor)
+    with _keeping(result):
+        if problem.matrix is not None and weighting == "near":
+            result = replace(result, paper_score=_paper_score(result, problem.matrix, threads))
+        stages.end(result.score, result.trees_examined, result.tree)
+        if failure is not None:
+            raise failure
+    return replace(result, provenance=carried_on(result.provenance))
+
+
+def kinds_for(metric: str) -> Wanted:
+    """What data may be taken for under this metric."""
+    if metric == "auto":
+        return (*MEASURABLE, *PROBLEMS)
+    return (DistanceMatrix,) if metric == _AS_GIVEN else MEASURABLE
+
+
+def warn_if_alone(found: Objects | Table) -> None:
+    if len(found.labels) == 1:
+        warn("there is only one object; give several files, a folder, or a file of many sequences")
+
+
+def _metric_beside(options: Options, metric: str) -> str:
+    """The metric, given that some choice was made of how to compress."""
+    metric = "ncd" if metric == "auto" else metric
+    if metric not in MEASURES or not MEASURES[metric].compresses:
+        raise InputError(
+            f"-c, --level, --one-order and --raw belong to the metric ncd, not to {metric}"
+        )
+    if options.compressor is not None:
+        coder_for(options.compressor, options.level)
+    return metric
+
+
+def _announce(measure: str, weighting: str, progress: ProgressLike) -> None:
+    announce(f"Metric: {measure}, with the {weighting} weighting", progress)
+
+
+def _checked_targets(given: StrPath | Iterable[StrPath], found: Data) -> list[StrPath]:
+    targets = [given] if isinstance(given, str | os.PathLike) else list(given)
+    if targets and isinstance(found, QuartetCosts):
+        raise InputError("quartets and gene trees have no matrix to save")
+    for path in targets:
+        output_format(path, None, SUFFIXES)
+        check_writable(path)
+    return targets
+
+
+def _saved(matrix: DistanceMatrix | None, targets: list[StrPath]) -> InputError | None:
+    """A failure is given back to be raised later, since the distances still deserve their tree."""
+    try:
+        for path in targets:
+            write_matrix(matrix, path)
+    except InputError as failure:
+        return failure
+    return None
+
+
+def _paper_score(result: Result, matrix: DistanceMatrix, threads: int | None) -> float:
+    """Sampled where the near one is, as the full sums would take longer than the search did."""
+    exact = not result.score_error
+    [(_, score)], _ = rate(
+        [result.tree], OfMatrix(matrix), exact=exact, threads=threads, progress=False
+    )
+    return score
+
+
+@contextmanager
+def _keeping(result: Result) -> Iterator[None]:
+    """Whatever ends the last steps carries the tree that was found."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Interrupted(result) from None
+    except Exception as failure:
+        vars(failure)["result"] = result
+        raise

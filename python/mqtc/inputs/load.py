@@ -1,0 +1,177 @@
+"""The one way in, for every command and call."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from numbers import Real
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
+
+from mqtc.base.arguments import StrPath
+from mqtc.base.arrays import resembles_distances, square_copy
+from mqtc.base.errors import InputError, located, on_trial
+from mqtc.base.labels import checked_labels
+from mqtc.genes import GeneRequest
+from mqtc.inputs.data import Objects, Paths, Reading, Table
+from mqtc.io.identify import MAY_BE_DISTANCES, Form, Kind
+from mqtc.io.text.source import Source, opened
+from mqtc.matrix import DistanceMatrix, Request, as_matrix
+from mqtc.quartets import QuartetCosts, costs_of, held_by, quartets_in
+from mqtc.tree import Tree, is_newick
+
+if TYPE_CHECKING:
+    from mqtc.io.matrices.layouts import Found
+
+Data: TypeAlias = DistanceMatrix | QuartetCosts | Objects | Table
+Wanted: TypeAlias = tuple[type, ...]
+T = TypeVar("T", bound=Data)
+
+PROBLEMS: tuple[type[DistanceMatrix | QuartetCosts], ...] = (DistanceMatrix, QuartetCosts)
+MEASURABLE: tuple[type[Objects | Table], ...] = (Objects, Table)
+
+_NAMES = {DistanceMatrix: "distances", QuartetCosts: "quartets", Objects: "objects"}
+
+
+def load(
+    data: Any,
+    wanted: tuple[type[T], ...],
+    labels: Iterable[object] | None = None,
+    reading: Reading | None = None,
+) -> T:
+    """The data as one of the `wanted` types. A file of another kind is refused with the way on."""
+    reading = reading or Reading()
+    if paths := _paths_in(data):
+        data = _from_paths(paths, wanted, reading)
+    elif not isinstance(data, wanted):
+        data, labels = _from_value(data, wanted, labels, reading), None
+    if not isinstance(data, Table) and reading.chooses_columns:
+        raise InputError(
+            "a choice of columns needs one table, with a row of numbers for each object"
+        )
+    return cast(T, data if labels is None else _relabelled(data, labels))
+
+
+def _paths_in(data: Any) -> Sequence[StrPath]:
+    if isinstance(data, str | os.PathLike):
+        return [data]
+    is_list = isinstance(data, list | tuple) and all(isinstance(item, os.PathLike) for item in data)
+    return data if is_list or isinstance(data, Paths) else ()
+
+
+def _relabelled(data: Data, labels: Iterable[object]) -> Data:
+    if isinstance(data, DistanceMatrix):
+        return as_matrix(data, labels)
+    names = checked_labels(labels, len(data.labels))
+    if isinstance(data, QuartetCosts):
+        return costs_of(held_by(data)._replace(labels=names))
+    return data._replace(labels=names)
+
+
+def _from_value(
+    value: Any, wanted: Wanted, labels: Iterable[object] | None, reading: Reading
+) -> Data:
+    if QuartetCosts in wanted and _are_trees(value):
+        genes = costs_of((reading.genes or GeneRequest()).genes_of(value))
+        return genes if labels is None else _relabelled(genes, labels)
+    if DistanceMatrix in wanted and (Objects not in wanted or _is_matrix(value)):
+        return reading.matrix.matrix_of(value, labels)
+    # These load late, so that commands on distances start sooner.
+    from mqtc.inputs import objects, tables
+
+    if Table in wanted and tables.is_table(value):
+        return tables.of_value(value, labels, reading)
+    return objects.of_value(value, labels)
+
+
+def _are_trees(value: Any) -> bool:
+    items = value if isinstance(value, list | tuple) else ()
+    return bool(items) and all(isinstance(item, Tree) or is_newick(item) for item in items)
+
+
+def _is_matrix(value: Any) -> bool:
+    """Whether it is distances, where it could be observations or objects too."""
+    if hasattr(value, "ids") and hasattr(value, "data"):
+        return True
+    if hasattr(value, "items") and not hasattr(value, "columns"):
+        return False
+    first = value[0] if isinstance(value, list | tuple) and value else None
+    kind = getattr(getattr(value, "dtype", None), "kind", "O")
+    if isinstance(first, Real) or (getattr(value, "ndim", 0) == 1 and kind in "iuf"):
+        return True
+    is_table = hasattr(value, "shape") or not isinstance(first, str | bytes | None)
+    with suppress(InputError):
+        return is_table and resembles_distances(square_copy(value))
+    return False
+
+
+def _from_paths(paths: Sequence[StrPath], wanted: Wanted, reading: Reading) -> Data:
+    if Objects not in wanted:
+        with opened(paths[0]) as source:
+            return cast(Data, _from_file(source, paths[0], wanted, reading))
+    from mqtc.inputs import objects
+    from mqtc.io.objects.files import files_at, objects_in
+
+    files, per = files_at(paths, reading.raw, reading.per)
+    if len(files) == 1 and not reading.raw:
+        with located(files[0].place):
+            found = _from_file(files[0].open(), paths[0], wanted, reading)
+        if found is not None:
+            return found
+    return objects.of_value(objects_in(files, per, "raw" if reading.raw else "auto"), None)
+
+
+def _from_file(source: Source, path: StrPath, wanted: Wanted, reading: Reading) -> Data | None:
+    """`None` for a file that is objects, if those are wanted."""
+    request, form = reading.matrix, reading.matrix.form_of(source)
+    kind, found = form.kinds[0], None
+    if QuartetCosts in wanted and (costs := _costs_in(source, form, reading)) is not None:
+        return costs
+    if kind is Kind.CELLS and Objects in wanted and request == Request():
+        found = _distances_in(source, form.format)
+        if found is None and Table in wanted:
+            from mqtc.inputs import tables
+
+            return tables.of_file(source, reading)
+        if found is None:
+            raise form.refusal(_NAMES[wanted[0]])
+        form = Form((Kind.DISTANCES,), form.format)
+    if Objects in wanted and kind in (Kind.SEQUENCES, Kind.OTHER):
+        return None
+    if DistanceMatrix in wanted and kind in MAY_BE_DISTANCES:
+        return request.matrix_in(source, path, form.format, found)
+    raise form.refusal(_NAMES[wanted[0]])
+
+
+def _costs_in(source: Source, form: Form, reading: Reading) -> QuartetCosts | None:
+    has_trees = Kind.TREES in form.kinds and Kind.DISTANCES not in form.kinds
+    if reading.genes is not None and not has_trees:
+        raise InputError("--contract, --species and --posterior need a file of gene trees")
+    if not has_trees and form.kinds[0] is not Kind.QUARTETS:
+        return None
+    are_genes = reading.genes is not None or form.kinds[0] is not Kind.QUARTETS
+    if replace(reading.matrix, format=None, index=None, similarity=False) != Request():
+        held = "trees" if are_genes else "quartets"
+        raise InputError(f"this holds {held}, to which the flags for distances do not apply")
+    if are_genes:
+        return costs_of((reading.genes or GeneRequest()).genes_in(source))
+    return quartets_in(source, form.format)
+
+
+def _distances_in(source: Source, format: str) -> Found | None:
+    """The cells as distances, unless they are observations."""
+    # Far more rows than columns are no square, and would be read twice for nothing.
+    if (
+        format == "table"
+        and len(re.findall(r"[^\s,;|]+|[,;|\t]", source.head[-1])) < len(source.head) - 100
+    ):
+        return None
+    with suppress(InputError), on_trial():
+        found = Request().found_in(source, format)
+        # A table of observations can be square by chance.
+        if len(found.values) < 2 or (format == "table" and not resembles_distances(found.values)):
+            raise InputError
+        return found
+    return None

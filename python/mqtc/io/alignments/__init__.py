@@ -1,0 +1,1 @@
+"""A module for each format of aligned sequences, and their table in `formats`."""

@@ -1,0 +1,77 @@
+"""The table of measures. A new one needs its module and a row here."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mqtc.base.arguments import one_of
+from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.provenance import begun
+from mqtc.inputs.data import Objects, Table
+from mqtc.matrix import DistanceMatrix, adopt
+from mqtc.measures import compression, features
+from mqtc.measures.advice import not_nucleotides
+from mqtc.measures.measure import Measure, Options
+
+MEASURES = {
+    "substitutions": compression.SUBSTITUTIONS,
+    "log-ncd": compression.LOG_NCD,
+    "ncd": compression.NCD,
+    "euclidean": features.EUCLIDEAN,
+    "cosine": features.COSINE,
+    "correlation": features.CORRELATION,
+    "cityblock": features.CITYBLOCK,
+    "hamming": features.HAMMING,
+}
+
+
+def names_for(kind: type) -> list[str]:
+    return [name for name, measure in MEASURES.items() if measure.takes is kind]
+
+
+class Chosen(NamedTuple):
+    """A measure that suits some data, ready to be taken."""
+
+    name: str
+    measure: Measure
+    data: Objects | Table
+    options: Options
+
+    @property
+    def description(self) -> str:
+        return self.measure.describe(self.data, self.options)
+
+    def matrix(self) -> DistanceMatrix:
+        values = self.measure.between(self.data, self.options)
+        return adopt(values, self.data.labels, begun(self.name, self.description))
+
+
+def choose(data: Objects | Table, metric: str, options: Options, for_bytes: str = "ncd") -> Chosen:
+    """`for_bytes` is what "auto" means for objects that are no nucleotides."""
+    if metric == "auto":
+        metric = "euclidean" if isinstance(data, Table) else _for_objects(data, for_bytes)
+    measure = MEASURES.get(metric) if isinstance(metric, str) else None
+    if measure is None and isinstance(data, Table):
+        name = getattr(metric, "__name__", str(metric))
+        return Chosen(name, features.of_scipy(metric, names_for(Table)), data, options)
+    measure = measure or MEASURES[one_of("metric", metric, ["auto", *names_for(type(data))])]
+    if isinstance(data, measure.takes):
+        return Chosen(metric, measure, data, options)
+    if measure.takes is Table:
+        raise InputError(
+            f"the metric {metric} needs one table, with a row of numbers for each object"
+        )
+    raise InputError(
+        f"the metric {metric} compares objects, not the rows of a table; save each text as a "
+        "file of a folder, or in Python give one column as a pandas Series"
+    )
+
+
+def _for_objects(objects: Objects, for_bytes: str) -> str:
+    others = not_nucleotides(*objects)
+    if 0 < len(others) <= len(objects.labels) / 2:
+        warn(
+            f"all objects but {listed(others)} are nucleotide sequences, so all are compared by "
+            "compression; without those, substitutions would be counted"
+        )
+    return for_bytes if others else "substitutions"
