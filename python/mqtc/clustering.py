@@ -70,7 +70,46 @@ def cluster(
     start: TreeLike | None = None,
     executor: Executor | None = None,
 ) -> Result:
-    """Finds the tree of any data, by the measure and the weighting that suit it."""
+    """Finds the tree of any data, by the measure and the weighting that suit it.
+
+    It says what it chose, wherever progress is shown and to the logger "mqtc". A later release may
+    choose better; name `metric` and `weighting` to keep today's choice.
+
+    Args:
+        data: A path, a list of `Path`s, or objects in any form that `ncd` takes. Or a table as
+            for `distances`, distances as for `solve`, or gene trees. A square, symmetric table
+            is taken for distances.
+        labels: Names for the objects, in place of their own.
+        metric: One that `distances` takes, or "precomputed" to insist on distances. "auto" is
+            as for `distances`, but "log-ncd" in place of "ncd".
+        weighting: "near" or "uniform". By default it is near, unless `compressor`, `level`,
+            `one_order`, `raw`, `metric="ncd"`, `target` or a `method` of the paper is given.
+        compressor, level, one_order, cache: As for `ncd`. The first three choose the metric
+            "ncd", unless "log-ncd" is named.
+        raw: Compares the bytes of files exactly as they are on disk.
+        per: As for `read_objects`.
+        label_column, ignore: As for `distances`.
+        similarity, triangle, missing: As for `read_matrix`.
+        contract, species: As for `QuartetCosts.from_trees`.
+        save_matrix: A path or several, to which the distances are written before the search.
+        seed, threads, progress, executor, posterior: As for `solve`.
+        method, time_limit, target, stop, patience, runs, start: As for `solve`. They bear on
+            the search, and not on measuring.
+
+    Raises:
+        InputError, Interrupted: As for `solve`.
+
+    Returns:
+        A `Result`. Its `provenance` says how it was made, and under the near weighting its
+        `paper_score` is the S(T) that can be compared with the paper's.
+
+    Examples:
+        >>> result = mqtc.cluster("examples/languages")
+        >>> result.provenance["measure"], result.weighting
+        ('log-ncd', 'near')
+        >>> {"Danish", "Norwegian"} in result.tree.splits()
+        True
+    """
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     stages = Stages(progress)
     options = Options(compressor, level, one_order, threads, stages.inner, cache, executor)

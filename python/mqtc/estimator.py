@@ -60,7 +60,20 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.threads = threads
 
     def fit(self, X: Any, y: object = None) -> QuartetClustering:
-        """Finds the tree of the rows of `X`. `y` is ignored."""
+        """Finds the tree of the samples, and cuts it.
+
+        Args:
+            X: A row for each sample.
+            y: Ignored.
+
+        Returns:
+            The estimator itself.
+
+        Examples:
+            >>> rows = [[0, 0], [0, 1], [1, 0], [9, 9], [9, 8], [8, 9]]
+            >>> mqtc.QuartetClustering(2).fit(rows).labels_.tolist()
+            [0, 0, 0, 1, 1, 1]
+        """
         rows = validate_data(self, X, dtype=np.float64, order="C", ensure_min_samples=2)
         whole_number("n_clusters", self.n_clusters, 1, len(rows))
         seed = self.random_state

@@ -86,7 +86,15 @@ class DistanceMatrix:
         return self._provenance
 
     def to_frame(self) -> DataFrame:
-        """A pandas frame with the labels on both sides."""
+        """The distances for pandas.
+
+        Returns:
+            A frame with the labels on both sides.
+
+        Examples:
+            >>> float(mqtc.DistanceMatrix([3.0], ["a", "b"]).to_frame().loc["a", "b"])
+            3.0
+        """
         return frame(self._values, self._labels, None, list(self._labels))
 
     def __len__(self) -> int:
@@ -134,9 +142,10 @@ def read_matrix(
     missing: str | None = None,
     size: int | None = None,
 ) -> DistanceMatrix:
-    """Reads distances from a file, or from standard input for "-".
+    """Reads distances from a file.
 
     Args:
+        path: The file, or "-" for standard input.
         format: "phylip", "nexus", "table", "csv", "tsv", "pairs", "mega", "hat2", "complearn",
             "clb" or "npy". By default it is told from the content.
         index: Which of several matrices, from 0. By default the first, with a warning.
@@ -147,6 +156,13 @@ def read_matrix(
         triangle: Use only the "lower" or "upper" triangle, or average "both" whatever they hold.
         missing: "drop" the fewest objects that leave no gap, or fill in the "largest" distance.
         size: The number of objects, for a table that can be read in two ways.
+
+    Returns:
+        A `DistanceMatrix`.
+
+    Examples:
+        >>> len(mqtc.read_matrix("examples/mammals.phy"))
+        34
     """
     if format is not None:
         one_of("format", format, FORMATS)
@@ -220,9 +236,22 @@ class Request:
 
 
 def write_matrix(matrix: MatrixLike, path: StrPath, *, format: str | None = None) -> None:
-    """Writes distances without loss, as "phylip", "nexus", "csv", "tsv" or "complearn".
+    """Writes distances without loss.
 
-    The extension picks the format unless one is given. The file is replaced whole or not at all.
+    Args:
+        matrix: Distances, in any form that `solve` takes.
+        path: The file, or "-" for standard output.
+        format: "phylip", "nexus", "csv", "tsv" or "complearn". By default the extension picks
+            it.
+
+    Returns:
+        Nothing. The file is replaced whole or not at all.
+
+    Examples:
+        >>> mqtc.write_matrix([[0, 2], [2, 0]], "-", format="csv")
+        ,0,1
+        0,0.0,2.0
+        1,2.0,0.0
     """
     write, distances = WRITERS[output_format(path, format, SUFFIXES)], as_matrix(matrix)
     write_lines(path, write(distances.values, distances.labels))

@@ -58,9 +58,19 @@ class QuartetCosts:
     def from_function(
         cls, function: Callable[[Any, Any, Any, Any], float], labels: int | Iterable[Hashable]
     ) -> QuartetCosts:
-        """Calls `function(u, v, w, x)` for the cost of each uv|wx.
+        """Asks a function for every cost.
 
-        It is given the `labels`, or the numbers from 0 if `labels` is their count.
+        Args:
+            function: Gives the cost of uv|wx, when called with `u, v, w, x`.
+            labels: What it is called with: these objects, or so many numbers from 0.
+
+        Returns:
+            `QuartetCosts`, for `solve`, `score` or `cost`.
+
+        Examples:
+            >>> costs = mqtc.QuartetCosts.from_function(lambda u, v, w, x: v - u + x - w, 4)
+            >>> str(mqtc.solve(costs).tree)
+            '(0,1,(2,3));'
         """
         objects = list(range(labels) if isinstance(labels, int) else labels)
         _check_dense(len(objects))
@@ -74,7 +84,19 @@ class QuartetCosts:
     def from_matrix(
         cls, matrix: MatrixLike, labels: Iterable[object] | None = None
     ) -> QuartetCosts:
-        """The costs d(u,v) + d(w,x). Solving the matrix itself is the same, and much faster."""
+        """The costs d(u,v) + d(w,x). Solving the matrix itself is the same, and much faster.
+
+        Args:
+            matrix: Distances, in any form that `solve` takes.
+            labels: Names for the objects, in place of their own.
+
+        Returns:
+            `QuartetCosts`, for `solve`, `score` or `cost`.
+
+        Examples:
+            >>> len(mqtc.QuartetCosts.from_matrix("examples/mammals.phy"))
+            34
+        """
         distances = as_matrix(matrix, labels)
         leaves, d = _all_quartets(len(distances)).T, distances.values
         costs = [d[leaves[u], leaves[v]] + d[leaves[w], leaves[x]] for u, v, w, x in _TOPOLOGIES]
@@ -84,10 +106,21 @@ class QuartetCosts:
     def from_costs(
         cls, topologies: Topologies, labels: Iterable[object] | None = None, *, default: float = 0.0
     ) -> QuartetCosts:
-        """Costs for some topologies; the others cost `default`. Repeats add up.
+        """Costs for some topologies.
 
-        `topologies` maps `(u, v, w, x)` or `((u, v), (w, x))` to a number, or lists either with
-        the number as one more item. Without a number it is 1.
+        Args:
+            topologies: Maps `(u, v, w, x)` or `((u, v), (w, x))` to a number, or lists either with
+                the number as one more item. Without a number it is 1. Repeats add up.
+            labels: All objects, if some are in no topology.
+            default: The cost of the topologies that are not listed.
+
+        Returns:
+            `QuartetCosts`, for `solve`, `score` or `cost`.
+
+        Examples:
+            >>> costs = mqtc.QuartetCosts.from_costs({("a", "b", "c", "d"): 1}, default=5)
+            >>> mqtc.solve(costs).cost
+            1.0
         """
         return costs_of(Listing.of(topologies, labels).as_costs(1.0, default))
 
@@ -95,9 +128,18 @@ class QuartetCosts:
     def from_weights(
         cls, topologies: Topologies, labels: Iterable[object] | None = None
     ) -> QuartetCosts:
-        """Support for some topologies, listed as for `from_costs`; the others have none.
+        """Support for some topologies; the others have none.
 
-        A tree's cost is minus the weight of the topologies that it embeds.
+        Args:
+            topologies, labels: As for `from_costs`.
+
+        Returns:
+            `QuartetCosts` under which a tree costs minus the weight of the topologies that it
+            embeds.
+
+        Examples:
+            >>> mqtc.solve(mqtc.QuartetCosts.from_weights({("a", "b", "c", "d"): 34})).cost
+            -34.0
         """
         return costs_of(Listing.of(topologies, labels).as_costs(-1.0, 0.0))
 
@@ -114,6 +156,14 @@ class QuartetCosts:
                 files. They may be rooted, lack taxa and have polytomies.
             contract: First contracts the edges of less than this support, on the trees' own scale.
             species: The species of each individual, as a mapping or the path of a table.
+
+        Returns:
+            `QuartetCosts`, for `solve`, `score` or `cost`.
+
+        Examples:
+            >>> genes = mqtc.QuartetCosts.from_trees(["((a,b),c,(d,e));", "((a,b),d,(c,e));"])
+            >>> genes.resolved_quartets
+            10
         """
         return costs_of(GeneRequest(contract, species).genes_of(trees))
 
@@ -162,9 +212,18 @@ def held_by(costs: QuartetCosts) -> Listed | Genes:
 
 
 def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
-    """Reads quartets with support weights, in the `format` "wqfm", "wqmc" or "cf".
+    """Reads quartets with support weights, or gene trees.
 
-    It reads gene "trees" too, as `QuartetCosts.from_trees` does.
+    Args:
+        path: The file, or "-" for standard input.
+        format: "wqfm", "wqmc", "cf" or "trees". By default it is told from the content.
+
+    Returns:
+        `QuartetCosts`, for `solve`, `score` or `cost`.
+
+    Examples:
+        >>> len(mqtc.read_quartets("examples/genes.tre"))
+        20
     """
     if format is not None:
         one_of("format", format, FORMATS)

@@ -54,35 +54,49 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """The best tree of a search, with its S(T) and how it was found."""
+    """The best tree of a search, with its S(T) and how it was found.
+
+    Attributes:
+        tree: The `Tree`.
+        score: Its S(T): 1 if it pairs every four objects in their best way, 0 if in their worst.
+        cost: The summed cost of its quartets.
+        score_error: The standard error of `score`; 0 unless that was estimated from a sample.
+        paper_score: Where `cluster` used the near weighting, the tree's S(T) under the paper's.
+            Only that can be compared with published figures. Otherwise `None`.
+        quartet_share: For gene trees, the share of their quartets that the tree has, which is
+            ASTRAL's normalised score. Otherwise `None`.
+        posterior: Whether the support of edges is their local posterior probability.
+        optimal: Whether the tree is proved best, by exhaustive search or by S(T) = 1.
+        stopped_by: "optimal", "agreement", "patience", "target", "time_limit" or "interrupted".
+        method: The search that was asked for.
+        weighting: The costs that `score` and `cost` refer to: the paper's "uniform", or "near".
+        seed: The seed that repeats this run.
+        trees_examined: Local optima for the default search, and mutated trees for the paper's.
+        seconds: The time of the search.
+        history: A `Step` for each improvement.
+        accepted_mutations: For the paper's searches, how many of each length improved the tree.
+        rejected_mutations: The same for those that did not.
+        provenance: A read-only mapping with the "version" of mqtc, the "measure", its
+            "description" in words, and the "warnings" that were given on the way.
+    """
 
     tree: Tree
     score: float
-    """S(T), from 0 to 1: how near the cost is to that of every quartet's cheapest topology."""
     cost: float
     score_error: float
-    """The standard error of `score`; 0 unless it was estimated from a sample of quartets."""
     paper_score: float | None = None
     quartet_share: float | None = None
-    """For gene trees: the share of their quartets that the tree has, ASTRAL's normalised score."""
     posterior: bool = False
-    """Whether the support of edges is their local posterior probability."""
     optimal: bool
-    """Whether the tree is proved best, by exhaustive search or by S(T) = 1."""
     stopped_by: str
-    """One of "optimal", "agreement", "patience", "target", "time_limit" and "interrupted"."""
     method: str
     weighting: str = "uniform"
-    """The quartet costs that `score` and `cost` refer to: the paper's "uniform", or "near"."""
     seed: int
     trees_examined: int
-    """Local optima for the default search, and mutated trees for the paper's two."""
     seconds: float
     history: tuple[Step, ...]
     accepted_mutations: dict[int, int] = field(default_factory=dict)
-    """For the paper's searches: how many mutations of each length improved the tree."""
     rejected_mutations: dict[int, int] = field(default_factory=dict)
-    """The same for those that did not."""
     provenance: Mapping[str, Any] = field(default_factory=lambda: UNRECORDED)
     _matrix: DistanceMatrix | None = None
     _fit_leaves: Callable[[Tree], dict[str, float]] | None = None
@@ -93,7 +107,19 @@ class Result:
         return {} if self._fit_leaves is None else self._fit_leaves(self.tree)
 
     def to_frame(self, clusters: int | None = None) -> DataFrame:
-        """A pandas frame of each leaf's `fit`, and its `cluster` among so many if asked."""
+        """The leaves for pandas.
+
+        Args:
+            clusters: A number of clusters to cut the tree into.
+
+        Returns:
+            A frame with each label's `fit`, and its `cluster` if asked.
+
+        Examples:
+            >>> result = mqtc.solve("examples/mammals.phy")
+            >>> list(result.to_frame(clusters=3).columns)
+            ['cluster', 'fit']
+        """
         columns: dict[str, Any] = {}
         if clusters is not None:
             columns["cluster"] = self.tree.clusters(clusters)
@@ -115,7 +141,22 @@ class Result:
         ax: Any = None,
         font: str | None = None,
     ) -> Figure:
-        """Draws the "tree", its "heatmap", or the "history" of S(T). See `Tree.draw`."""
+        """Draws the result. This needs the extra `plot`.
+
+        Args:
+            path: Where to save it, as SVG, PNG or PDF.
+            figure: The "tree", its "heatmap", or the "history" of S(T).
+            matrix: Distances for a heat map. A stored result has lost its own.
+            title: In place of S(T).
+            clusters, groups, support, to_scale, layout, ax, font: As for `Tree.draw`.
+
+        Returns:
+            The matplotlib figure.
+
+        Examples:
+            >>> result = mqtc.solve("examples/mammals.phy")
+            >>> figure = result.draw("heatmap.png", figure="heatmap")
+        """
         title = f"S(T) = {self.score:.7f}" if title is None else title
         if one_of("figure", figure, FIGURES) == "history":
             steps = [step[:3] for step in self.history]
@@ -152,7 +193,22 @@ class Result:
         to_scale: bool = False,
         title: str | None = None,
     ) -> str:
-        """The page of `Tree.to_html`, with a report of the run."""
+        """The page of `Tree.to_html`, with a report of the run.
+
+        Args:
+            path: Where to save it, if anywhere.
+            measure: Where the distances came from, in place of what `provenance` says.
+            warnings: More to list, beside those of `provenance`.
+            layout, groups, clusters, matrix, support, to_scale, title: As for `Tree.to_html`.
+
+        Returns:
+            The page's HTML.
+
+        Examples:
+            >>> result = mqtc.solve("examples/mammals.phy")
+            >>> "S(T)" in result.to_html("tree.html")
+            True
+        """
         style = Style((), bool(support), bool(to_scale), title)
         fit, report = _fit_if_wanted(self), reports.headed(_fields(self), measure, warnings)
         return page_of(self.tree, path, layout, groups, clusters, matrix, style, fit, report)
@@ -199,7 +255,20 @@ def matrix_of(result: Result) -> DistanceMatrix | None:
 
 
 def read_result(path: StrPath) -> Result:
-    """Reads a whole result from the JSON that `write_tree` or `mqtc solve` wrote."""
+    """Reads a whole result from the JSON that `write_tree` or the command wrote.
+
+    Args:
+        path: The file, or "-" for standard input.
+
+    Returns:
+        A `Result`, without its matrix.
+
+    Examples:
+        >>> result = mqtc.solve("examples/mammals.phy")
+        >>> mqtc.write_tree(result, "result.json")
+        >>> mqtc.read_result("result.json").score == result.score
+        True
+    """
     with opened(path) as source:
         return _from_json(results.fields_of(source))
 
@@ -226,10 +295,23 @@ def write_tree(
     support: bool = False,
     quote: bool = True,
 ) -> None:
-    """Writes a tree or a result as "newick", "nexus", "dot" or "json", which holds all of a result.
+    """Writes a tree or a result.
 
-    The extension picks the format unless one is given. The file is replaced whole or not at all.
-    The other arguments are those of `Tree.to_newick`.
+    Args:
+        tree: A `Tree` or a `Result`.
+        path: The file, or "-" for standard output.
+        format: "newick", "nexus", "dot" or "json", which holds all of a result. By default the
+            extension picks it.
+        lengths, quote: As for `Tree.to_newick`.
+        support: Writes the support of inner edges. One that was read as 88/95 is written so.
+
+    Returns:
+        Nothing. The file is replaced whole or not at all.
+
+    Examples:
+        >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+        >>> mqtc.write_tree(tree, "-", lengths=False, support=True)
+        ((a,b)88/95,c,(d,e)70);
     """
     if not isinstance(tree, Tree | Result):
         raise InputError(f"expected a Tree or a Result to write, not {type(tree).__name__}")

@@ -64,22 +64,58 @@ class Tree:
 
     @classmethod
     def from_newick(cls, text: str) -> Tree:
-        """Reads the first tree in Newick text. Underscores in labels are kept."""
+        """Reads the first tree in Newick text.
+
+        Args:
+            text: The Newick. Underscores in labels are kept.
+
+        Returns:
+            A `Tree`.
+
+        Examples:
+            >>> mqtc.Tree.from_newick("(a,b,(c,d));").labels
+            ('a', 'b', 'c', 'd')
+        """
         return new_tree(*newick.parse(text))
 
     def to_newick(
         self, *, lengths: bool = True, support: newick.Shown = False, quote: bool = True
     ) -> str:
-        """The tree as Newick, with `support` as the labels of inner nodes if asked.
+        """The tree as Newick.
 
-        Without `quote`, labels are bare, with underscores for what Newick would need quoted.
+        Args:
+            lengths: Whether to write branch lengths.
+            support: `True` gives each inner node one number, that of `Tree.support`. With "all", an
+                edge that was read with several, as in 88/95, gets them all.
+            quote: Without it, labels are bare, with underscores for what would need quotes.
+
+        Returns:
+            One line that ends in a semicolon.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> tree.to_newick(lengths=False, support="all")
+            '((a,b)88/95,c,(d,e)70);'
         """
         return newick.text(self._labels, self._shape, lengths=lengths, support=support, quote=quote)
 
     def to_text(
         self, *, support: bool = False, groups: Groups = None, clusters: int | None = None
     ) -> str:
-        """The tree in box characters, from its root or else its midpoint. See `draw`."""
+        """The tree in box characters, from its root or else its midpoint.
+
+        Args:
+            support, groups, clusters: As for `draw`.
+
+        Returns:
+            A line for each leaf.
+
+        Examples:
+            >>> print(mqtc.Tree.from_newick("(a,(b,c));").to_text())
+            ┌─ a
+            └─┬─ b
+              └─ c
+        """
         style = Style(_grouped(self, groups, clusters, None), support)
         return outline(_with_root(self), self._labels, style)
 
@@ -95,7 +131,22 @@ class Tree:
         to_scale: bool = False,
         title: str | None = None,
     ) -> str:
-        """An interactive page in one file, which is also saved if given a path."""
+        """An interactive page in one file.
+
+        Args:
+            path: Where to save it, if anywhere.
+            layout, groups, clusters, support, to_scale, title: As for `draw`. Here groups and
+                clusters can both be given.
+            matrix: Distances by which to cut the clusters.
+
+        Returns:
+            The page's HTML.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> tree.to_html("tree.html")[:15]
+            '<!DOCTYPE html>'
+        """
         style = Style((), bool(support), bool(to_scale), title)
         return page_of(self, path, layout, groups, clusters, matrix, style)
 
@@ -104,6 +155,14 @@ class Tree:
 
         A tree without a root gets one at its midpoint, or between its two `clusters` if the
         midpoint would only part off outliers. For flat clusters, prefer `clusters` to cutting this.
+
+        Returns:
+            An array with a row for each fork: its two sides, its height and its number of leaves.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> tree.to_linkage().shape
+            (4, 4)
         """
         if len(self) == 1:
             return np.empty((0, 4))
@@ -131,7 +190,19 @@ class Tree:
         return {frozenset(side): shape.support[node] for node, side in sides}
 
     def edges(self) -> list[dict[str, Any]]:
-        """The inner edges, with all that is known of each."""
+        """The inner edges, with all that is known of each.
+
+        Returns:
+            A dict for each: its "side" as in `splits`, its "length" or `None`, and its values by
+            name. A solved tree has "quartets" or "posterior". A number in a file is "support",
+            and those before it, as in 88/95, are "support_1" and so on.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> edge = tree.edges()[0]
+            >>> sorted(edge["side"]), edge["length"], edge["support_1"], edge["support"]
+            (['a', 'b'], 2.0, 88.0, 95.0)
+        """
         shape = self._shape.unrooted()
         return [
             {
@@ -143,21 +214,53 @@ class Tree:
         ]
 
     def splits(self) -> set[frozenset[str]]:
-        """For each inner edge, the labels on its smaller side.
+        """How the inner edges part the leaves.
 
-        Of two equal sides, it is the one with the label that sorts first.
+        Returns:
+            For each edge the labels on its smaller side. Of two equal sides, that is the one with
+            the label that sorts first.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> sorted(map(sorted, tree.splits()))
+            [['a', 'b'], ['d', 'e']]
         """
         return {frozenset(side) for _, side in smaller_sides(self._shape.unrooted(), self._labels)}
 
     def distance(self, other: Tree) -> int:
-        """The Robinson-Foulds distance: how many splits only one of the two trees has."""
+        """The Robinson-Foulds distance.
+
+        Args:
+            other: A tree on the same labels.
+
+        Returns:
+            How many splits only one of the two trees has.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> tree.distance(mqtc.Tree.from_newick("((a,c),b,(d,e));"))
+            2
+        """
         if not isinstance(other, Tree):
             raise InputError(f"expected a Tree to compare with, not {type(other).__name__}")
         places = positions(other._labels, self._labels, owner="the other tree")
         return len(split_keys(self._shape, range(len(self))) ^ split_keys(other._shape, places))
 
     def rooted(self, outgroup: str | Iterable[str] | None = None) -> Tree:
-        """The tree rooted beside one label or several, or else midway on its longest path."""
+        """Gives the tree a root.
+
+        Args:
+            outgroup: One label or several, beside which the root goes. Without any, it goes midway
+                on the longest path.
+
+        Returns:
+            A new `Tree`.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> tree.rooted("a").to_newick(lengths=False)
+            '(a,(b,(c,(d,e))));'
+        """
         leaves = None if outgroup is None else outgroup_leaves(outgroup, self._labels)
         if len(self) == 1:
             return self
@@ -172,10 +275,20 @@ class Tree:
         return reshaped(self, shape)
 
     def clusters(self, k: int, matrix: MatrixLike | None = None) -> NDArray[np.intp]:
-        """Cuts the tree into `k` connected groups; gives each label's, from 0 to k - 1.
+        """Cuts the tree into connected groups that keep near objects together.
 
-        The cuts keep near objects together. A solved tree remembers which those are. For any other
-        tree they follow from `matrix`, or else from the paths between its leaves.
+        Args:
+            k: The number of groups.
+            matrix: Distances that say which objects are near. A solved tree remembers that, and any
+                other goes by the paths between its leaves.
+
+        Returns:
+            The group of each of `labels`, from 0 to k - 1.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> tree.clusters(2).tolist()
+            [0, 0, 0, 1, 1]
         """
         k = whole_number("the number of clusters", k, 1, len(self))
         shape, neighbours = self._shape.unrooted(), self._neighbours
@@ -202,17 +315,27 @@ class Tree:
         ax: Any = None,
         font: str | None = None,
     ) -> Figure:
-        """Draws the tree, and saves it as SVG, PNG or PDF if given a path. Needs the extra `plot`.
-
-        With `matrix`, the figure is a dendrogram beside a heat map. Leaves are coloured by a
-        number of `clusters`, or by `groups`: a group for each label, as a mapping or in order.
-        The tree shows its topology alone, as in the paper, unless it is `to_scale`.
+        """Draws the tree. This needs the extra `plot`.
 
         Args:
+            path: Where to save it, as SVG, PNG or PDF.
+            matrix: Distances, to draw a dendrogram beside their heat map.
+            clusters: Colours the leaves by this many clusters.
+            groups: Colours them by a group for each label, as a mapping or in order.
+            support: Writes the support on inner edges.
+            to_scale: Shows the branch lengths, and not the topology alone as in the paper.
+            title: A line above the figure.
             layout: "unrooted", "rectangular" or "circular". By default a tree of over 100 leaves is
                 circular, and a smaller one rectangular if it has a root.
             ax: matplotlib axes to draw into.
             font: The name or file of a font, for letters that the usual ones lack.
+
+        Returns:
+            The matplotlib figure.
+
+        Examples:
+            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
+            >>> figure = tree.draw("tree.svg", support=True)
         """
         if ax is not None and not hasattr(ax, "add_collection"):
             raise InputError(f"ax must be matplotlib's axes, not {type(ax).__name__}")
@@ -338,9 +461,19 @@ TreeLike: TypeAlias = Tree | str | os.PathLike[str]
 
 
 def read_tree(path: StrPath, *, format: str | None = None, index: int | None = None) -> Tree:
-    """Reads a tree in the `format` "newick", "nexus", "dot" or "json", or as its content shows.
+    """Reads a tree.
 
-    Of several trees it gives the first with a warning, or the one at `index`, from 0.
+    Args:
+        path: The file, or "-" for standard input.
+        format: "newick", "nexus", "dot" or "json". By default it is told from the content.
+        index: Which of several trees, from 0. By default the first, with a warning.
+
+    Returns:
+        A `Tree`.
+
+    Examples:
+        >>> len(mqtc.read_tree("examples/genes.species.nwk"))
+        20
     """
     if format is not None:
         one_of("format", format, READERS)

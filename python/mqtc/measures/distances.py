@@ -34,16 +34,25 @@ def distances(
     """The distances between objects, by a measure that suits them.
 
     Args:
-        data: Objects in any form that `ncd` takes. Or a table with a row of numbers for each: an
-            array, a nested list, a frame, or the path of a CSV file or the like.
-        metric: "substitutions" a site between nucleotide sequences, whatever their strand or the
-            order of their contigs, or "ncd" with its defaults. For a table "euclidean", "cosine",
-            "correlation", "cityblock", "hamming", or any other of SciPy's. "auto" takes the first
-            of these that fits.
+        data: Objects in any form that `ncd` takes. Or a table with a row of numbers for each:
+            an array, a nested list, a frame, or the path of a CSV file or the like.
+        labels: Names for the objects, in place of their own.
+        metric: "substitutions" a site between nucleotide sequences, whatever their strand or
+            the order of their contigs; "ncd" with its defaults; or "log-ncd", the logarithm of
+            the cross parse's. For a table "euclidean", "cosine", "correlation", "cityblock",
+            "hamming", or any other of SciPy's. "auto" takes the first of these that fits.
+        threads, progress, cache, executor: As for `ncd`. A table needs no cache or executor,
+            and uses none.
         label_column: The column of a table that holds the labels, if it cannot be told.
         ignore: Columns of a table that are to be left out.
 
-    The other arguments are those of `ncd`. A table needs no cache or executor, and uses none.
+    Returns:
+        A `DistanceMatrix`, whose `provenance` names the measure.
+
+    Examples:
+        >>> matrix = mqtc.distances([[0, 3], [4, 0], [4, 3]], ["a", "b", "c"])
+        >>> matrix.values[0].tolist(), matrix.provenance["measure"]
+        ([0.0, 5.0, 4.0], 'euclidean')
     """
     options = Options(threads=threads, progress=progress, cache=cache, executor=executor)
     found = load(data, MEASURABLE, labels, Reading(label_column=label_column, ignore=ignore))

@@ -38,6 +38,7 @@ def ncd(
     Args:
         objects: A mapping from labels to bytes, texts or `Path`s; a list or pandas Series of
             those; or a path as for `read_objects`.
+        labels: Names for the objects, in place of their own.
         compressor: "ppmd", "zlib", "bzip2", "xz", "zstd", or a callable from bytes to a size.
             "dna" reads nucleotides on both strands, and "parse" is a quick one for any bytes.
         level: The compressor's level; for PPMd its order.
@@ -46,6 +47,14 @@ def ncd(
         progress: As for `solve`.
         cache: An SQLite file that keeps compressed sizes, so that none is computed twice.
         executor: Spreads the work over the workers of a `concurrent.futures.Executor`.
+
+    Returns:
+        A `DistanceMatrix`, with values from 0 to about 1.
+
+    Examples:
+        >>> matrix = mqtc.ncd("examples/languages", compressor="zlib")
+        >>> len(matrix), matrix.labels[0]
+        (13, 'Czech')
     """
     # A mistake here is better reported before the objects are read.
     coder_for(compressor, level)

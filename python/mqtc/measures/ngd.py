@@ -32,8 +32,17 @@ def ngd(
         counts: f(x), the number of documents with each name, as a mapping or a list.
         cooccurrences: f(x,y), as a mapping from pairs in either order, or a square array.
         total: The number of documents, which is above every count.
+        labels: Names for the objects, in place of their own.
         unseen: The count for pairs that never occur together, such as 0.5. Without it they are
             an error, since their distance is infinite.
+
+    Returns:
+        A `DistanceMatrix`.
+
+    Examples:
+        >>> matrix = mqtc.ngd({"tea": 100, "milk": 100}, {("tea", "milk"): 10}, total=10_000)
+        >>> round(float(matrix.values[0, 1]), 9)
+        0.5
     """
     by_name = dict(counts.items() if hasattr(counts, "items") else enumerate(counts))
     names = checked_labels(by_name if labels is None else labels, len(by_name))

@@ -51,7 +51,15 @@ class Comparison(tuple[ComparisonRow, ...]):
         return super().__getitem__(key)
 
     def to_frame(self) -> DataFrame:
-        """A pandas frame with a row for each method."""
+        """The table for pandas.
+
+        Returns:
+            A frame with a row for each method.
+
+        Examples:
+            >>> list(mqtc.compare("examples/mammals.phy").to_frame().index)
+            ['mqtc', 'nj', 'bionj', 'upgma']
+        """
         names = ComparisonRow._fields[1:-1]
         columns = {name: [getattr(row, name) for row in self] for name in names}
         if self.true_splits is not None:
@@ -89,10 +97,20 @@ def compare(
     """Sets the tree of `solve` beside those of `nj`, `bionj`, `upgma`, and any other `trees`.
 
     Args:
+        matrix, labels: Distances, and names for their objects, as for `solve`.
+        trees: More trees to rate: `Tree`s, Newick texts or paths, listed or by name.
         weighting: "near" adds the row "near". All trees are then scored under that weighting, and
             their gains and distances refer to that row.
         reference: A tree on the same labels, of any degree, whose splits are counted in each tree.
         options: Those of `solve`.
+
+    Returns:
+        A `Comparison`, with a row for each tree.
+
+    Examples:
+        >>> table = mqtc.compare("examples/mammals.phy")
+        >>> table["mqtc"].score > table["nj"].score
+        True
     """
     problem = OfMatrix(as_matrix(matrix, labels), weighting)
     given = _named_trees(trees, problem)

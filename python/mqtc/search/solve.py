@@ -71,6 +71,14 @@ def solve(
         InputError: The problem or an argument cannot be used.
         Interrupted: On Ctrl-C, with the best `result` so far. The failure of an executor or of a
             `progress` callable has that attribute too.
+
+    Returns:
+        A `Result` with the best tree, its S(T), and how the search went.
+
+    Examples:
+        >>> result = mqtc.solve("examples/mammals.phy")
+        >>> round(result.score, 3), len(result.tree)
+        (0.989, 34)
     """
     began = time.perf_counter()
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
@@ -134,8 +142,21 @@ def score(
 ) -> float:
     """S(T) of any binary tree on the problem's labels.
 
-    Above 1,200 objects, or 300 under the near weighting, it is estimated from sampled quartets, to
-    a standard error of 1e-4. `exact=True` forces the full sum, and `exact=False` the estimate.
+    Args:
+        tree: A `Tree`, Newick text, or the path of a tree file.
+        problem, labels, weighting: As for `solve`.
+        exact: `True` forces the full sum over all quartets, and `False` an estimate from a
+            sample, to a standard error of 1e-4. By default it is estimated above 1,200 objects,
+            or 300 under the near weighting.
+
+    Returns:
+        A number from 0, if the tree pairs every four objects in their worst way, to 1, if in
+        their best.
+
+    Examples:
+        >>> four = [[0, 1, 4, 4], [1, 0, 4, 4], [4, 4, 0, 1], [4, 4, 1, 0]]
+        >>> mqtc.score("((0,1),(2,3));", four), mqtc.score("((0,2),(1,3));", four)
+        (1.0, 0.0)
     """
     return rate([tree], problem_of(problem, labels, weighting), exact=exact)[0][0][1]
 
@@ -147,7 +168,20 @@ def cost(
     *,
     weighting: str = "uniform",
 ) -> float:
-    """The summed cost of the quartet topologies that a binary tree embeds."""
+    """The summed cost of the quartet topologies that a binary tree embeds.
+
+    Args:
+        tree: A `Tree`, Newick text, or the path of a tree file.
+        problem, labels, weighting: As for `solve`.
+
+    Returns:
+        The cost, which is always exact. Less is better.
+
+    Examples:
+        >>> four = [[0, 1, 4, 4], [1, 0, 4, 4], [4, 4, 0, 1], [4, 4, 1, 0]]
+        >>> round(mqtc.cost("((0,1),(2,3));", four), 9)
+        2.0
+    """
     given = problem_of(problem, labels, weighting)
     parents = parents_of(tree, given)
     return 0.0 if given.has_one_tree else given.core.cost(parents) + given.offset

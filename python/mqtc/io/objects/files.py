@@ -24,9 +24,17 @@ def read_objects(*paths: StrPath, format: str | None = None, per: str = "auto") 
     Text in UTF-16 or with a byte-order mark becomes plain UTF-8.
 
     Args:
+        paths: Files and folders, or "-" for standard input.
         format: "fasta" to insist on FASTA, or "raw" for the bytes exactly as they are on disk.
         per: One object per "file" or per "record". By default it is per record when one file is
             given that is not FASTQ, and per file otherwise.
+
+    Returns:
+        The bytes of each object by its label, as `cluster`, `distances` and `ncd` take them.
+
+    Examples:
+        >>> list(mqtc.read_objects("examples/languages"))[:2]
+        ['Czech', 'Danish']
     """
     format = one_of("format", format or "auto", FORMATS)
     return objects_in(*files_at(paths, format == "raw", per), format)
