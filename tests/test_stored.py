@@ -70,3 +70,22 @@ def test_gene_trees_and_their_results_of_version_3():
     for result in (mqtc.read_result(STORED / "result-3.json"), pickled):
         assert (result.quartet_share, result.posterior, result.cost) == (13 / 15, True, -13)
         assert (mqtc.cost(result.tree, genes), genes.resolved_quartets) == (-13, 15)
+
+
+def test_older_results_say_that_their_measure_is_unknown_and_name_their_support():
+    pickled, _ = pickle.loads((STORED / "objects-3.pickle").read_bytes())
+    for result in (mqtc.read_result(STORED / "result-3.json"), pickled):
+        assert (result.provenance["version"], result.provenance["measure"]) == ("0.1.0", "unknown")
+        assert all("posterior" in edge for edge in result.tree.edges())
+        assert "not recorded" in result.to_html()
+
+
+def test_provenance_and_named_values_of_version_4():
+    pickled, matrix, genes, listed, tree = pickle.loads((STORED / "objects-4.pickle").read_bytes())
+    for result in (mqtc.read_result(STORED / "result-4.json"), pickled):
+        assert (result.provenance["version"], result.provenance["measure"]) == ("0.2.0", "log-ncd")
+        assert "too small" in result.provenance["warnings"][0] and result.paper_score > 0.9
+        assert [set(edge) for edge in result.tree.edges()] == [{"side", "length", "quartets"}] * 2
+    assert (matrix.provenance["measure"], matrix.values[0, 1]) == ("euclidean", 5)
+    assert (genes.resolved_quartets, mqtc.cost("((a,c),(b,d));", listed)) == (10, 5)
+    assert tree.to_newick(support="all") == "((a,b)88/95,c,d);"
