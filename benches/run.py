@@ -7,16 +7,17 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-import files
-import genomes
-import large
-import pictures
-import scale
-import search
-import species
-import texts
-import truth
-import uses
+import best_known_scores
+import figure_speed
+import genome_trees
+import large_matrices
+import listed_quartets
+import ncd_speed
+import reading_speed
+import species_trees
+import text_trees
+import threads_and_stopping
+import true_splits
 
 
 def plain() -> None:
@@ -29,31 +30,31 @@ def plain() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
     for section in (
-        large.defaults,
-        large.large,
-        large.descents,
-        large.largest,
-        large.rapidnj,
-        search.records,
-        scale.threads,
-        scale.stopping,
+        large_matrices.defaults,
+        large_matrices.large,
+        large_matrices.descents,
+        large_matrices.largest,
+        large_matrices.rapidnj,
+        best_known_scores.records,
+        threads_and_stopping.threads,
+        threads_and_stopping.stopping,
         plain,
-        uses.quartets,
-        species.astral,
-        species.hard_genes,
-        species.gene_growth,
-        truth.splits,
-        truth.clusters,
-        files.compression,
-        genomes.small_genomes,
-        genomes.bacteria,
-        texts.text_trees,
-        texts.short_texts,
-        files.workers,
-        files.reading,
-        files.pair_lists,
-        pictures.page,
-        pictures.heat_map,
+        listed_quartets.quartets,
+        species_trees.astral,
+        species_trees.hard_genes,
+        species_trees.gene_growth,
+        true_splits.splits,
+        true_splits.clusters,
+        ncd_speed.compression,
+        genome_trees.small_genomes,
+        genome_trees.bacteria,
+        text_trees.text_trees,
+        text_trees.short_texts,
+        ncd_speed.workers,
+        reading_speed.reading,
+        reading_speed.pair_lists,
+        figure_speed.page,
+        figure_speed.heat_map,
     )
 }
 
@@ -65,9 +66,9 @@ def main() -> None:
     parser.add_argument("--maketree", type=Path, metavar="PROGRAM", help="CompLearn's maketree")
     options = parser.parse_args()
     if options.maketree and "maketree" in options.only:
-        import peer
+        import complearn
 
-        peer.compare_with(options.maketree.resolve())
+        complearn.compare_with(options.maketree.resolve())
     for name in options.only:
         if name in SECTIONS:
             SECTIONS[name]()

@@ -12,8 +12,8 @@ import mqtc
 import numpy as np
 from common import data, duration, groups_of, missed, table, timed
 from mqtc.tree import new_tree, shape_of
+from random_trees import random_tree
 from simulate import sequence_distances
-from trees import random_tree
 
 
 def _fastme(matrix: mqtc.DistanceMatrix) -> tuple[float, mqtc.Tree]:

@@ -11,7 +11,7 @@ from statistics import mean, median
 import mqtc
 import numpy as np
 from common import REACHED, duration, reference, table
-from trees import random_tree
+from random_trees import random_tree
 
 METHODS = ("auto", "metropolis", "hillclimb")
 BASELINES = ("nj", "bionj", "upgma")

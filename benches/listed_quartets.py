@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import mqtc
 import numpy as np
 from common import PeakMemory, duration, table, timed
-from trees import random_tree
+from random_trees import random_tree
 
 _PAIRINGS = np.array([(0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)])
 

@@ -17,8 +17,8 @@ from typing import Any
 import mqtc
 import numpy as np
 import simulate
+from best_known_scores import MATRICES
 from common import REACHED, blobs, command, duration, missed, points, reference, table
-from search import MATRICES
 
 Runs = list[dict[str, float]]
 
@@ -37,7 +37,7 @@ def _saved(values: np.ndarray) -> Iterator[Path]:
 
 def _solve_in_turns(pythons: list[str], path: Path, seeds: int, **options: Any) -> list[Runs]:
     """The Pythons take turns seed by seed, so that a busy machine slows them alike."""
-    arguments = Path(__file__).with_name("solving.py"), path, json.dumps(options)
+    arguments = Path(__file__).with_name("solve_in_release.py"), path, json.dumps(options)
     runs: list[Runs] = [[] for _ in pythons]
     with ExitStack() as stack:
         solvers = [
