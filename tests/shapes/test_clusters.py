@@ -160,3 +160,24 @@ def test_clusters_find_unequal_blobs_despite_an_outlier(seed, outlier):
     # Cutting the linkage parts the largest blob from the next before it parts off the outlier.
     halves = hierarchy.fcluster(tree.to_linkage(), 2, "maxclust")
     assert np.bincount(halves)[1:].min() >= 10
+
+
+@pytest.mark.parametrize("weighting", ["uniform", "near"])
+@pytest.mark.parametrize("dimensions", [1, 2, 10])
+@pytest.mark.parametrize("sizes", [(200, 200, 10), (30, 30, 3), (400, 2, 40, 5)], ids=str)
+def test_a_small_far_group_is_cut_before_a_uniform_one_is_halved(sizes, dimensions, weighting):
+    groups = np.repeat(range(len(sizes)), sizes)
+    spots = np.random.default_rng(0).normal(size=(len(groups), dimensions))
+    spots[:, 0] += 100 * groups
+    tree = mqtc.solve(pdist(spots), weighting=weighting).tree
+    assert tree.clusters(len(sizes)).tolist() == groups.tolist()
+
+
+@pytest.mark.parametrize("outlier", [(12, -40), (300, 300)])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_outlier_takes_a_cluster_once_every_blob_has_one(seed, outlier):
+    blobs = np.repeat([0, 1, 2], [70, 20, 6])
+    noise = np.random.default_rng(seed).normal(size=(96, 2))
+    tree = mqtc.solve(pdist([*(np.array([(0, 0), (25, 0), (0, 25)])[blobs] + noise), outlier])).tree
+    assert tree.clusters(3)[:-1].tolist() == blobs.tolist()
+    assert tree.clusters(4).tolist() == [*blobs, 3]

@@ -43,4 +43,4 @@ def checked(stored: Any, leaves: int) -> Neighbours:
 
 def clusters(shape: Shape, neighbours: Neighbours, count: int) -> NDArray[np.intp]:
     """The cluster of each leaf, numbered from 0 in the order of their first leaves."""
-    return np.array(cut(shape.parents, neighbours, count), np.intp)
+    return np.array(cut(shape.parents, shape.usable_lengths(), neighbours, count), np.intp)

@@ -31,10 +31,12 @@ pub fn neighbours_in_tree(
 pub fn cut(
     py: Python,
     parents: Parents,
+    lengths: Vec<f64>,
     neighbours: PyReadonlyArray2<u32>,
     count: usize,
 ) -> PyResult<Option<Vec<usize>>> {
     let (leaves, neighbours) = (neighbours.shape()[0], neighbours.as_slice()?);
-    Watch::default()
-        .run(py, |control| clusters::cut(leaves, &parents, neighbours, count, control.until(None)))
+    Watch::default().run(py, |control| {
+        clusters::cut(leaves, &parents, &lengths, neighbours, count, control.until(None))
+    })
 }

@@ -5,72 +5,14 @@
 //! other end is outside, k − 1 edges are cut to make Σ cut(C)/vol(C) least: greedily, and then
 //! choosing each cut again until none changes.
 
+mod hung;
+mod links;
+
 use std::collections::BTreeSet;
 
+use self::hung::Hung;
+use self::links::Link;
 use crate::control::Halt;
-
-#[derive(Clone, Copy)]
-struct Link {
-    other: u32,
-    /// The highest node on its path.
-    turn: u32,
-    weight: u32,
-}
-
-/// A tree of any degree that hangs from leaf 0, numbered in preorder with the lowest leaves
-/// first. So neither the rooting nor the numbering that it came in can decide a tie.
-struct Hung {
-    parents: Vec<usize>,
-    /// The end of the span of nodes below each node.
-    ends: Vec<usize>,
-    /// The new number of each of the given nodes.
-    places: Vec<usize>,
-}
-
-impl Hung {
-    fn new(parents: &[usize]) -> Self {
-        let nodes = parents.len() + 1;
-        let mut up = [parents, &[usize::MAX]].concat();
-        let (mut node, mut child) = (0, usize::MAX);
-        while node != usize::MAX {
-            (node, child) = (std::mem::replace(&mut up[node], child), node);
-        }
-        // Climbing from each leaf in turn meets the children in the order of their lowest leaves.
-        let (mut children, mut is_met) = (vec![Vec::new(); nodes], vec![false; nodes]);
-        for mut node in 1..nodes {
-            while node != 0 && !std::mem::replace(&mut is_met[node], true) {
-                children[up[node]].push(node);
-                node = up[node];
-            }
-        }
-        let (mut places, mut parents, mut pending) = (vec![0; nodes], Vec::new(), vec![(0, 0)]);
-        while let Some((node, parent)) = pending.pop() {
-            places[node] = parents.len();
-            parents.push(parent);
-            pending.extend(children[node].iter().rev().map(|&child| (child, places[node])));
-        }
-        let mut ends: Vec<usize> = (1..=nodes).collect();
-        (1..nodes).rev().for_each(|node| ends[parents[node]] = ends[parents[node]].max(ends[node]));
-        Self { parents, ends, places }
-    }
-
-    /// For each node, its links to earlier ones.
-    fn links(&self, pairs: impl Iterator<Item = ([usize; 2], u32)>) -> Vec<Vec<Link>> {
-        let (mut links, mut path) = (vec![Vec::new(); self.parents.len()], Vec::<u32>::new());
-        for (pair, weight) in pairs {
-            let [a, b] = pair.map(|leaf| self.places[leaf]);
-            links[a.max(b)].push(Link { other: a.min(b) as u32, turn: 0, weight });
-        }
-        for (node, links) in links.iter_mut().enumerate() {
-            path.truncate(path.partition_point(|&above| self.ends[above as usize] > node));
-            path.push(node as u32);
-            for Link { other, turn, .. } in links {
-                *turn = path[path.partition_point(|above| above <= other) - 1];
-            }
-        }
-        links
-    }
-}
 
 /// What cutting the edge above a node adds to the sum. The bits of a positive number sort as it does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -157,21 +99,21 @@ impl Parts {
 pub fn cut(
     leaves: usize,
     parents: &[usize],
+    lengths: &[f64],
     neighbours: &[u32],
     count: usize,
     halt: Halt,
 ) -> Option<Vec<usize>> {
     crate::memory::reserve(2 * size_of::<Link>() * neighbours.len());
-    let (tree, nodes) = (Hung::new(parents), parents.len() + 1);
-    let each = neighbours.len() / leaves;
-    let link = |(i, &other): (usize, &u32)| ([i / each, other as usize], (each - i % each) as u32);
-    let pairs = neighbours.iter().enumerate().map(link);
+    let (tree, nodes) = (Hung::new(parents, lengths), parents.len() + 1);
+    let links = links::links(&tree, leaves, neighbours);
     let mut volumes = vec![0; nodes];
-    for (pair, weight) in pairs.clone() {
-        pair.into_iter().for_each(|leaf| volumes[tree.places[leaf]] += i64::from(weight));
+    for (node, link) in (0..nodes).flat_map(|node| links[node].iter().map(move |l| (node, l))) {
+        volumes[node] += i64::from(link.weight);
+        volumes[link.other as usize] += i64::from(link.weight);
     }
     let mut parts = Parts {
-        links: tree.links(pairs),
+        links,
         tree,
         volumes,
         tops: vec![0; nodes],
