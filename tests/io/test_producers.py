@@ -294,3 +294,10 @@ def test_labels_that_others_refuse_or_keep_quoted_are_pointed_out(file, tmp_path
         ).stderr
     )
     assert "--no-quotes" not in run("solve", file(FRAME.to_csv())).stderr
+
+
+@pytest.mark.parametrize("header", ["a,b,ncd,seconds", "from,to,km,minutes"])
+def test_of_two_columns_that_could_be_the_distance_the_third_is_taken(file, header):
+    path = file(f"{header}\nx,y,1,70\nx,z,2,90\ny,z,3,80\n")
+    with pytest.warns(mqtc.InputWarning, match=f"distances from '{header.split(',')[2]}'"):
+        assert mqtc.read_matrix(path).values[0].tolist() == [0, 1, 2]

@@ -13,6 +13,10 @@ ALWAYS_UNPACKED = 256 << 20
 MOST_UNPACKED = 64 << 30
 
 
+def too_many(what: str) -> InputError:
+    return InputError(f"it holds more {what} than the limit of {MOST_OBJECTS:,} objects")
+
+
 def check_objects(count: int) -> None:
     if count > MOST_OBJECTS:
         raise InputError(f"{count:,} objects are more than the limit of {MOST_OBJECTS:,}")

@@ -14,7 +14,7 @@ from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_objects
 from mqtc.inputs.data import Objects
-from mqtc.io.objects.files import read_objects
+from mqtc.io.objects.files import content_at, read_objects
 
 Content: TypeAlias = bytes | bytearray | memoryview | str | os.PathLike[str]
 ObjectsLike: TypeAlias = Mapping[Any, Content] | Iterable[Content] | StrPath
@@ -38,7 +38,9 @@ def of_value(objects: Any, labels: Iterable[object] | None) -> Objects:
     items: list[Any] = list(objects) if keyed is None else [item for _, item in keyed]
     if not items:
         raise InputError("there are no objects")
-    if own_labels is None and all(isinstance(item, os.PathLike) for item in items):
+    # A Series that only counts its rows has no labels of its own.
+    is_counted = hasattr(objects, "iloc") and own_labels == list(range(len(items)))
+    if (own_labels is None or is_counted) and all(isinstance(item, os.PathLike) for item in items):
         files = read_objects(*items)
         own_labels, items = list(files), list(files.values())
     check_objects(len(items))
@@ -54,7 +56,7 @@ def _content(label: str, item: object) -> bytes:
     if isinstance(item, str):
         return item.encode(errors="surrogatepass")
     if isinstance(item, os.PathLike):
-        return b"".join(read_objects(item, per="file").values())
+        return content_at(item)
     if isinstance(item, bytes | bytearray | memoryview):
         return bytes(item)
     raise InputError(

@@ -103,14 +103,16 @@ class Sample:
         tiers = ([p for p in numeric if name.match(self.header[p])] for name in _DISTANCES)
         found = next(filter(None, tiers), numeric)
         names = [self.header[place] for place in (*labels, found[0])]
-        if found[1:]:
+        # A distance usually follows the labels, but letters such as x and y are plainly peers.
+        is_usual = [*labels, found[0]] == [0, 1, 2] and any(self.header[p][1:] for p in found)
+        if found[1:] and not is_usual:
             raise InputError(
                 f"the distance could be any of {listed((self.header[p] for p in found), 12)}; "
                 f"choose as with --columns {quoted(','.join(names), 100)}, or columns=, and add "
                 "--similarity if it is one"
             )
         taken = f"labels were taken from {listed(names[:2])}, distances from {quoted(names[2])}"
-        if numeric[1:] and not _DISTANCES[1].match(names[2]):
+        if found[1:] or (numeric[1:] and not _DISTANCES[1].match(names[2])):
             warn(f"{taken}; --columns, or columns=, chooses others")
         elif self.width > 3:
             note(taken)

@@ -18,6 +18,7 @@ from mqtc.io.text.source import Source
 
 
 def read(source: Source, hints: Hints, delimiter: str | None = None) -> Found:
+    source.check_rows()
     delimiter = delimiter or source.delimiter
     rows = rows_of(source.rows(delimiter))
     reading = _chosen(readings(rows, " " if delimiter == cells.SPACE else None), rows, hints)

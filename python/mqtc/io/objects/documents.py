@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 
 from mqtc.io.text.source import Source
@@ -15,6 +16,16 @@ _PACKED = (
     b"Rar!\x1a",
     b"\x28\xb5\x2f\xfd",
 )
+# What a server sends in place of a file.
+_ERROR = re.compile(
+    rb"\s*(error\b\s*[:\d]|[45]\d\d\b|[<{].{0,2000}?(\berror|<(title|h1)>\s*[45]\d\d\b|not found"
+    rb"|unavailable|forbidden|denied|too many))",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def is_error_message(content: bytes) -> bool:
+    return bool(_ERROR.match(content))
 
 
 def is_packed(source: Source) -> bool:

@@ -1,18 +1,25 @@
-"""FASTA: a header after ">", and its sequence. Lines that begin with ";" or "#" are comments."""
+"""FASTA: a header after ">", and its sequence.
+
+Lines that begin with ";" or "#" are comments, and those above the first header a title.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import dropwhile, pairwise, takewhile
 
+from mqtc._core import without_layout
 from mqtc.base.errors import InputError
-from mqtc.io.objects.letters import sequence
+from mqtc.io.objects.letters import LEAST_TELLING, is_bare_sequence, sequence, without_title
 from mqtc.io.text.source import LineCounter
 
 _COMMENT = re.compile(rb"^[ \t]*[;#].*", re.MULTILINE)
 _SEQUENCE = re.compile(r"[-A-Za-z*.?]+|[-ACGTUNacgtun\d\s]+")
+_LETTERS = re.compile(
+    rb"^[ \t]*([-A-Za-z*]{%d,}|[ACGTUN]{4,}|[acgtun]{4,})\s*$" % LEAST_TELLING, re.MULTILINE
+)
 # Files that were joined end to end each bring their byte-order mark.
 _INDENT = b" \t\xef\xbb\xbf"
 
@@ -20,20 +27,26 @@ _INDENT = b" \t\xef\xbb\xbf"
 def resembles(lines: list[str], is_named: bool) -> bool:
     """Whether headers and sequence follow each other, as they do not in a quoted mail."""
     lines = [line for line in lines if not line.startswith((";", "#"))]
-    if not lines or not lines[0].startswith(">"):
-        return False
+    is_titled, lines = bool(lines) and not lines[0].startswith(">"), without_title(lines, ">")
     body = [line for line in lines if not line.startswith(">")]
-    return is_named or bool(body and all(map(_SEQUENCE.fullmatch, body)))
+    is_plain = bool(body) and all(map(_SEQUENCE.fullmatch, body))
+    first = takewhile(lambda line: line[0] != ">", dropwhile(lambda line: line[0] == ">", lines))
+    letters = without_layout("".join(first).encode())
+    if is_titled:
+        return is_plain and is_bare_sequence(letters) and len("".join(body)) >= LEAST_TELLING
+    # Under a fitting name one sound record is enough, so that a fault in another gets its error.
+    return is_plain or (is_named and (is_bare_sequence(letters) or len(lines) == 1))
 
 
 def records(text: bytes) -> Iterator[tuple[str, bytes]]:
     starts = [*_header_starts(text), len(text)]
-    before = _without_comments(text[: starts[0]])
-    if before.strip():
-        first = LineCounter(before).at(len(before) - len(before.lstrip()))
-        raise InputError(f'line {first}: FASTA begins with a ">" header')
     if len(starts) == 1:
         raise InputError('there is no ">" header of FASTA')
+    title = _without_comments(text[: starts[0]])
+    if lost := _LETTERS.search(title):
+        raise InputError(
+            f'line {LineCounter(title).at(lost.start())}: FASTA begins with a ">" header'
+        )
     lines = LineCounter(text)
     for start, end in pairwise(starts):
         line, stop = partial(lines.at, start), text.find(b"\n", start, end) + 1 or end

@@ -6,17 +6,26 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import dropwhile
 
 from mqtc.base.errors import InputError, quoted
-from mqtc.io.objects.letters import sequence
+from mqtc.io.objects.letters import LEAST_TELLING, is_nucleotides, sequence, without_title
 
-_FIRST_READ = re.compile(r"@.*\n(?:[-A-Za-z.*]+\n)*\+")
-_LONG_READ = re.compile(r"@.*\n[ACGTUNacgtun\n]{1000}")
+# The first read with any bases. A title, or reads that were trimmed away, may stand above it.
+_READ = re.compile(r"^@(.*)\n((?:[-A-Za-z.*]+\n)+)\+(.*)\n?(.*)", re.MULTILINE)
+_LONG_READ = re.compile(r"^@.*\n[ACGTUNacgtun\n]{1000}", re.MULTILINE)
 
 
-def resembles(lines: list[str], is_named: bool) -> bool:
-    text = "\n".join(lines)
-    return bool(_FIRST_READ.match(text) or _LONG_READ.match(text)) or (is_named and text[:1] == "@")
+def resembles(lines: list[str], _is_named: bool) -> bool:
+    """Whether a read is whole, as a diff or a post that begins with "@" and "+" is not."""
+    text = "\n".join(without_title(lines, "@"))
+    if not (read := _READ.search(text)):
+        return bool(_LONG_READ.match(text))
+    name, bases, again, qualities = read[1], read[2].replace("\n", ""), read[3], read[4]
+    is_whole = len(qualities) == len(bases) and bases.isupper() and name.startswith(again)
+    return is_whole or (
+        is_nucleotides(bases.encode()) and (not again or len(bases) >= LEAST_TELLING)
+    )
 
 
 def records(text: bytes) -> Iterator[tuple[str, bytes]]:
@@ -31,7 +40,7 @@ def whole(text: bytes) -> bytes:
 def _reads(text: bytes) -> Iterator[tuple[str, bytes, int]]:
     """The name, letters and line of each read that has any bases."""
     lines = enumerate(map(bytes.strip, io.BytesIO(text)), 1)
-    for number, header in lines:
+    for number, header in dropwhile(lambda line: not line[1].startswith(b"@"), lines):
         if not header:
             continue
         if not header.startswith(b"@"):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import islice
 
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError, listed, located, quoted, warn
 from mqtc.base.labels import distinct
-from mqtc.base.limits import check_objects
-from mqtc.io.objects import archives, documents, letters, listing, sequences
+from mqtc.base.limits import MOST_OBJECTS, check_objects, too_many
+from mqtc.io.objects import archives, documents, letters, listing, samples, sequences
 from mqtc.io.objects.listing import File
 from mqtc.io.text.source import Source, check_path
 
@@ -19,15 +21,16 @@ UNITS = ("auto", "file", "record")
 def read_objects(*paths: StrPath, format: str | None = None, per: str = "auto") -> dict[str, bytes]:
     """Reads files, and the files in folders, as a mapping from labels to their content.
 
-    Files packed with gzip, bzip2 or xz are unpacked, and a zip or tar archive given alone is read
-    as a folder. FASTA, FASTQ, GenBank and EMBL give their upper-cased sequence only, with U as T.
-    Text in UTF-16 or with a byte-order mark becomes plain UTF-8.
+    Files packed with gzip, bzip2 or xz are unpacked. A zip or tar archive or a list of paths, given
+    alone, is read as a folder. FASTA, FASTQ, GenBank and EMBL give their upper-cased sequence only,
+    with U as T. Text in UTF-16 or with a byte-order mark becomes plain UTF-8.
 
     Args:
         paths: Files and folders, or "-" for standard input.
         format: "fasta" to insist on FASTA, or "raw" for the bytes exactly as they are on disk.
         per: One object per "file" or per "record". By default it is per record when one file is
-            given that is not FASTQ, and per file otherwise.
+            given that is not FASTQ. Otherwise it is per sample: paired reads are joined, and of an
+            annotation's files only the genome is taken.
 
     Returns:
         The bytes of each object by its label, as `cluster`, `distances` and `ncd` take them.
@@ -45,21 +48,28 @@ def files_at(paths: Sequence[StrPath], is_raw: bool, per: str) -> tuple[list[Fil
     one_of("unit", per, UNITS)
     if not paths:
         raise InputError("no files were given")
-    is_alone, files = len(paths) == 1, []
-    for path in paths:
-        own, is_many = _files(path, is_raw, is_alone)
-        files += own
-        per = "file" if per == "auto" and (is_many or not is_alone) else per
-    return files, per
+    files, are_many = _expanded(paths, is_raw, per, may_open=len(paths) == 1)
+    return files, "file" if per == "auto" and (are_many or len(paths) > 1) else per
+
+
+def content_at(path: StrPath) -> bytes:
+    """That of one object among others, which an archive is too."""
+    files, _ = _expanded([path], False, "file", may_open=False)
+    return b"".join(objects_in(files, "file", "auto").values())
 
 
 def objects_in(files: list[File], per: str, format: str) -> dict[str, bytes]:
+    check_objects(len(files))
     named: list[tuple[str, bytes]] = []
     packed = []
     for file, label in zip(files, listing.labels_of(files), strict=True):
         with located(file.place):
             source = file.open()
-            named += _objects(source, file.parts[-1], label, format, per)
+            named += _objects(source, file.name, label, format, per)
+        for mate in file.mates:
+            with located(mate.place):
+                [(_, reads)] = _objects(mate.open(), mate.name, label, format, per)
+            named[-1] = label, named[-1][1] + reads
         packed += [label] if format != "raw" and documents.is_packed(source) else []
         check_objects(len(named))
     if packed:
@@ -72,25 +82,44 @@ def objects_in(files: list[File], per: str, format: str) -> dict[str, bytes]:
     )
 
 
-def _files(path: StrPath, is_raw: bool, is_alone: bool) -> tuple[list[File], bool]:
-    """The files that a path stands for, and whether it is a folder or an archive of them."""
-    check_path(path)
-    file = listing.file_at(path, not is_raw)
-    files: list[File] | None
-    if listing.is_folder(path):
-        files, kind = listing.files_below(path, is_raw), "folder"
-    elif is_raw or not is_alone:
-        return [file], False
-    else:
-        with located(file.place):
-            source = file.open()
-            files, kind = archives.files_in(source, file.place), "archive"
-    if files is None:
-        return [file._replace(open=lambda: source)], False
-    with located(file.place):
-        if not files:
-            raise InputError(f"the {kind} holds no files")
-        return files if is_raw else listing.without_side_files(files), True
+def _expanded(
+    paths: Sequence[StrPath], is_raw: bool, per: str, may_open: bool
+) -> tuple[list[File], bool]:
+    """The files, and whether any path was a folder, an archive or a list of them."""
+    files: list[File] = []
+    groups = []
+    for path in paths:
+        check_path(path)
+        file = listing.file_at(path, not is_raw)
+        inside: list[File] | None = None
+        if listing.is_folder(path):
+            inside = listing.files_below(path, is_raw)
+        elif may_open and not is_raw:
+            # Standard input can be read only once.
+            file = file._replace(open=cache(file.open))
+            with located(file.place):
+                inside = archives.files_in(file.open(), file.place)
+                named = listing.paths_listed(file.open(), path) if inside is None else None
+            if named is not None:
+                return _expanded(named, is_raw, per, may_open=False)[0], True
+        if inside == []:
+            kind = "folder" if listing.is_folder(path) else "archive"
+            raise InputError(f"{file.place}: the {kind} holds no files")
+        if inside is None:
+            files.append(file)
+        else:
+            files += _tidied(inside, file.place, is_raw, per)
+            groups.append(path)
+    is_tidy = is_raw or per != "auto" or len(groups) == len(paths)
+    return files if is_tidy else samples.gathered(files), bool(groups)
+
+
+def _tidied(files: list[File], place: str, is_raw: bool, per: str) -> list[File]:
+    if is_raw:
+        return files
+    files = samples.gathered(files) if per == "auto" else files
+    with located(place):
+        return listing.without_side_files(files)
 
 
 def _objects(
@@ -98,18 +127,25 @@ def _objects(
 ) -> list[tuple[str, bytes]]:
     if format == "raw":
         return [(label, source.content())]
-    kind = sequences.FORMATS.get(sequences.format_of(source, name) or "")
-    kind = sequences.FORMATS["fasta"] if format == "fasta" else kind
-    if kind is None:
+    found = "fasta" if format == "fasta" else sequences.format_of(source, name)
+    if found is None:
         content = documents.content(source)
         if sequences.is_named(name) and not letters.is_bare_sequence(content):
-            start = quoted(content[:200].decode(errors="replace"), 40)
-            raise InputError(
-                f"it is named like a sequence file, but begins {start}; "
-                "if a download failed, fetch it again. --raw compares any bytes"
-            )
+            _report_false_name(content)
         return [(label, letters.with_t(content))]
+    kind = sequences.FORMATS[found]
     if kind.whole and per != "record":
         return [(label, kind.whole(source.utf8()))]
-    records = list(kind.records(source.utf8()))
-    return [(label, b"".join(data for _, data in records))] if per == "file" else records
+    if per == "file":
+        return [(label, b"".join(data for _, data in kind.records(source.utf8())))]
+    if source.holds_more_than(MOST_OBJECTS, kind.mark):
+        raise too_many("records")
+    return list(islice(kind.records(source.utf8()), MOST_OBJECTS + 1))
+
+
+def _report_false_name(content: bytes) -> None:
+    start = quoted(content[:200].decode(errors="replace"), 40)
+    fault = f"it is named like a sequence file, but begins {start}"
+    if documents.is_error_message(content):
+        raise InputError(f"{fault}; if a download failed, fetch it again. --raw compares any bytes")
+    warn(f"{fault}, and is compared as it is")

@@ -19,11 +19,10 @@ _MOST_PREAMBLE = 12
 
 
 def resembles(lines: list[str], is_named: bool) -> bool:
+    has_keys = any(line.startswith(("ORIGIN", "FEATURES", "SQ ", "FH ")) for line in lines)
     if lines and lines[0].startswith(("LOCUS ", "ID   ")):
-        keys = ("ORIGIN", "FEATURES", "SQ ", "FH ")
-        if is_named or _MARK.match(lines[0]) or any(line.startswith(keys) for line in lines):
-            return True
-    return is_named and bool(_MARK.search("\n".join(lines[:_MOST_PREAMBLE])))
+        return has_keys or bool(_MARK.match(lines[0]))
+    return (is_named or has_keys) and bool(_MARK.search("\n".join(lines[:_MOST_PREAMBLE])))
 
 
 def records(text: bytes) -> Iterator[tuple[str, bytes]]:

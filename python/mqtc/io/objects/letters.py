@@ -15,6 +15,17 @@ _SAMPLE = 5000
 # Proteins have about a fifth, and prose less than a third.
 _LEAST_BASES = 0.75
 _MOST_STRAY = 0.02
+_MOST_TITLES = 5
+LEAST_TELLING = 20
+"""So many letters in a row are no word."""
+
+
+def without_title(lines: list[str], sign: str) -> list[str]:
+    """From the first line with this sign on, if that comes early."""
+    starts = (
+        place for place, line in enumerate(lines[: _MOST_TITLES + 1]) if line.startswith(sign)
+    )
+    return lines[next(starts, len(lines)) :]
 
 
 def _sample(content: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""The files that a path stands for: itself, those below a folder, or those in an archive."""
+"""The files that a path stands for: itself, those below a folder, or those that it lists."""
 
 from __future__ import annotations
 
@@ -10,17 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, listed, located, warn
+from mqtc.base.errors import InputError, listed, located, quoted, warn
 from mqtc.base.labels import LABEL_SUFFIX, repeats
 from mqtc.io.objects import sequences
-from mqtc.io.objects.letters import is_nucleotides
+from mqtc.io.objects.walk import Parts, walk
 from mqtc.io.text.source import Source, source_at
 
-_SYSTEM = re.compile(
-    r"(eh)?thumbs(_vista)?\.db|desktop\.ini|icon\r|__macosx|\$recycle\.bin|@eadir|lost\+found"
-    r"|system volume information|~\$.*",
-    re.IGNORECASE,
-)
+_SAMPLED = 5
 # What comes with a download or an index. These have no say in what kind of folder it is.
 _COMPANION = re.compile(
     r"readme.*|licen[cs]e.*|.*(md5|sha\d+|check)sums?(\..*)?"
@@ -34,6 +30,12 @@ class File(NamedTuple):
     """Its name in messages."""
     parts: tuple[str, ...]
     open: Callable[[], Source]
+    mates: tuple[File, ...] = ()
+    """More files of the same sample."""
+
+    @property
+    def name(self) -> str:
+        return self.parts[-1]
 
 
 def is_folder(path: StrPath) -> bool:
@@ -46,30 +48,57 @@ def file_at(path: StrPath, unpack: bool) -> File:
     return File(place, Path(name).parts or (name,), partial(source_at, path, unpack))
 
 
-def is_unwanted(name: str, is_raw: bool) -> bool:
-    return name.startswith(".") or (not is_raw and bool(_SYSTEM.fullmatch(name)))
+class _OnDisk:
+    def names_in(self, real: Parts) -> list[str]:
+        with located(str(Path(*real))):
+            return [entry.name for entry in Path(*real).iterdir()]
+
+    def real(self, path: Parts) -> Parts:
+        return Path(os.path.realpath(Path(*path))).parts if Path(*path).is_symlink() else path
+
+    def is_folder(self, real: Parts) -> bool:
+        return Path(*real).is_dir()
 
 
 def files_below(top: StrPath, is_raw: bool) -> list[File]:
-    def refuse(error: OSError) -> None:
-        with located(str(error.filename)):
-            raise error
-
-    paths: list[Path] = []
-    for folder, folders, names in os.walk(top, onerror=refuse):
-        folders[:] = [name for name in folders if not is_unwanted(name, is_raw)]
-        paths += (Path(folder, name) for name in names if not is_unwanted(name, is_raw))
+    with located(str(top)):
+        found = sorted(walk(_OnDisk(), Path(os.path.realpath(top)).parts, is_raw))
+    paths = (Path(top, *shown) for shown, _ in found)
     # Pipes and sockets are passed over. A broken link stays, to be reported.
-    paths = [path for path in paths if path.is_file() or not path.exists()]
-    return [file_at(path, not is_raw) for path in sorted(paths, key=lambda path: path.parts)]
+    return [file_at(path, not is_raw) for path in paths if path.is_file() or not path.exists()]
+
+
+def paths_listed(source: Source, path: StrPath) -> list[Path] | None:
+    """Those of a file with one on each line, which lead from its own folder or the present one."""
+    homes = Path(path).parent, Path()
+
+    def found(line: str) -> Path | None:
+        named = (home / line.strip().strip('"') for home in homes)
+        return next((own for own in named if os.path.exists(own)), None)  # noqa: PTH110
+
+    sample = [line for line in source.first_lines if not line.startswith("#")][:_SAMPLED]
+    named = [line for line in sample if line.strip("./\\") and found(line)]
+    if source.encoding is None or 2 * len(named) <= len(sample):
+        return None
+    paths = []
+    for number, line in source.lines():
+        if not line.startswith("#"):
+            if (own := found(line)) is None:
+                raise InputError(
+                    f"line {number}: the list of paths names no file {quoted(line, 200)}"
+                )
+            paths.append(own)
+    return paths
 
 
 def without_side_files(files: list[File]) -> list[File]:
-    """Where most files are named as sequences, only those and the others that hold one."""
-    others = [file for file in files if not sequences.is_named(file.parts[-1])]
-    if len(files) - len(others) <= sum(not _COMPANION.fullmatch(file.parts[-1]) for file in others):
+    """Where most files are sequences and named so, only those and the others that hold one."""
+    named = [file for file in files if sequences.is_named(file.name)]
+    others = [file for file in files if not sequences.is_named(file.name)]
+    is_mixed = others and len(named) > sum(not _COMPANION.fullmatch(file.name) for file in others)
+    if not is_mixed or not any(map(_holds_sequence, named[:_SAMPLED])):
         return files
-    skipped = {file.place: file.parts[-1] for file in others if not _holds_sequence(file)}
+    skipped = {file.place: file.name for file in others if not _holds_sequence(file)}
     if skipped:
         warn(f"files that are no sequences were skipped: {listed(skipped.values())}")
     return [file for file in files if file.place not in skipped]
@@ -77,15 +106,14 @@ def without_side_files(files: list[File]) -> list[File]:
 
 def _holds_sequence(file: File) -> bool:
     try:
-        source = file.open()
+        return sequences.holds_any(file.open(), file.name)
     except (InputError, OSError):
         return False
-    return sequences.format_of(source) is not None or is_nucleotides(source.start)
 
 
 def labels_of(files: Sequence[File]) -> list[str]:
     """Names without the usual extensions; with them, and then with folders, where two are equal."""
-    labels = [LABEL_SUFFIX.sub("", file.parts[-1], count=1) for file in files]
+    labels = [LABEL_SUFFIX.sub("", file.name, count=1) for file in files]
     for depth in range(1, max(len(file.parts) for file in files) + 1):
         clashing = set(repeats(labels))
         labels = [

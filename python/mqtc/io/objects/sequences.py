@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mqtc.base.labels import SEQUENCE_SUFFIX
 from mqtc.io.objects import fasta, fastq, flatfile
+from mqtc.io.objects.letters import is_nucleotides
 from mqtc.io.text.source import Source
 
 
@@ -15,14 +16,16 @@ class Format(NamedTuple):
     """Given the first lines, and whether the file's name promises a sequence."""
     records: Callable[[bytes], Iterable[tuple[str, bytes]]]
     """The names and letters in UTF-8 text."""
+    mark: bytes
+    """What a record usually has once, by which very many are counted quickly."""
     whole: Callable[[bytes], bytes] | None = None
     """All letters at once, for a format whose records are pieces of one object."""
 
 
 FORMATS = {
-    "fasta": Format(fasta.resembles, fasta.records),
-    "fastq": Format(fastq.resembles, fastq.records, fastq.whole),
-    "flatfile": Format(flatfile.resembles, flatfile.records),
+    "fasta": Format(fasta.resembles, fasta.records, b"\n>"),
+    "fastq": Format(fastq.resembles, fastq.records, b"\n+\n", fastq.whole),
+    "flatfile": Format(flatfile.resembles, flatfile.records, b"\n//"),
 }
 
 
@@ -33,3 +36,7 @@ def is_named(name: str) -> bool:
 def format_of(source: Source, file_name: str = "") -> str | None:
     lines, named = source.first_lines, is_named(file_name)
     return next((name for name, format in FORMATS.items() if format.resembles(lines, named)), None)
+
+
+def holds_any(source: Source, file_name: str = "") -> bool:
+    return format_of(source, file_name) is not None or is_nucleotides(source.start)

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -35,6 +36,7 @@ _BINARY_KINDS = {
     ),
 }
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 1 << 20
+_SEPARATORS = ' \t,;"'
 _MOST_KEPT = 32 << 20
 
 # An error handler for UTF-8, which lets a file be decoded in one pass whichever it is in.
@@ -132,6 +134,22 @@ class Source:
         with self.binary() as stream:
             return stream.read()
 
+    def holds_more_than(self, count: int, mark: bytes) -> bool:
+        """A quick count in little memory, to be made before any parsing."""
+        if self.size <= count * len(mark):
+            return False
+        with self.binary() as stream:
+            while count >= 0 and (chunk := stream.read(1 << 20)):
+                count -= chunk.count(mark)
+        return count < 0
+
+    def check_rows(self) -> None:
+        """Refuses a table with more rows than there may be objects."""
+        most = limits.MOST_OBJECTS + _HEAD_LINES
+        filled = (line for _, line in self.lines() if line.strip(_SEPARATORS))
+        if self.size > most and next(islice(filled, most, None), None):
+            raise limits.too_many("rows")
+
     @cached_property
     def encoding(self) -> str | None:
         """`None` for a file that is not text."""
@@ -195,7 +213,7 @@ class Source:
         head: list[str] = []
         characters = 0
         for _, line in self.lines():
-            if line.strip(' \t,;"'):
+            if line.strip(_SEPARATORS):
                 head.append(line[:_HEAD_CHARACTERS])
                 characters += len(line)
             if len(head) == _HEAD_LINES or (characters > _HEAD_CHARACTERS and len(head) > 8):
