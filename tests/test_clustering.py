@@ -180,7 +180,7 @@ def test_the_command_keeps_the_warnings_of_reading(file):
         (b"PAR1\x15\0\x15", "Parquet"),
         ('{"id": 1, "text": "a"}\n{"id": 2, "text": "b"}\n', "JSON records"),
         ("name,x,y\na,1\nb,1,2,3,4\nc,5,6,7\nd,1,2,3,4,5\n", "line 3: 5 cells under 3 headings"),
-        ("id,text\na,one, two\nb,three\nc,four, five, six\n", "line 2: 3 cells"),
+        ("id,text\na,one, two\nb,three\nc,four, five, six\n", "cells under . headings"),
         ("имя,x,y\nкошка,1,2\nсобака,3,4\nмышь,5,7\n".encode("cp1251"), "save it as UTF-8"),
         ("((a,b),c,(d,e));", "holds a tree"),
     ],

@@ -3,10 +3,11 @@
 import subprocess
 import sys
 import tracemalloc
+import zipfile
 
 import mqtc
 import pytest
-from helpers import ROOT, caterpillar
+from helpers import ROOT, caterpillar, zipped
 
 PRELUDE = """
 import re, resource, mqtc, numpy as np
@@ -80,6 +81,35 @@ for _ in range(150):
 print(measured)
 """)
     assert int(ended.stdout) > 350, ended.stderr
+
+
+@on_linux
+def test_almost_unresolved_gene_trees_are_solved_in_little_memory():
+    ended = program("""
+import warnings
+warnings.simplefilter("ignore")
+rest = ",".join(f"t{leaf}" for leaf in range(4, 1200))
+genes = mqtc.QuartetCosts.from_trees([f"((t0,t1),t2,t3,{rest});", f"((t2,t3),t0,t1,{rest});"])
+limit(250)
+print(len(mqtc.solve(genes, threads=2, time_limit=3).tree))
+""")
+    assert ended.stdout == "1200\n", ended.stderr
+
+
+TOO_LARGE = {
+    "records": lambda: b">a\nACGT\n" * 2_000_000,
+    "rows": lambda: b"name,x,y\n" + b"a,1,2\n" * 1_200_000,
+    "members": lambda: zipped({f"{n}": b"a" for n in range(150_000)}, zipfile.ZIP_STORED),
+    "lzma": lambda: zipped({"a": bytes(700 << 20), "b": b"b"}, zipfile.ZIP_LZMA),
+}
+
+
+@on_linux
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", TOO_LARGE)
+def test_input_past_a_limit_is_refused_in_little_memory(file, kind):
+    ended = program(f"limit(400)\nmqtc.cluster({str(file(TOO_LARGE[kind]()))!r})")
+    assert "InputError" in ended.stderr and "than the limit of" in ended.stderr
 
 
 def peak_of(work):

@@ -9,6 +9,7 @@ __all__ = [
     "Corpus",
     "Flag",
     "Problem",
+    "between_rows",
     "cores",
     "cut",
     "free_memory",
@@ -19,7 +20,6 @@ __all__ = [
     "read_numbers",
     "read_pairs",
     "read_trees",
-    "sum_columns",
     "survey_genes",
     "without_layout",
     "working_memory",
@@ -53,6 +53,17 @@ class _Settings(Protocol):
     def runs(self) -> int | None: ...
 
 @type_check_only
+class _Genes(Protocol):
+    @property
+    def labels(self) -> Sequence[str]: ...
+    @property
+    def leaves(self) -> NDArray[np.uint32]: ...
+    @property
+    def depths(self) -> NDArray[np.uint32]: ...
+    @property
+    def weights(self) -> Sequence[float]: ...
+
+@type_check_only
 class _Fitted(TypedDict):
     parents: _Parents
     lengths: list[float] | None
@@ -76,7 +87,7 @@ class _Trees(TypedDict):
     labels: list[str]
     leaves: NDArray[np.uint32]
     depths: NDArray[np.uint32]
-    contracted: int
+    tally: dict[str, int]
     unread: list[int]
 
 @final
@@ -88,9 +99,7 @@ class Problem:
         leaves: int, quartets: NDArray[np.uint32], costs: NDArray[np.float64]
     ) -> Problem: ...
     @staticmethod
-    def of_genes(
-        taxa: int, leaves: NDArray[np.uint32], depths: NDArray[np.uint32], is_posterior: bool
-    ) -> Problem: ...
+    def of_genes(genes: _Genes, is_posterior: bool) -> Problem: ...
     def solve(
         self,
         settings: _Settings,
@@ -134,9 +143,9 @@ def neighbours_in_tree(
 def cut(
     parents: Sequence[int], lengths: list[float], neighbours: NDArray[np.uint32], count: int
 ) -> list[int]: ...
-def sum_columns(
+def between_rows(
     table: NDArray[np.float64],
-    term: str,
+    metric: str,
     square: NDArray[np.float64],
     threads: int | None,
     report: _Report | None,
@@ -146,9 +155,7 @@ def read_pairs(
     text: bytes, delimiter: int, columns: Sequence[int], first: int, missing_marks: list[str]
 ) -> tuple[list[str], NDArray[np.uint32], NDArray[np.float64]] | None: ...
 def read_trees(texts: list[str], least_support: float) -> _Trees: ...
-def survey_genes(
-    taxa: int, leaves: NDArray[np.uint32], depths: NDArray[np.uint32]
-) -> tuple[int, list[int]]: ...
+def survey_genes(genes: _Genes) -> tuple[float, list[int]]: ...
 def working_memory(coder: str, order: int, length: int) -> int: ...
 def free_memory() -> int | None: ...
 def cores() -> int: ...

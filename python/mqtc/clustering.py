@@ -17,7 +17,7 @@ from mqtc.inputs.load import MEASURABLE, PROBLEMS, Data, Wanted, load
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import check_writable, output_format
 from mqtc.matrix import DistanceMatrix, Request, write_matrix
-from mqtc.measures.catalogue import MEASURES, choose
+from mqtc.measures.catalogue import MEASURES, SCALE_NEEDS_A_TABLE, choose
 from mqtc.measures.compression import coder_for
 from mqtc.measures.measure import Compressor, Options
 from mqtc.quartets import QuartetCosts
@@ -54,6 +54,10 @@ def cluster(
     cache: StrPath | None = None,
     label_column: str | None = None,
     ignore: str | Iterable[str] = (),
+    transpose: bool = False,
+    scale: bool = False,
+    header: bool | None = None,
+    missing_value: object = (),
     similarity: bool = False,
     triangle: str | None = None,
     missing: str | None = None,
@@ -88,7 +92,7 @@ def cluster(
             "ncd", unless "log-ncd" is named.
         raw: Compares the bytes of files exactly as they are on disk.
         per: As for `read_objects`.
-        label_column, ignore: As for `distances`.
+        label_column, ignore, transpose, scale, header, missing_value: As for `distances`.
         similarity, triangle, missing: As for `read_matrix`.
         contract, species: As for `QuartetCosts.from_trees`.
         save_matrix: A path or several, to which the distances are written before the search.
@@ -112,7 +116,7 @@ def cluster(
     """
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     stages = Stages(progress)
-    options = Options(compressor, level, one_order, threads, stages.inner, cache, executor)
+    options = Options(compressor, level, one_order, threads, stages.inner, cache, executor, scale)
     names_ncd = compressor is not None or level is not None or one_order or raw
     metric = _metric_beside(options, metric) if names_ncd else metric
     if weighting is not None:
@@ -126,6 +130,9 @@ def cluster(
         per=per,
         label_column=label_column,
         ignore=ignore,
+        missing_value=missing_value,
+        header=header,
+        transpose=transpose,
     )
     found: Data = load(data, kinds_for(metric), labels, reading)
     # Measuring may take hours, so every mistake is looked for first.
@@ -138,6 +145,8 @@ def cluster(
         chosen = choose(found, metric, options, for_bytes="log-ncd")
         _announce(f"{chosen.name} ({chosen.description})", weighting, progress)
         problem = problem_of(chosen.matrix(), None, weighting, posterior)
+    elif scale:
+        raise InputError(SCALE_NEEDS_A_TABLE)
     else:
         problem = problem_of(found, None, weighting, posterior)
         _announce(measure_in_words(problem.provenance), weighting, progress)

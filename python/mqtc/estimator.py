@@ -81,11 +81,11 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             seed = check_random_state(seed).randint(2**31 - 1)
         labels = _distinct_index(X) or checked_labels(None, len(rows))
         if self.metric == "precomputed":
-            matrix = DistanceMatrix(X if hasattr(X, "columns") else rows, labels)
+            matrix = DistanceMatrix(rows, labels)
         else:
             metric = _ALIASES.get(str(self.metric), self.metric)
             options = Options(threads=self.threads, progress=False)
-            matrix = choose(Table(tuple(labels), rows), metric, options).matrix()
+            matrix = choose(Table(tuple(labels), rows), metric, options).matrix(is_reviewed=False)
         search: dict[str, Any] = {"time_limit": self.time_limit, "threads": self.threads}
         self.result_ = solve(matrix, weighting=self.weighting, seed=seed, progress=False, **search)
         self.labels_ = self.result_.tree.clusters(self.n_clusters)

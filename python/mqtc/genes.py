@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import survey_genes
 from mqtc.base.arguments import StrPath, real_number
-from mqtc.base.errors import InputError, listed, located, quoted, warn
-from mqtc.base.labels import look_alikes, matches
+from mqtc.base.errors import InputError, listed, located, note, quoted, warn
+from mqtc.base.labels import is_no_name, look_alikes, matches, repeats
 from mqtc.io import species as species_files
-from mqtc.io.text.source import Source, opened
+from mqtc.io.identify import Kind, identify
+from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.io.trees import genes as gene_files
 from mqtc.io.trees.genes import Rows
 from mqtc.tree import Tree, TreeLike, is_newick
+
+if TYPE_CHECKING:
+    from mqtc.io.objects.listing import File
+
+_MOST_CONTRACTED = 0.9
 
 TreesLike: TypeAlias = StrPath | Iterable[TreeLike]
 Species: TypeAlias = StrPath | Mapping[Any, Any] | None
@@ -32,7 +39,9 @@ class Genes(NamedTuple):
     labels: tuple[str, ...]
     leaves: NDArray[np.uint32]
     depths: NDArray[np.uint32]
-    resolved: int
+    resolved: float
+    weights: tuple[float, ...] = ()
+    """One for each tree, unless all count alike."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +59,13 @@ class GeneRequest:
         return cls(contract, species) if is_asked else None
 
     def genes_of(self, trees: TreesLike) -> Genes:
-        if isinstance(trees, str | os.PathLike):
+        if isinstance(trees, str | os.PathLike) and not is_folder(trees):
             with opened(trees) as source:
                 return self.genes_in(source)
+        if isinstance(trees, str | os.PathLike):
+            from mqtc.io.objects.files import files_at
+
+            return self.genes_among(files_at([trees], False, "file")[0], str(trees))
         if isinstance(trees, Tree) or not isinstance(trees, Iterable):
             raise InputError(f"expected a list of trees or a path, not {type(trees).__name__}")
         parts = [self._rows_of(given, number) for number, given in enumerate(trees, 1)]
@@ -81,24 +94,91 @@ class GeneRequest:
     def _least_support(self) -> float:
         return -inf if self.contract is None else real_number("contract", self.contract, 0)
 
+    def genes_among(self, files: list[File], place: str) -> Genes:
+        """Those of the files that hold trees."""
+        parts, others = {}, []
+        for file in files:
+            with located(file.place):
+                source = file.open()
+                if Kind.TREES in identify(source).kinds:
+                    parts[file] = _once_each(gene_files.read(source, self._least_support))
+                else:
+                    others.append(file.name)
+        with located(place):
+            if not parts:
+                raise InputError(
+                    "this folder holds no trees; to compare its files, use mqtc cluster"
+                )
+            if others:
+                warn(f"files that hold no trees were skipped: {listed(others)}")
+            stems = [re.sub(r"\.[A-Za-z]+$", "", file.place) for file in parts]
+            if twice := repeats(stems):
+                warn(
+                    f"{listed(twice, 3)} have several files of trees each, and all of them "
+                    "count; to take one kind, name the files as in FOLDER/*.treefile"
+                )
+            return self._checked(gene_files.joined(list(parts.values())))
+
     def _checked(self, rows: Rows) -> Genes:
-        if self.contract and not rows.contracted:
-            warn(f"no edge has a support below {self.contract:g}, so none was contracted")
+        rows = _without_strand_marks(rows)
         if self.species is not None:
             rows = rows.renamed(_species_of(rows.labels, self.species))
         if alike := look_alikes(rows.labels):
-            warn(f"labels that differ only in case or underscores count as two: {listed(alike)}")
-        resolved, groups = survey_genes(len(rows.labels), rows.leaves, rows.depths)
+            warn(
+                f"labels that differ only in case, underscores or the like count as two: {listed(alike)}"
+            )
+        weights = tuple(rows.weights) if set(rows.weights) != {1} else ()
+        genes = Genes(tuple(rows.labels), rows.leaves, rows.depths, 0, weights)
+        resolved, groups = survey_genes(genes)
         if not resolved:
-            after = f" once edges below {self.contract:g} are contracted" if rows.contracted else ""
+            is_contracted = rows.tally["contracted"]
+            after = f" once edges below {self.contract:g} are contracted" if is_contracted else ""
             raise InputError(f"no gene tree has an inner edge between four different taxa{after}")
         [(largest, _)] = Counter(groups).most_common(1)
         if apart := [label for label, g in zip(rows.labels, groups, strict=True) if g != largest]:
             raise InputError(
                 f"no quartet of the gene trees ties {listed(apart)} to the other taxa, "
-                "so their place cannot be known"
+                "so their place cannot be known. If each tree has its own names for the leaves, "
+                "give their species with --species, or species="
             )
-        return Genes(tuple(rows.labels), rows.leaves, rows.depths, resolved)
+        if self.contract:
+            _report_contraction(rows.tally, self.contract)
+        return genes._replace(resolved=resolved if weights else int(resolved))
+
+
+def _report_contraction(tally: Counter[str], least: float) -> None:
+    supported, contracted = tally["supported"], tally["contracted"]
+    shares, others = tally["in_shares"], tally["in_percent"]
+    if shares and least > 1:
+        warn(
+            f"the support of {shares:,} of {shares + others:,} trees runs from 0 to 1, so there "
+            f"{least:g} was taken as a percentage, and edges below {least / 100:g} were contracted"
+        )
+    elif shares and others:
+        warn(
+            f"the support of {others:,} of {shares + others:,} trees runs above 1, so there "
+            f"{least:g} contracts next to nothing; {100 * least:g} would suit both scales"
+        )
+    if not supported:
+        warn("no edge has any support, so none was contracted")
+    elif not contracted:
+        warn(f"no edge has a support below {least:g}, so none was contracted")
+    else:
+        share = contracted / supported
+        tell = warn if share > _MOST_CONTRACTED else note
+        tell(f"{contracted:,} of {supported:,} edges with support were contracted, or {share:.0%}")
+
+
+def _without_strand_marks(rows: Rows) -> Rows:
+    """MAFFT puts _R_ before the name of a sequence that it has turned round."""
+    known = set(rows.labels)
+    marked = [name for name in rows.labels if name.startswith("_R_") and name[3:] in known]
+    if not marked:
+        return rows
+    warn(
+        f"_R_ was taken for MAFFT's mark of a reversed sequence, and dropped from {listed(marked)}"
+    )
+    return rows.renamed([name[3:] if name in marked else name for name in rows.labels])
 
 
 def _once_each(rows: Rows) -> Rows:
@@ -125,8 +205,7 @@ def _species_of(individuals: list[str], given: Species) -> list[str]:
             f"the species table names no leaf of the gene trees, but {listed(table)}; "
             "individuals come first, and then their species"
         )
-    if "" in found.values():
-        raise InputError("the name of a species is empty")
+    found = {place: own for place, own in found.items() if not is_no_name(own)}
     if unlisted := [name for place, name in enumerate(individuals) if place not in found]:
         warn(f"leaves that the species table lacks keep their own names: {listed(unlisted)}")
     return [found.get(place, name) for place, name in enumerate(individuals)]

@@ -17,7 +17,7 @@ from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.genes import GeneRequest, Genes, Species, TreesLike
 from mqtc.io import quartets as quartet_files
 from mqtc.io.identify import GENE_TREES, Kind, identify, named_form
-from mqtc.io.text.source import Source, opened
+from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.listed import Leaves, Listed, Listing, Topologies
 from mqtc.matrix import MatrixLike, as_matrix
 
@@ -152,9 +152,11 @@ class QuartetCosts:
         A tree's cost is minus the number of gene-tree quartets that it embeds.
 
         Args:
-            trees: A Newick or Nexus file of several trees, or a list of `Tree`s, Newick texts or
-                files. They may be rooted, lack taxa and have polytomies.
-            contract: First contracts the edges of less than this support, on the trees' own scale.
+            trees: A Newick or Nexus file of several trees, a folder of such files, or a list of
+                `Tree`s, Newick texts or files.
+                They may be rooted, lack taxa, and have polytomies and [&W] weights.
+            contract: First contracts the edges of less than this support. Above 1, it is a
+                percentage for trees whose support runs from 0 to 1.
             species: The species of each individual, as a mapping or the path of a table.
 
         Returns:
@@ -168,8 +170,11 @@ class QuartetCosts:
         return costs_of(GeneRequest(contract, species).genes_of(trees))
 
     @property
-    def resolved_quartets(self) -> int | None:
-        """For gene trees, how many quartets they resolve in all, which no tree can exceed."""
+    def resolved_quartets(self) -> float | None:
+        """For gene trees, how many quartets they resolve in all, which no tree can exceed.
+
+        It is a whole number unless the trees have weights.
+        """
         return self._held.resolved if isinstance(self._held, Genes) else None
 
     @property
@@ -215,7 +220,7 @@ def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
     """Reads quartets with support weights, or gene trees.
 
     Args:
-        path: The file, or "-" for standard input.
+        path: The file, "-" for standard input, or a folder of gene trees.
         format: "wqfm", "wqmc", "cf" or "trees". By default it is told from the content.
 
     Returns:
@@ -227,6 +232,8 @@ def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
     """
     if format is not None:
         one_of("format", format, FORMATS)
+    if is_folder(path):
+        return QuartetCosts.from_trees(path)
     with opened(path) as source:
         form = identify(source) if format is None else named_form(format)
         if Kind.TREES in form.kinds and Kind.QUARTETS not in form.kinds:

@@ -487,7 +487,8 @@ def tree_in(source: Source, format: str, index: int | None) -> Tree:
 
 def is_newick(tree: TreeLike) -> bool:
     """Whether it is the text of a tree, rather than a path."""
-    return isinstance(tree, str) and tree.lstrip().startswith("(") and tree.rstrip()[-1] in ");"
+    text = tree.strip() if isinstance(tree, str) else ""
+    return text.startswith(("(", "[&")) and text[-1] in ");"
 
 
 def as_tree(tree: TreeLike) -> Tree:

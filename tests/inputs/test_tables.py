@@ -26,7 +26,8 @@ NAMED = FRAME.reset_index(names="animal")
 
 
 @pytest.mark.parametrize(
-    "metric", ["euclidean", "cosine", "correlation", "cityblock", "hamming", "chebyshev"]
+    "metric",
+    ["euclidean", "cosine", "correlation", "cityblock", "hamming", "braycurtis", "chebyshev"],
 )
 @pytest.mark.parametrize("columns", [3, 21])
 def test_metrics_are_scipys(metric, columns):
@@ -94,7 +95,7 @@ def test_the_command_clusters_a_table_even_if_it_is_square(file):
             {},
             "'age' holds '3y'",
         ),
-        (FRAME.assign(age=[1, None, 3, 4, 5]), {}, "row 'bee': the column 'age' has no finite"),
+        (FRAME.assign(age=[1, np.inf, 3, 4, 5]), {}, "row 'bee': the column 'age' has no finite"),
         (FRAME, {"label_column": "sise"}, "no column 'sise'; see 'size'"),
         (FRAME * 0, {"metric": "cosine"}, "all zero.*'ant'"),
         (FRAME, {"metric": "nearness"}, "choose from euclidean"),
@@ -135,6 +136,12 @@ def test_the_estimator_works_in_a_pipeline_and_on_distances():
     given = mqtc.QuartetClustering(3, metric="precomputed").fit(squareform(pdist(scale(rows))))
     assert np.array_equal(given.labels_, found) and given.result_.weighting == "near"
     assert sorted(given.children_.ravel()) == list(range(2 * len(rows) - 2))
+
+
+def test_the_estimator_reads_a_frame_of_distances_by_position():
+    distances = pd.DataFrame(EXPECTED, NAMES, NAMES[::-1])
+    given = mqtc.QuartetClustering(metric="precomputed")
+    assert clone(given).fit(distances).result_.cost == clone(given).fit(EXPECTED).result_.cost
 
 
 def test_the_estimator_takes_scikit_learns_names_for_metrics():

@@ -6,7 +6,7 @@ import json
 import dendropy
 import mqtc
 import pytest
-from helpers import MAMMALS, run
+from helpers import MAMMALS, random_tree, run
 from mqtc import InputError, InputWarning, QuartetCosts
 
 TREES = ["((a,b),c,(d,e));", "(((a,c),b),(d,e));", "((a,b),(c,d),e);", "((a,b),(d,e));"]
@@ -36,6 +36,8 @@ def as_nexus(text, **options):
         "".join(f"[gene {n}; (first)] [&U] {tree}\n" for n, tree in enumerate(TREES)),
         PLAIN.replace("),", ")0.9/88:1e-3[&x={1,2}],").replace("a", "'a':0.1"),
         PLAIN.replace("),", ")'an inner, name',").replace("b", '"b"'),
+        "".join(f"gene{n}\t{tree}\n" for n, tree in enumerate(TREES)),
+        "".join(f"OG{n}: {tree}\n" for n, tree in enumerate(TREES)),
         as_nexus(PLAIN),
         as_nexus(PLAIN, translate_tree_taxa=True),
         "#NEXUS\nbegin trees; translate 1 a, 2 b; tree x = ((1,2),c,(d,e)); end;\nbegin trees;"
@@ -94,12 +96,69 @@ def test_weak_edges_are_contracted(file):
         "individual,species\r\na1,a\r\na2,a\r\nb,b\r\nc,c\r\nd,d\r\ne,e\r\nunused,f\r\n",
         "Samples\na1;;a;Kenya\na2;;a;\nb;;b;\nc;;c;\nd;;d;\ne;;e;\n",
         "a:a1, a2\nb:b\nc:c\nd:d\ne:e\n",
+        "a 2 a1 a2\nb 1 b\nc 1 c\nd 1 d\ne 1 e\n",
+        "species,site,sample\na,x,a1\na,y,a2\nb,x,b\nc,x,c\nd,y,d\ne,y,e\n",
     ],
 )
 def test_tables_of_species(file, table):
     genes = file("(((a1,a2),b),c,(d,e));\n((a2,b),c,(d,e));\n")
     ended = run("solve", genes, "--species", file(table, "table"), "--json")
     assert json.loads(ended.stdout)["cost"] == -14 and "warning" not in ended.stderr
+
+
+def test_a_folder_or_several_files_are_their_trees(file, tmp_path):
+    paths = [file(tree, f"gene{number}.treefile") for number, tree in enumerate(TREES)]
+    assert counts(QuartetCosts.from_trees(tmp_path)) == counts(mqtc.read_quartets(tmp_path))
+    assert mqtc.cluster(tmp_path).cost == mqtc.cluster(paths).cost == -12
+    assert json.loads(run("solve", *paths, "--json").stdout)["cost"] == -12
+    file("Analysis done", "gene0.log")
+    with pytest.warns(InputWarning, match="hold no trees were skipped: 'gene0.log'"):
+        assert mqtc.solve(tmp_path).cost == -12
+
+
+@pytest.mark.parametrize("form", [":1[{}]", "[&support={}]:1", ":1[&&NHX:B={}]"])
+def test_support_may_stand_in_brackets(form):
+    tree = f"((a,b){form.format(9)},c,(d,e){form.format(80)});"
+    contracted = QuartetCosts.from_trees([tree, TREES[1]], contract=10)
+    assert counts(contracted) == counts(QuartetCosts.from_trees(["(a,b,c,(d,e));", TREES[1]]))
+
+
+def test_a_trees_weight_counts_as_repeats_do():
+    trees = [random_tree(12, seed).to_newick() for seed in range(4)]
+    weighted = QuartetCosts.from_trees([f"[&W {n + 1}/2] {tree}" for n, tree in enumerate(trees)])
+    repeated = QuartetCosts.from_trees([t for n, t in enumerate(trees) for _ in range(n + 1)])
+    for tree in trees:
+        assert 2 * mqtc.cost(tree, weighted) == pytest.approx(mqtc.cost(tree, repeated))
+    assert 2 * mqtc.solve(weighted).cost == pytest.approx(mqtc.solve(repeated).cost)
+
+
+def test_contraction_notices_the_scale_of_support(file):
+    shares, percent = "((a,b)0.05,c,(d,e)0.9);", "((a,b)5,c,(d,e)90);"
+    with pytest.warns(InputWarning, match="1 of 2 trees runs from 0 to 1"):
+        genes = QuartetCosts.from_trees([shares, percent], contract=10)
+    assert counts(genes) == counts(QuartetCosts.from_trees(["(a,b,c,(d,e));"] * 2))
+    with pytest.warns(InputWarning, match="10 would suit both scales"):
+        QuartetCosts.from_trees([shares, percent], contract=0.1)
+    ended = run("solve", file(percent * 2), "--contract", "10")
+    assert "2 of 4 edges with support were contracted" in ended.stderr
+
+
+@pytest.mark.parametrize("nothing", ["NA", None, float("nan")])
+def test_individuals_of_unknown_species_stay_apart(nothing):
+    species = {"a": nothing, "b": nothing, "c": "c", "d": "d", "e": "e"}
+    with pytest.warns(InputWarning, match="keep their own names: 'a', 'b'"):
+        assert QuartetCosts.from_trees(TREES, species=species).labels == tuple("abcde")
+
+
+def test_a_tree_that_is_cut_short_among_others_is_left_out(file):
+    with pytest.warns(InputWarning, match="line 1: the tree ends early"):
+        assert counts(QuartetCosts.from_trees(file("((a,b),(c,\n" + PLAIN))) == (12, 16)
+
+
+def test_a_reversed_sequence_is_the_same_taxon():
+    with pytest.warns(InputWarning, match="dropped from '_R_a'"):
+        genes = QuartetCosts.from_trees([TREES[0].replace("a", "_R_a"), *TREES[1:]])
+    assert counts(genes) == (12, 16)
 
 
 def test_doubts_about_names_get_a_warning():

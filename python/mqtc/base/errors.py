@@ -55,13 +55,18 @@ def located(place: str) -> Iterator[None]:
         _place.reset(token)
 
 
+def placed(message: str) -> str:
+    """With the name of the file that is being read."""
+    return _place.get() + message
+
+
 def warn(message: str) -> None:
     """Gives an `InputWarning` that points at the first caller outside mqtc."""
     frame, level = sys._getframe(), 1
     inside = ("mqtc", "contextlib")
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
         frame, level = frame.f_back, level + 1
-    message = _place.get() + message
+    message = placed(message)
     if (withheld := _withheld.get()) is not None:
         withheld.append(message)
         return
@@ -86,14 +91,21 @@ def recorded() -> list[str]:
 
 
 @contextmanager
-def on_trial() -> Iterator[None]:
-    """Gives the warnings of a block only if it ends without an exception."""
+def unheard() -> Iterator[list[str]]:
+    """Gathers the warnings of a block instead of giving them."""
     withheld: list[str] = []
     token = _withheld.set(withheld)
     try:
-        yield
+        yield withheld
     finally:
         _withheld.reset(token)
+
+
+@contextmanager
+def on_trial() -> Iterator[None]:
+    """Gives the warnings of a block only if it ends without an exception."""
+    with unheard() as withheld:
+        yield
     place = _place.get()
     for message in withheld:
         warn(message.removeprefix(place))
@@ -109,7 +121,7 @@ def note(message: str) -> None:
         from logging import getLogger
 
         show = getLogger("mqtc").info
-    show(_place.get() + message)
+    show(placed(message))
 
 
 def quoted(text: object, width: int = 60) -> str:

@@ -13,6 +13,7 @@ _SEQUENCES = "fasta|fas|fa|fna|faa|ffn|frn|fsa|mfa|afa|fastq|fq|gb|gbk|gbff|embl
 SEQUENCE_SUFFIX = re.compile(rf"(?<=.)\.({_SEQUENCES})(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 LABEL_SUFFIX = re.compile(rf"(?<=.)(\.({_SEQUENCES}|txt))?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 """What a file's name loses on becoming a label."""
+_NO_NAME = ("", "none", "nan", "na", "n/a", "#n/a", "<na>", "nat", "null")
 
 
 def checked_labels(labels: Iterable[object] | None, count: int) -> tuple[str, ...]:
@@ -27,6 +28,11 @@ def checked_labels(labels: Iterable[object] | None, count: int) -> tuple[str, ..
     if "" in names:
         raise InputError(f"the label of object {names.index('') + 1} is empty")
     return distinct(names)
+
+
+def is_no_name(value: object) -> bool:
+    """Whether it stands for an unknown group or species, as in spreadsheets, R and pandas."""
+    return str(value).strip().casefold() in _NO_NAME
 
 
 def repeats(names: Iterable[str]) -> list[str]:
@@ -71,8 +77,8 @@ def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
 
 
 def look_alikes(labels: Sequence[str]) -> list[str]:
-    """The labels that another one equals but for case, underscores or how accents are composed."""
-    keys = [_spaced(label).casefold() for label in labels]
+    """The labels that another one equals but for case, underscores, a last dot or their code."""
+    keys = [normalize("NFKC", _spaced(label)).casefold().rstrip(".") for label in labels]
     shared = set(repeats(keys))
     return [label for key, label in sorted(zip(keys, labels, strict=True)) if key in shared]
 

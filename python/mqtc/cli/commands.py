@@ -37,7 +37,7 @@ _COMPRESSING = ("compressor", "level", "one_order", "cache")
 
 
 def solve(options: Namespace) -> None:
-    inputs = [options.matrix, options.species or options.matrix]
+    inputs = [*options.matrix, *filter(None, [options.species])]
     outputs, search = Outputs(options, inputs), _search_arguments(options)
     problem = _problem(options)
     outputs.expect(problem.labels)
@@ -54,7 +54,7 @@ def cluster(options: Namespace) -> None:
     # The flags that name labels are checked before any long work, so the files are read here.
     data: Data = load(Paths(options.paths), kinds_for(options.metric), reading=_reading(options))
     outputs.expect(data.labels)
-    measuring = _named(options, "metric", "raw", "save_matrix", "posterior", *_COMPRESSING)
+    measuring = _named(options, "metric", "raw", "scale", "save_matrix", "posterior", *_COMPRESSING)
     _find_and_write(partial(mqtc.cluster, data, **measuring, **search), outputs, options)
 
 
@@ -94,7 +94,7 @@ def score(options: Namespace) -> None:
 def compare(options: Namespace) -> None:
     search, matrix = _search_arguments(options), _problem(options)
     if not isinstance(matrix, DistanceMatrix):
-        raise InputError(f"{options.matrix}: the other methods need distances, not quartets")
+        raise InputError(f"{options.matrix[0]}: the other methods need distances, not quartets")
     with _executor(options) as executor:
         search |= {"progress": _progress(options), "executor": executor}
         table = mqtc.compare(matrix, trees=options.trees, reference=options.reference, **search)
@@ -138,12 +138,14 @@ def _reading(options: Namespace) -> Reading:
     return Reading(
         Request(**_named(options, *Request.__dataclass_fields__)),
         GeneRequest.if_asked(contract, species, bool(posterior)),
-        **_named(options, "raw", "per", "label_column", "ignore"),
+        **_named(
+            options, "raw", "per", "label_column", "ignore", "missing_value", "header", "transpose"
+        ),
     )
 
 
 def _problem(options: Namespace) -> DistanceMatrix | QuartetCosts:
-    return load(options.matrix, PROBLEMS, reading=_reading(options))
+    return load(Paths(options.matrix), PROBLEMS, reading=_reading(options))
 
 
 def _check_matrix_targets(paths: list[str], format: str | None, options: Namespace) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
 from collections.abc import Callable
 from functools import partial
 
@@ -67,7 +67,7 @@ def build_parser(only: str | None = None) -> ArgumentParser:
     command(
         "solve",
         "Find the best tree for distances, weighted quartets or gene trees.",
-        _matrix,
+        partial(_matrix, nargs="+"),
         _solved_genes,
         _tree_output,
         _search,
@@ -107,9 +107,12 @@ def build_parser(only: str | None = None) -> ArgumentParser:
     return parser
 
 
-def _matrix(parser: ArgumentParser) -> None:
+def _matrix(parser: ArgumentParser, nargs: int | str = 1) -> None:
     parser.add_argument(
-        "matrix", metavar="MATRIX", help="a file of distances, weighted quartets or gene trees"
+        "matrix",
+        nargs=nargs,
+        metavar="MATRIX",
+        help="a file of distances or weighted quartets, or gene trees in files or a folder",
     )
     _reading(parser)
 
@@ -205,7 +208,17 @@ def _metric(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="a column to leave out; may repeat",
+        help="a column or row to leave out; may repeat",
+    )
+    add("--transpose", action="store_true", help="compare a table's columns, and not its rows")
+    add("--scale", action="store_true", help="give each column the same spread first")
+    add("--header", action=BooleanOptionalAction, help="whether the first row names the columns")
+    add(
+        "--missing-value",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="what marks a missing value in a table, such as 0; may repeat",
     )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,6 +20,16 @@ class Objects(NamedTuple):
 class Table(NamedTuple):
     labels: tuple[str, ...]
     values: Floats
+    """NaN where one is missing."""
+    columns: Sequence[str] = ()
+    """Their names, if they have any."""
+    corner: str = ""
+    """The heading of the labels."""
+    words: str | None = None
+    """Where it holds words, whose numbers in `values` tell only which are equal."""
+    is_transposed: bool = False
+    place: str = ""
+    """What stands before messages about it."""
 
 
 class Paths(tuple[StrPath, ...]):
@@ -35,7 +45,12 @@ class Reading:
     per: str = "auto"
     label_column: str | None = None
     ignore: str | Iterable[str] = ()
+    missing_value: object = ()
+    header: bool | None = None
+    transpose: bool = False
 
     @property
     def chooses_columns(self) -> bool:
-        return self.label_column is not None or self.ignore not in ((), [])
+        lists = (self.ignore, self.missing_value)
+        is_named = self.label_column is not None or any(own not in ((), []) for own in lists)
+        return is_named or self.transpose or self.header is not None

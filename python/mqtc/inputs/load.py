@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from mqtc.base.arguments import StrPath
@@ -16,11 +17,11 @@ from mqtc.base.errors import InputError, located, on_trial
 from mqtc.base.labels import checked_labels
 from mqtc.genes import GeneRequest
 from mqtc.inputs.data import Objects, Paths, Reading, Table
+from mqtc.inputs.trees import are_trees, hold_trees
 from mqtc.io.identify import MAY_BE_DISTANCES, Form, Kind
-from mqtc.io.text.source import Source, opened
+from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.matrix import DistanceMatrix, Request, as_matrix
 from mqtc.quartets import QuartetCosts, costs_of, held_by, quartets_in
-from mqtc.tree import Tree, is_newick
 
 if TYPE_CHECKING:
     from mqtc.io.matrices.layouts import Found
@@ -49,7 +50,7 @@ def load(
         data, labels = _from_value(data, wanted, labels, reading), None
     if not isinstance(data, Table) and reading.chooses_columns:
         raise InputError(
-            "a choice of columns needs one table, with a row of numbers for each object"
+            "a choice of rows or columns needs one table, with a row of numbers for each object"
         )
     return cast(T, data if labels is None else _relabelled(data, labels))
 
@@ -73,10 +74,12 @@ def _relabelled(data: Data, labels: Iterable[object]) -> Data:
 def _from_value(
     value: Any, wanted: Wanted, labels: Iterable[object] | None, reading: Reading
 ) -> Data:
-    if QuartetCosts in wanted and _are_trees(value):
+    if QuartetCosts in wanted and are_trees(value):
         genes = costs_of((reading.genes or GeneRequest()).genes_of(value))
         return genes if labels is None else _relabelled(genes, labels)
-    if DistanceMatrix in wanted and (Objects not in wanted or _is_matrix(value)):
+    if DistanceMatrix in wanted and (
+        Objects not in wanted or (not reading.chooses_columns and _is_matrix(value))
+    ):
         return reading.matrix.matrix_of(value, labels)
     # These load late, so that commands on distances start sooner.
     from mqtc.inputs import objects, tables
@@ -84,11 +87,6 @@ def _from_value(
     if Table in wanted and tables.is_table(value):
         return tables.of_value(value, labels, reading)
     return objects.of_value(value, labels)
-
-
-def _are_trees(value: Any) -> bool:
-    items = value if isinstance(value, list | tuple) else ()
-    return bool(items) and all(isinstance(item, Tree) or is_newick(item) for item in items)
 
 
 def _is_matrix(value: Any) -> bool:
@@ -108,13 +106,21 @@ def _is_matrix(value: Any) -> bool:
 
 
 def _from_paths(paths: Sequence[StrPath], wanted: Wanted, reading: Reading) -> Data:
-    if Objects not in wanted:
+    may_be_genes = QuartetCosts in wanted and is_folder(paths[0]) and any(Path(paths[0]).glob("*"))
+    if Objects not in wanted and not paths[1:] and not may_be_genes:
         with opened(paths[0]) as source:
             return cast(Data, _from_file(source, paths[0], wanted, reading))
     from mqtc.inputs import objects
     from mqtc.io.objects.files import files_at, objects_in
 
-    files, per = files_at(paths, reading.raw, reading.per)
+    if Objects not in wanted and QuartetCosts not in wanted:
+        raise InputError(f"distances stand in one file, and {len(paths):,} were given")
+    files, per = files_at(paths, reading.raw, reading.per if Objects in wanted else "file")
+    if QuartetCosts in wanted and (
+        Objects not in wanted or (reading.genes and files[1:]) or hold_trees(files)
+    ):
+        place = str(paths[0]) + " and the others" * bool(paths[1:])
+        return costs_of((reading.genes or GeneRequest()).genes_among(files, place))
     if len(files) == 1 and not reading.raw:
         with located(files[0].place):
             found = _from_file(files[0].open(), paths[0], wanted, reading)
@@ -130,7 +136,7 @@ def _from_file(source: Source, path: StrPath, wanted: Wanted, reading: Reading) 
     if QuartetCosts in wanted and (costs := _costs_in(source, form, reading)) is not None:
         return costs
     if kind is Kind.CELLS and Objects in wanted and request == Request():
-        found = _distances_in(source, form.format)
+        found = None if reading.chooses_columns else _distances_in(source, form.format)
         if found is None and Table in wanted:
             from mqtc.inputs import tables
 
@@ -170,8 +176,8 @@ def _distances_in(source: Source, format: str) -> Found | None:
         return None
     with suppress(InputError), on_trial():
         found = Request().found_in(source, format)
-        # A table of observations can be square by chance.
-        if len(found.values) < 2 or (format == "table" and not resembles_distances(found.values)):
+        # A table of observations can be square by chance, and any two of its rows may be.
+        if len(found.values) < 3 or (format == "table" and not resembles_distances(found.values)):
             raise InputError
         return found
     return None

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from mqtc.base.arrays import resembles_distances
-from mqtc.base.errors import InputError, quoted, warn
+from mqtc.base.errors import InputError, placed, quoted
 from mqtc.base.labels import checked_labels
+from mqtc.base.limits import check_objects
 from mqtc.inputs.data import Reading, Table
-from mqtc.io import observations
-from mqtc.io.observations import Choice, Observations
+from mqtc.io.tables import grid
+from mqtc.io.tables.columns import Choice, Observations, of_grid
+from mqtc.io.tables.grid import Grid
+from mqtc.io.text import cells
 from mqtc.io.text.source import Source
 
 
@@ -25,22 +27,37 @@ def is_table(data: object) -> bool:
 
 
 def of_file(source: Source, reading: Reading) -> Table:
-    labels, values = observations.read(source, _choice(reading))
-    return Table(checked_labels(labels, len(values)), values)
+    if not reading.transpose:
+        source.check_rows()
+    found = of_grid(grid.read(source, reading.header), _choice(reading), None, may_have_labels=True)
+    labels = found.labels and [cells.unguarded(str(label)) for label in found.labels]
+    headings = found.headings and list(map(cells.unguarded, found.headings))
+    return _table(found._replace(labels=labels, headings=headings), None, reading)
 
 
 def of_value(data: Any, labels: Iterable[object] | None, reading: Reading) -> Table:
-    own, values = (_of_frame if hasattr(data, "columns") else _of_rows)(data, _choice(reading))
-    if len(values) > 3 and resembles_distances(values) and not values[0, 0]:
-        warn("the table is square like a matrix of distances; if it is one, give it to solve")
-    return Table(checked_labels(own if labels is None else labels, len(values)), values)
+    found = (_of_frame if hasattr(data, "columns") else _of_rows)(data, _choice(reading))
+    return _table(found, labels, reading)
+
+
+def _table(found: Observations, labels: Iterable[object] | None, reading: Reading) -> Table:
+    values, rows, columns = found.values, found.labels, found.headings
+    if reading.transpose:
+        values, rows, columns = values.T, columns, rows and [str(name) for name in rows]
+    check_objects(len(values))
+    names = checked_labels(rows if labels is None else labels, len(values))
+    return Table(
+        names, values, columns or (), found.corner, found.words, reading.transpose, placed("")
+    )
 
 
 def _choice(reading: Reading) -> Choice:
-    label, ignored = reading.label_column, reading.ignore
-    is_many = isinstance(ignored, Iterable) and not isinstance(ignored, str)
-    names = [str(name) for name in (ignored if is_many else [ignored])]
-    return Choice(None if label is None else str(label), names)
+    def texts(given: object) -> list[str]:
+        is_many = isinstance(given, Iterable) and not isinstance(given, str)
+        return [str(name) for name in (cast(Any, given) if is_many else [given])]
+
+    label = None if reading.label_column is None else str(reading.label_column)
+    return Choice(label, texts(reading.ignore), texts(reading.missing_value))
 
 
 def _of_frame(frame: Any, choice: Choice) -> Observations:
@@ -50,8 +67,7 @@ def _of_frame(frame: Any, choice: Choice) -> Observations:
     take = (lambda place: frame.iloc[:, place]) if hasattr(frame, "iloc") else frame.to_series
     columns = [take(place).to_numpy() for place in range(len(header))]
     places = [f"row {quoted(name)}" for name in index]
-    labels, values = observations.of_columns(header, columns, places, choice, not is_named)
-    return Observations(index if labels is None else labels, values)
+    return of_grid(Grid(header, columns, places), choice, index, may_have_labels=not is_named)
 
 
 def _of_rows(rows: Any, choice: Choice) -> Observations:
@@ -67,4 +83,4 @@ def _of_rows(rows: Any, choice: Choice) -> Observations:
         raise InputError(f"a table has rows and columns, not {array.ndim} dimensions")
     header = [str(number) for number in range(array.shape[1])]
     places = [f"row {number}" for number in range(len(array))]
-    return observations.of_columns(header, list(array.T), places, choice, may_have_labels=False)
+    return of_grid(Grid(header, list(array.T), places), choice, None, may_have_labels=False)

@@ -21,7 +21,7 @@ class _Foreign(NamedTuple):
 _AS_CSV = "save the sheet as CSV"
 _AS_FASTA = "convert it to aligned FASTA"
 _FORMATS = {
-    "xlsx": _Foreign("an Excel workbook", _AS_CSV, rb"PK\x03\x04", b"xl/workbook."),
+    "xlsb": _Foreign("a binary Excel workbook", _AS_CSV, rb"PK\x03\x04", b"xl/workbook.bin"),
     "xls": _Foreign(
         "an old Excel workbook", _AS_CSV, rb"\xd0\xcf\x11\xe0", "Workbook".encode("utf-16-le")
     ),

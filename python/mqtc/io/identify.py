@@ -71,8 +71,10 @@ def identify(source: Source) -> Form:
     try:
         return _marked(source) or _unmarked(source)
     except InputError:
+        if source.is_workbook:
+            raise
         # Bytes that cannot be decoded can still be compressed. Any reader names the fault again.
-        is_table = source.encoding is not None and cells.are_rows(source.first_lines)
+        is_table = source.is_mostly_text and cells.are_rows(source.first_lines)
         return Form((Kind.CELLS if is_table else Kind.OTHER,), "table")
 
 
@@ -109,7 +111,10 @@ def _marked(source: Source) -> Form | None:
 def _unmarked(source: Source) -> Form:
     formats = matrices.FORMATS.items()
     alike = (name for name, format in formats if format.resembles and format.resembles(source))
-    return Form((Kind.CELLS if cells.are_rows(source.head) else Kind.OTHER,), next(alike, "table"))
+    return Form(
+        (Kind.CELLS if source.is_workbook or cells.are_rows(source.head) else Kind.OTHER,),
+        next(alike, "table"),
+    )
 
 
 def tree_format(source: Source) -> str:

@@ -9,12 +9,11 @@ import numpy as np
 
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, listed, warn
-from mqtc.base.labels import matches
+from mqtc.base.labels import is_no_name, matches
 from mqtc.io.text import cells
 from mqtc.io.text.source import opened
 
 SUFFIXES = {".csv": "csv", ".tsv": "tsv"}
-_NO_GROUP = ("", "none", "nan", "na", "n/a", "#n/a", "<na>", "nat", "null")
 
 
 def lines(
@@ -73,4 +72,4 @@ def leaf_groups(
         raise InputError(
             f"groups must map labels to groups, or list one for each of {len(labels):,} leaves"
         )
-    return [None if str(group).strip().casefold() in _NO_GROUP else str(group) for group in groups]
+    return [None if is_no_name(group) else str(group) for group in groups]

@@ -9,19 +9,23 @@ from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.provenance import begun
 from mqtc.inputs.data import Objects, Table
 from mqtc.matrix import DistanceMatrix, adopt
-from mqtc.measures import compression, features
+from mqtc.measures import compression, features, table_advice
 from mqtc.measures.advice import not_nucleotides
 from mqtc.measures.measure import Measure, Options
+
+SCALE_NEEDS_A_TABLE = "scaling needs one table, with a row of numbers for each object"
 
 MEASURES = {
     "substitutions": compression.SUBSTITUTIONS,
     "log-ncd": compression.LOG_NCD,
     "ncd": compression.NCD,
-    "euclidean": features.EUCLIDEAN,
-    "cosine": features.COSINE,
-    "correlation": features.CORRELATION,
-    "cityblock": features.CITYBLOCK,
-    "hamming": features.HAMMING,
+    "euclidean": features.of_the_core("euclidean"),
+    "cosine": features.of_the_core("cosine"),
+    "correlation": features.of_the_core("correlation"),
+    "cityblock": features.of_the_core("cityblock"),
+    "hamming": features.of_the_core("hamming"),
+    "jaccard": features.of_the_core("jaccard"),
+    "braycurtis": features.of_the_core("braycurtis"),
 }
 
 
@@ -41,13 +45,17 @@ class Chosen(NamedTuple):
     def description(self) -> str:
         return self.measure.describe(self.data, self.options)
 
-    def matrix(self) -> DistanceMatrix:
+    def matrix(self, is_reviewed: bool = True) -> DistanceMatrix:
+        if is_reviewed and isinstance(self.data, Table):
+            table_advice.review(self.data, self.name, self.options.scale)
         values = self.measure.between(self.data, self.options)
         return adopt(values, self.data.labels, begun(self.name, self.description))
 
 
 def choose(data: Objects | Table, metric: str, options: Options, for_bytes: str = "ncd") -> Chosen:
     """`for_bytes` is what "auto" means for objects that are no nucleotides."""
+    if options.scale and not isinstance(data, Table):
+        raise InputError(SCALE_NEEDS_A_TABLE)
     if metric == "auto":
         metric = "euclidean" if isinstance(data, Table) else _for_objects(data, for_bytes)
     measure = MEASURES.get(metric) if isinstance(metric, str) else None

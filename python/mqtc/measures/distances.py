@@ -30,6 +30,10 @@ def distances(
     executor: Executor | None = None,
     label_column: str | None = None,
     ignore: str | Iterable[str] = (),
+    transpose: bool = False,
+    scale: bool = False,
+    header: bool | None = None,
+    missing_value: object = (),
 ) -> DistanceMatrix:
     """The distances between objects, by a measure that suits them.
 
@@ -40,11 +44,17 @@ def distances(
         metric: "substitutions" a site between nucleotide sequences, whatever their strand or
             the order of their contigs; "ncd" with its defaults; or "log-ncd", the logarithm of
             the cross parse's. For a table "euclidean", "cosine", "correlation", "cityblock",
-            "hamming", or any other of SciPy's. "auto" takes the first of these that fits.
+            "hamming", "jaccard", "braycurtis",
+            or any other of SciPy's. "auto" takes the first of these that fits.
         threads, progress, cache, executor: As for `ncd`. A table needs no cache or executor,
             and uses none.
         label_column: The column of a table that holds the labels, if it cannot be told.
-        ignore: Columns of a table that are to be left out.
+        ignore: Columns or rows of a table that are to be left out.
+        transpose: Compares a table's columns, and not its rows.
+        scale: Gives each column the same spread first.
+        header: Whether the first row of a table's file names its columns, if that cannot be told.
+        missing_value: What marks a missing value, such as 0 or -999, beside empty cells, NA and
+            NaN. A pair is compared on the columns where both have one.
 
     Returns:
         A `DistanceMatrix`, whose `provenance` names the measure.
@@ -54,6 +64,14 @@ def distances(
         >>> matrix.values[0].tolist(), matrix.provenance["measure"]
         ([0.0, 5.0, 4.0], 'euclidean')
     """
-    options = Options(threads=threads, progress=progress, cache=cache, executor=executor)
-    found = load(data, MEASURABLE, labels, Reading(label_column=label_column, ignore=ignore))
-    return choose(found, metric, options).matrix()
+    options = Options(
+        threads=threads, progress=progress, cache=cache, executor=executor, scale=scale
+    )
+    reading = Reading(
+        label_column=label_column,
+        ignore=ignore,
+        missing_value=missing_value,
+        header=header,
+        transpose=transpose,
+    )
+    return choose(load(data, MEASURABLE, labels, reading), metric, options).matrix()

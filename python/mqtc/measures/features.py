@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from mqtc._core import sum_columns
+from mqtc._core import between_rows
 from mqtc.base.arguments import thread_count
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed, quoted
@@ -18,8 +18,10 @@ from mqtc.measures.measure import Measure, Options
 from mqtc.running.progress import Progress, listening
 
 
-def _summed(rows: Floats, term: str, options: Options) -> Floats:
-    check_objects(len(rows))
+def _by_the_core(metric: str, table: Table, options: Options) -> Floats:
+    rows = _prepared(table, metric, options.scale)
+    if metric in ("cosine", "correlation"):
+        _refuse_flat_rows(rows, table.labels, metric)
     square, began = np.empty((len(rows),) * 2), time.perf_counter()
     with listening(options.progress) as listener:
 
@@ -28,47 +30,52 @@ def _summed(rows: Floats, term: str, options: Options) -> Floats:
                 name = phase if phase == "done" else "distances"
                 listener(Progress(name, time.perf_counter() - began, fraction))
 
-        table = np.require(rows, np.float64, ["C", "A"])
-        sum_columns(table, term, square, thread_count(options.threads), report)
+        between_rows(rows, metric, square, thread_count(options.threads), report)
         report("done", 1.0)
+    np.fill_diagonal(square, 0.0)
+    if np.isnan(table.values).any() and np.isnan(square).any():
+        one, other = (
+            table.labels[row] for row in divmod(int(np.isnan(square).argmax()), len(rows))
+        )
+        raise InputError(
+            f"{table.place}{quoted(one)} and {quoted(other)} have too few columns in common for a "
+            f"{metric} distance; leave one of them out with --ignore, or ignore="
+        )
     return square
 
 
-def _euclidean(table: Table, options: Options) -> Floats:
-    squares = _summed(table.values, "square", options)
-    return np.sqrt(squares, out=squares)
+def _prepared(table: Table, metric: str, is_scaled: bool) -> Floats:
+    """A copy of the values, which are standardised if asked."""
+    check_objects(len(table.values))
+    if table.words and metric != "hamming":
+        raise InputError(
+            f"{table.place}not every column is numeric: {table.words}. Name the labels with "
+            "--label-column and drop others with --ignore (label_column= and ignore=), or count "
+            "unequal words and allele calls with --metric hamming. To compare texts, save each "
+            "text as a file of a folder, or give one column as a pandas Series"
+        )
+    rows = np.array(table.values, np.float64, order="C")
+    if is_scaled:
+        known = np.ma.masked_invalid(table.values)
+        # To these two, 0 means absent, and has to stay so.
+        if metric not in ("jaccard", "braycurtis"):
+            rows -= known.mean(axis=0).filled(0)
+        rows /= np.where(known.ptp(axis=0).filled(0) > 0, known.std(axis=0).filled(1), 1)
+    return rows
 
 
-def _cityblock(table: Table, options: Options) -> Floats:
-    return _summed(table.values, "absolute", options)
-
-
-def _hamming(table: Table, options: Options) -> Floats:
-    counts = _summed(table.values, "unequal", options)
-    return np.divide(counts, table.values.shape[1], out=counts)
-
-
-def _angular(metric: str, table: Table, options: Options) -> Floats:
-    # Between rows of length 1, the cosine distance is half the squared Euclidean one.
-    squares = _summed(_directions(table.values, table.labels, metric), "square", options)
-    return np.divide(squares, 2, out=squares)
-
-
-def _directions(rows: Floats, labels: Sequence[str], metric: str) -> Floats:
-    is_flat = (rows == (0 if metric == "cosine" else rows[:, :1])).all(axis=1)
-    if is_flat.any():
+def _refuse_flat_rows(rows: Floats, labels: Sequence[str], metric: str) -> None:
+    least, most = np.nanmin(rows, axis=1), np.nanmax(rows, axis=1)
+    if (is_flat := (least == most) & ((most == 0) | (metric == "correlation"))).any():
         names = listed(labels[row] for row in np.flatnonzero(is_flat).tolist())
         fault = "all zero" if metric == "cosine" else "constant"
         raise InputError(f"a row that is {fault} has no {metric} distance: {names}")
-    rows = rows / np.abs(rows).max(axis=1, keepdims=True)
-    if metric == "correlation":
-        rows -= rows.mean(axis=1, keepdims=True)
-    directions: Floats = rows / np.linalg.norm(rows, axis=1, keepdims=True)
-    return directions
 
 
-def _by_scipy(metric: str, choices: str, table: Table, _: Options) -> Floats:
-    check_objects(len(table.values))
+def _by_scipy(metric: str, choices: str, table: Table, options: Options) -> Floats:
+    rows = _prepared(table, metric, options.scale)
+    if np.isnan(rows).any():
+        raise InputError(f"the metric {quoted(metric)} takes no missing values; {choices}")
     try:
         from scipy.spatial.distance import pdist
     except ImportError:
@@ -76,24 +83,28 @@ def _by_scipy(metric: str, choices: str, table: Table, _: Options) -> Floats:
             f"the metric {quoted(metric)} needs SciPy; without it, {choices}"
         ) from None
     try:
-        return square_copy(pdist(table.values, metric))
+        return square_copy(pdist(rows, metric))
     except (TypeError, ValueError, np.linalg.LinAlgError) as cause:
         raise InputError(
             f"the metric {quoted(metric)} cannot be used ({cause}); {choices}, or SciPy's others"
         ) from None
 
 
-def _describe(table: Table, _: Options) -> str:
-    return "between {:,} rows of {:,} numbers".format(*table.values.shape)
+def _describe(table: Table, options: Options) -> str:
+    rows, columns = table.values.shape
+    lacking = np.count_nonzero(np.isnan(table.values))
+    return (
+        f"between {rows:,} {'columns' if table.is_transposed else 'rows'} of {columns:,} "
+        f"{'scaled ' * bool(options.scale)}{'values' if table.words else 'numbers'}"
+        + f", with {lacking:,} missing in all"
+        * bool(lacking)
+    )
+
+
+def of_the_core(metric: str) -> Measure:
+    return Measure(Table, partial(_by_the_core, metric), _describe)
 
 
 def of_scipy(metric: str, own_metrics: Sequence[str]) -> Measure:
     choices = f"for a table choose from {', '.join(own_metrics)}"
     return Measure(Table, partial(_by_scipy, metric, choices), _describe)
-
-
-EUCLIDEAN = Measure(Table, _euclidean, _describe)
-COSINE = Measure(Table, partial(_angular, "cosine"), _describe)
-CORRELATION = Measure(Table, partial(_angular, "correlation"), _describe)
-CITYBLOCK = Measure(Table, _cityblock, _describe)
-HAMMING = Measure(Table, _hamming, _describe)

@@ -20,7 +20,7 @@ Compressor: TypeAlias = str | Callable[[bytes], float]
 
 @dataclass(frozen=True)
 class Options:
-    """The user's choices. Only the first three bear on the distances."""
+    """The user's choices. Only `scale` and the first three bear on the distances."""
 
     compressor: Compressor | None = None
     level: int | None = None
@@ -29,6 +29,7 @@ class Options:
     progress: ProgressLike = None
     cache: StrPath | None = None
     executor: Executor | None = None
+    scale: bool = False
 
     def __post_init__(self) -> None:
         thread_count(self.threads)

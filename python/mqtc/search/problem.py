@@ -97,11 +97,13 @@ class OfGenes(Problem):
 
     def __init__(self, genes: Genes, posterior: bool) -> None:
         self._genes, self.labels, self._posterior = genes, genes.labels, posterior
-        self.provenance = begun("quartets", f"of {(genes.depths == 0).sum():,} gene trees")
+        weighted = "weighted " * bool(genes.weights)
+        self.provenance = begun(
+            "quartets", f"of {(genes.depths == 0).sum():,} {weighted}gene trees"
+        )
 
     def _new_core(self) -> CoreProblem:
-        genes = self._genes
-        return CoreProblem.of_genes(len(self.labels), genes.leaves, genes.depths, self._posterior)
+        return CoreProblem.of_genes(self._genes, self._posterior)
 
     def quartet_share(self, cost: float) -> float:
         return abs(cost) / self._genes.resolved

@@ -2,7 +2,7 @@
 
 use mqtc_core::Square;
 use mqtc_core::control::Phase;
-use mqtc_core::distances::table::Term;
+use mqtc_core::distances::table::Metric;
 use mqtc_core::joining::Joining;
 use mqtc_core::search::{Method, Rule, Stop};
 use mqtc_core::tree::{ANCHOR, Tree};
@@ -86,9 +86,17 @@ pub fn joining_named(name: &str) -> PyResult<Joining> {
     choice("joining", name, &[("nj", Nj), ("bionj", Bionj), ("upgma", Upgma)])
 }
 
-pub fn term_named(name: &str) -> PyResult<Term> {
-    use Term::{Absolute, Square, Unequal};
-    choice("term", name, &[("square", Square), ("absolute", Absolute), ("unequal", Unequal)])
+pub fn metric_named(name: &str) -> PyResult<Metric> {
+    let metrics = [
+        ("euclidean", Metric::Euclidean),
+        ("cityblock", Metric::Cityblock),
+        ("hamming", Metric::Hamming),
+        ("cosine", Metric::Cosine),
+        ("correlation", Metric::Correlation),
+        ("jaccard", Metric::Jaccard),
+        ("braycurtis", Metric::BrayCurtis),
+    ];
+    choice("metric", name, &metrics)
 }
 
 pub fn stop_name(stop: Stop) -> &'static str {

@@ -1,25 +1,25 @@
 //! Distances between the rows of a table.
 
 use mqtc_core::distances;
-use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::{PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::convert::term_named;
+use crate::convert::metric_named;
 use crate::watch::Watch;
 
-/// Fills `square` with the sum of a term over the columns, for each pair of rows.
+/// Fills `square` with the distances, and spoils the table.
 #[pyfunction]
-pub fn sum_columns(
+pub fn between_rows(
     py: Python,
-    table: PyReadonlyArray2<f64>,
-    term: &str,
+    mut table: PyReadwriteArray2<f64>,
+    metric: &str,
     mut square: PyReadwriteArray2<f64>,
     threads: Option<usize>,
     report: Option<Bound<PyAny>>,
 ) -> PyResult<()> {
-    let (columns, term) = (table.shape()[1], term_named(term)?);
-    let (table, square) = (table.as_slice()?, square.as_slice_mut()?);
+    let (columns, metric) = (table.shape()[1], metric_named(metric)?);
+    let (table, square) = (table.as_slice_mut()?, square.as_slice_mut()?);
     Watch { threads, report }.run(py, |control| {
-        distances::table::fill(table, columns, term, square, control.until(None))
+        distances::table::fill(table, columns, metric, square, control.until(None))
     })
 }

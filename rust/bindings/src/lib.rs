@@ -28,7 +28,7 @@ mod _core {
     #[pymodule_export]
     use crate::coders::{Corpus, Flag, reach, without_layout, working_memory};
     #[pymodule_export]
-    use crate::features::sum_columns;
+    use crate::features::between_rows;
     #[pymodule_export]
     use crate::genes::survey_genes;
     #[pymodule_export]

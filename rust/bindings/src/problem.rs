@@ -12,7 +12,7 @@ use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::convert::{Numbered, Parents, input_error, square_of, stop_name, tree_from};
-use crate::genes::{Column, forest_of};
+use crate::genes::GeneRows;
 use crate::kinds::{GRACE, Kind, Scores};
 use crate::resources::within_memory;
 use crate::results::{Fitted, Solved};
@@ -94,15 +94,9 @@ impl Problem {
     }
 
     #[staticmethod]
-    fn of_genes(
-        py: Python,
-        taxa: usize,
-        leaves: Column,
-        depths: Column,
-        is_posterior: bool,
-    ) -> PyResult<Self> {
-        let source = Source::Genes { forest: forest_of(py, taxa, leaves, depths)?, is_posterior };
-        Ok(Self { source, leaves: taxa })
+    fn of_genes(py: Python, genes: GeneRows, is_posterior: bool) -> PyResult<Self> {
+        let forest = genes.forest(py)?;
+        Ok(Self { leaves: forest.leaves(), source: Source::Genes { forest, is_posterior } })
     }
 
     /// Searches, `elapsed` seconds into the time limit. An exception, from Ctrl-C or a callable, ends

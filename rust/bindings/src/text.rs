@@ -1,5 +1,7 @@
 //! The quick readers of `mqtc-text`.
 
+use std::collections::HashMap;
+
 use mqtc_text::{pairs, trees};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -29,7 +31,7 @@ pub struct Trees {
     labels: Vec<String>,
     leaves: Packed,
     depths: Packed,
-    contracted: usize,
+    tally: HashMap<&'static str, usize>,
     unread: Vec<usize>,
 }
 
@@ -41,7 +43,12 @@ pub fn read_trees(py: Python, texts: Vec<String>, least_support: f64) -> Trees {
         labels: found.labels.into_iter().map(String::from).collect(),
         leaves: Packed(found.leaves),
         depths: Packed(found.depths),
-        contracted: found.contracted,
+        tally: HashMap::from([
+            ("supported", found.tally.supported),
+            ("contracted", found.tally.contracted),
+            ("in_shares", found.tally.in_shares),
+            ("in_percent", found.tally.in_percent),
+        ]),
         unread: found.unread,
     }
 }

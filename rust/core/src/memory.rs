@@ -17,6 +17,13 @@ pub struct Shortage {
 
 /// Unwinds with a [`Shortage`] unless so many more bytes can be had.
 pub fn reserve(bytes: usize) {
+    if !has_room(bytes) {
+        std::panic::resume_unwind(Box::new(Shortage { needed: bytes.saturating_add(SLACK) }));
+    }
+}
+
+/// Whether so many more bytes can be had.
+pub fn has_room(bytes: usize) -> bool {
     let needed = bytes.saturating_add(SLACK);
     let is_there = || {
         let mut probe = Vec::<u8>::new();
@@ -26,9 +33,7 @@ pub fn reserve(bytes: usize) {
         drop(probe);
         is_mapped && granted().is_none_or(|room| needed <= room)
     };
-    if bytes > TRIFLE && !is_there() {
-        std::panic::resume_unwind(Box::new(Shortage { needed }));
-    }
+    bytes <= TRIFLE || is_there()
 }
 
 /// The bytes that this process may still take, as far as Linux tells: by the machine, by its

@@ -14,26 +14,40 @@ pub struct Trees<'a> {
     pub leaves: Vec<u32>,
     /// The depth of each leaf's meeting.
     pub depths: Vec<u32>,
-    /// How many inner edges were contracted.
-    pub contracted: usize,
+    /// What became of their support.
+    pub tally: Tally,
     /// The trees that were too unusual to read. If there are any, the rest is of no use.
     pub unread: Vec<usize>,
     places: FxHashMap<&'a str, u32>,
+}
+
+/// Counts over all trees.
+#[derive(Default)]
+pub struct Tally {
+    /// The inner edges that have a support.
+    pub supported: usize,
+    /// Those that were contracted.
+    pub contracted: usize,
+    /// The trees whose support runs from 0 to 1.
+    pub in_shares: usize,
+    /// Those whose support runs higher.
+    pub in_percent: usize,
 }
 
 /// An inner node.
 struct Node {
     parent: Option<usize>,
     children: usize,
-    is_weak: bool,
+    support: Option<f64>,
 }
 
 /// Reads each text, which has no semicolon, and contracts the edges of less than this support.
+/// One above 1 is taken for a percentage in a tree whose own support runs from 0 to 1.
 pub fn read<'a>(texts: &[&'a str], least_support: f64) -> Trees<'a> {
     let mut trees = Trees::default();
     for (index, text) in texts.iter().enumerate() {
-        match trees.parse(text, least_support) {
-            Some((nodes, meetings)) => trees.add_depths(nodes, &meetings),
+        match trees.parse(text) {
+            Some((nodes, meetings)) => trees.add_depths(&nodes, &meetings, least_support),
             None => trees.unread.push(index),
         }
     }
@@ -42,11 +56,11 @@ pub fn read<'a>(texts: &[&'a str], least_support: f64) -> Trees<'a> {
 
 impl<'a> Trees<'a> {
     /// Adds the leaves. Gives the nodes, each after its parent, and those where neighbours meet.
-    fn parse(&mut self, mut text: &'a str, least: f64) -> Option<(Vec<Node>, Vec<usize>)> {
+    fn parse(&mut self, mut text: &'a str) -> Option<(Vec<Node>, Vec<usize>)> {
         let (mut nodes, mut meetings, mut open) = (Vec::<Node>::new(), Vec::new(), None);
         loop {
             while let Some(rest) = text.trim_ascii_start().strip_prefix('(') {
-                nodes.push(Node { parent: open, children: 1, is_weak: false });
+                nodes.push(Node { parent: open, children: 1, support: None });
                 (text, open) = (rest, Some(nodes.len() - 1));
             }
             self.add_leaf(word(&mut text)?)?;
@@ -66,8 +80,7 @@ impl<'a> Trees<'a> {
                 }
                 text = text.strip_prefix(')')?;
                 let label = word(&mut text).filter(|label| !label.starts_with('\''))?;
-                let support = label.rsplit('/').next().and_then(|last| last.parse().ok());
-                nodes[node].is_weak = support.is_some_and(|support: f64| support < least);
+                nodes[node].support = label.rsplit('/').next().and_then(|last| last.parse().ok());
                 open = nodes[node].parent;
             }
         }
@@ -89,21 +102,24 @@ impl<'a> Trees<'a> {
         (!label.is_empty()).then_some(())
     }
 
-    fn add_depths(&mut self, mut nodes: Vec<Node>, meetings: &[usize]) {
+    fn add_depths(&mut self, nodes: &[Node], meetings: &[usize], least: f64) {
+        let supports = nodes.iter().filter(|node| node.parent.is_some()).filter_map(|n| n.support);
+        let greatest = supports.clone().fold(0.0, f64::max);
+        let is_in_shares = 0.0 < greatest && greatest <= 1.0;
+        let least = if is_in_shares && least > 1.0 { least / 100.0 } else { least };
+        let is_weak = |node: &Node| node.support.is_some_and(|support| support < least);
+        self.tally.supported += supports.count();
+        self.tally.in_shares += usize::from(is_in_shares);
+        self.tally.in_percent += usize::from(greatest > 1.0);
         // The two edges at a root are one, whose support may stand on either.
         let root = nodes.iter().position(|node| node.children > 1);
-        if root.is_some_and(|root| nodes[root].children == 2)
-            && nodes.iter().any(|node| node.parent == root && node.is_weak)
-        {
-            nodes
-                .iter_mut()
-                .filter(|node| node.parent == root)
-                .for_each(|node| node.is_weak = true);
-        }
+        let is_root_weak = root.is_some_and(|root| nodes[root].children == 2)
+            && nodes.iter().any(|node| node.parent == root && is_weak(node));
         let mut depths = Vec::with_capacity(nodes.len());
-        for node in &nodes {
-            depths.push(node.parent.map_or(1, |parent| depths[parent] + u32::from(!node.is_weak)));
-            self.contracted += usize::from(node.is_weak && node.parent.is_some());
+        for node in nodes {
+            let is_gone = is_weak(node) || (is_root_weak && node.parent == root);
+            depths.push(node.parent.map_or(1, |parent| depths[parent] + u32::from(!is_gone)));
+            self.tally.contracted += usize::from(is_weak(node) && node.parent.is_some());
         }
         self.depths.push(0);
         self.depths.extend(meetings.iter().map(|&node| depths[node]));

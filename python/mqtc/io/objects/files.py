@@ -12,7 +12,7 @@ from mqtc.base.labels import distinct
 from mqtc.base.limits import MOST_OBJECTS, check_objects, too_many
 from mqtc.io.objects import archives, documents, letters, listing, samples, sequences
 from mqtc.io.objects.listing import File
-from mqtc.io.text.source import Source, check_path
+from mqtc.io.text.source import Source, check_path, is_folder
 
 FORMATS = ("auto", "fasta", "raw")
 UNITS = ("auto", "file", "record")
@@ -92,7 +92,7 @@ def _expanded(
         check_path(path)
         file = listing.file_at(path, not is_raw)
         inside: list[File] | None = None
-        if listing.is_folder(path):
+        if is_folder(path):
             inside = listing.files_below(path, is_raw)
         elif may_open and not is_raw:
             # Standard input can be read only once.
@@ -103,7 +103,7 @@ def _expanded(
             if named is not None:
                 return _expanded(named, is_raw, per, may_open=False)[0], True
         if inside == []:
-            kind = "folder" if listing.is_folder(path) else "archive"
+            kind = "folder" if is_folder(path) else "archive"
             raise InputError(f"{file.place}: the {kind} holds no files")
         if inside is None:
             files.append(file)

@@ -38,10 +38,6 @@ class File(NamedTuple):
         return self.parts[-1]
 
 
-def is_folder(path: StrPath) -> bool:
-    return isinstance(path, str | os.PathLike) and Path(path).is_dir()
-
-
 def file_at(path: StrPath, unpack: bool) -> File:
     name = os.fsencode(str(path)).decode(errors="backslashreplace")
     place = "standard input" if path == "-" else str(path)

@@ -17,7 +17,7 @@ from typing import BinaryIO
 from mqtc.base import limits
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, located
-from mqtc.io.text import cells
+from mqtc.io.text import cells, workbook
 from mqtc.io.text.cells import Lines
 from mqtc.io.text.unpacking import PACKINGS, unpacked
 
@@ -69,6 +69,11 @@ def opened(path: StrPath) -> Iterator[Source]:
 def check_path(path: object) -> None:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"expected the path of a file, not {path!r:.60}")
+
+
+def is_folder(path: StrPath) -> bool:
+    check_path(path)
+    return path != "-" and Path(path).is_dir()
 
 
 def source_at(path: StrPath, unpack: bool) -> Source:
@@ -147,7 +152,7 @@ class Source:
         """Refuses a table with more rows than there may be objects."""
         most = limits.MOST_OBJECTS + _HEAD_LINES
         filled = (line for _, line in self.lines() if line.strip(_SEPARATORS))
-        if self.size > most and next(islice(filled, most, None), None):
+        if (self.size > most or self.is_workbook) and next(islice(filled, most, None), None):
             raise limits.too_many("rows")
 
     @cached_property
@@ -163,17 +168,35 @@ class Source:
             return "utf-16-le" if odd > even else "utf-16-be"
         return None
 
+    @property
+    def is_mostly_text(self) -> bool:
+        """Exports of fixed width leave a NUL here and there. Binary files have other controls."""
+        return self.encoding is not None or not re.search(rb"[\x01-\x08]|\0{20}", self.start)
+
     @cached_property
     def first_lines(self) -> list[str]:
         """Those of `start` that are not blank, as far as they can be decoded."""
         text = self.start.decode(self.encoding or "latin-1", "replace")
         return [line.strip() for line in text.splitlines() if line.strip()]
 
+    @cached_property
+    def is_workbook(self) -> bool:
+        return self.start.startswith(workbook.MAGIC) and self.holds_more_than(0, workbook.MARK)
+
+    @cached_property
+    def _sheet(self) -> bytes:
+        return workbook.as_text(self.content(), self.unpack_limit)
+
     @contextmanager
     def _decoded(self) -> Iterator[io.TextIOWrapper]:
+        if self.is_workbook:
+            yield io.TextIOWrapper(io.BytesIO(self._sheet), "utf-8")
+            return
         kind = next(
             (kind for magic, kind in _BINARY_KINDS.items() if self.start.startswith(magic)), ""
         )
+        if not kind and self.encoding is None and self.is_mostly_text:
+            kind = "text with NUL characters in it, or a binary file of no known format"
         if kind or self.encoding is None:
             raise InputError(f"this is {kind or 'a binary file of no known format'}")
         errors = _WINDOWS_FALLBACK if self.encoding == "utf-8-sig" else "strict"

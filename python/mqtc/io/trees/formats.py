@@ -18,7 +18,9 @@ MARKS = {
     "dot": r"^\s*(strict\s+)?graph\b[^{\n]*\s?\{",
     # A label may begin with a parenthesis too, but its row neither ends nor nests like a tree.
     "newick": r"\A(\[[^\]]*\]|\s|^#.*\n|^\d+\n)*"
-    r"\(([^\t;]*\)[^\s,;()]*\s*;\s*($|[(\[])|[^()]*\([^\t;]{1000})",
+    r"\(([^\t;]*\)[^\s,;()]*\s*;\s*($|[(\[])|[^()]*\([^\t;]{1000})"
+    rf"|\A([^()\n]*\n){{0,3}}{newick.NAME}\([^()\t;]*\([^\t;]*(\)[^\s,;()]*\s*;\s*$|[^\t;]{{1000}})"
+    r"|\A([^()\n]*\n){1,3}\([^()\t;]*\([^\t;]*\)[^\s,;()]*;\s*$",
 }
 SUFFIXES = {
     **dict.fromkeys([".nwk", ".newick", ".tre", ".tree", ".txt"], "newick"),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import read_trees
-from mqtc.base.errors import InputError
+from mqtc.base.errors import InputError, warn
 from mqtc.io.text import nexus as nexus_text
 from mqtc.io.text.comments import statements
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick, nexus
+from mqtc.io.trees.annotations import weight_in, with_support
 
 
 class Rows(NamedTuple):
@@ -23,7 +25,10 @@ class Rows(NamedTuple):
     labels: list[str]
     leaves: NDArray[np.uint32]
     depths: NDArray[np.uint32]
-    contracted: int
+    weights: list[float]
+    """One for each tree."""
+    tally: Counter[str]
+    """The edges "supported" and "contracted", and the trees "in_shares" and "in_percent"."""
     place: Callable[[int], str]
     """Where the tree with this index stands, for messages."""
 
@@ -42,22 +47,39 @@ def read(source: Source, least_support: float) -> Rows:
     parts = []
     # Each block may translate its words in its own way.
     for block in nexus.tree_blocks(text):
-        trees = [nexus.statement(text, command) for command in block.named("tree", "utree")]
-        rows = _rows(text, trees, least_support)
+        commands = block.named("tree", "utree")
+        trees = [nexus.statement(text, command) for command in commands]
+        rows = _rows(text, [command.offset for command in commands], trees, least_support)
         parts.append(rows.renamed(list(map(nexus.namer(block), rows.labels))))
     return joined(parts)
 
 
 def parse(text: str, least_support: float) -> Rows:
     """The same from Newick text."""
-    trees = [
-        (offset + len(statement) - len(tree), tree)
+    found = [
+        part
         for offset, statement in statements(text, newick.start_of(text))
-        if (tree := statement.lstrip())
+        if statement.strip()
+        for part in _by_lines(text, offset, statement)
     ]
-    if not trees:
+    if not found:
         raise InputError(newick.NO_TREE)
-    return _rows(text, trees, least_support)
+    trees = [newick.without_name(*part) for part in found]
+    return _rows(text, [offset for offset, _ in found], trees, least_support)
+
+
+def _by_lines(text: str, offset: int, statement: str) -> Iterator[tuple[int, str]]:
+    """The lines of a statement whose last is a whole tree, since the others lack their ends."""
+    above, _, last = statement.rstrip().rpartition("\n")
+    if "(" not in above or not last.startswith("(") or last.count("(") != last.count(")"):
+        yield offset, statement
+        return
+    for line in statement.split("\n"):
+        if line.count("(") != line.count(")"):
+            warn(f"{line_at(text, offset)}: the tree ends early, and was left out")
+        elif "(" in line:
+            yield offset, line
+        offset += len(line) + 1
 
 
 def joined(parts: Sequence[Rows]) -> Rows:
@@ -73,18 +95,31 @@ def joined(parts: Sequence[Rows]) -> Rows:
         return part.place(tree)
 
     columns = np.concatenate(leaves), np.concatenate([part.depths for part in parts])
-    return Rows(names, *columns, sum(part.contracted for part in parts), place).renamed(names)
+    weights = [weight for part in parts for weight in part.weights]
+    tally = sum((part.tally for part in parts), Counter[str]())
+    return Rows(names, *columns, weights, tally, place).renamed(names)
 
 
-def _rows(text: str, trees: list[tuple[int, str]], least_support: float) -> Rows:
-    texts = [statement for _, statement in trees]
+def _rows(text: str, starts: list[int], trees: list[tuple[int, str]], least_support: float) -> Rows:
+    """`starts` has the offsets of the statements, and `trees` those of their Newick."""
+    texts = [with_support(text, *tree) for tree in trees]
     found = read_trees(texts, least_support)
     if found["unread"]:
         # The thorough reader names the fault, or else its tree is spelled the usual way.
         for index in found["unread"]:
-            names, shape = newick.parse_statement(text, *trees[index])
+            names, shape = newick.parse_statement(text, trees[index][0], texts[index])
             words = ["'" + name.replace("'", "''") + "'" for name in names]
             texts[index] = newick.with_words(shape, words, False, True).removesuffix(";")
         found = read_trees(texts, least_support)
-    columns = found["labels"], found["leaves"], found["depths"], found["contracted"]
-    return Rows(*columns, lambda tree: line_at(text, trees[tree][0]))
+
+    def place(tree: int) -> str:
+        return line_at(text, trees[tree][0])
+
+    weights = []
+    for start, (offset, tree) in zip(starts, trees, strict=True):
+        try:
+            weights.append(weight_in(text[start : offset + tree.find("(")]))
+        except InputError as error:
+            raise InputError(f"{place(len(weights))}: {error}") from None
+    columns = found["labels"], found["leaves"], found["depths"]
+    return Rows(*columns, weights, Counter(found["tally"]), place)

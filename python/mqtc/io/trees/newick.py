@@ -16,11 +16,16 @@ from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
 from mqtc.io.text.output import fitted_labels
 from mqtc.io.text.source import Source, line_at
+from mqtc.io.trees.annotations import with_support
 from mqtc.shapes.shape import Edge, Labelled, Shape
 from mqtc.shapes.support import AS_READ, earlier_as_read
 
 _TOKEN = re.compile(rf"[(),:]|(?:{QUOTED})(?=\s*(?:[(),:]|$))|[^\s(),:][^(),:]*")
-_FIRST_LINE = re.compile(r"^[ \t]*[(\[]", re.MULTILINE)
+NAME = r"[^\s()\[\]]+[ \t]*[\t :=][ \t]*"
+"""What may stand before a tree on its line."""
+_FIRST_LINE = re.compile(rf"^[ \t]*(?:[(\[]|{NAME}\(.*,.*\)[^\s(),]*\s*;)", re.MULTILINE)
+# That, or lines of a name above the tree.
+_BEFORE = re.compile(rf"(?:[ \t]*\n[^()]*\n|[ \t]*\n)?[ \t]*(?:{NAME})?(?=\()")
 _MOST_VALUES = 20
 NO_TREE = "no tree was found; Newick begins with a parenthesis"
 
@@ -45,12 +50,19 @@ def start_of(text: str) -> int:
     return first.start() if first else len(text)
 
 
+def without_name(offset: int, statement: str) -> tuple[int, str]:
+    """A statement from its tree on. What follows the last tree on its line is no name."""
+    before = _BEFORE.match(statement)
+    start = before.end() if before else len(statement) - len(statement.lstrip())
+    return offset + start, statement[start:]
+
+
 def _pick(text: str, index: int) -> tuple[Labelled, int]:
-    trees = [tree for tree in statements(text, start_of(text)) if "(" in tree[1]]
+    trees = [without_name(*tree) for tree in statements(text, start_of(text)) if "(" in tree[1]]
     if not trees:
         raise InputError(NO_TREE)
     check_index(index, len(trees), "trees")
-    names, shape = parse_statement(text, *trees[index])
+    names, shape = parse_statement(text, trees[index][0], with_support(text, *trees[index]))
     return (distinct(names), shape), len(trees)
 
 

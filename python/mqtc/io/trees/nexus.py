@@ -12,6 +12,7 @@ from mqtc.io.text.comments import QUOTED, quoted_word, unquoted
 from mqtc.io.text.nexus import Block, Command, blocks, opening_lines
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick
+from mqtc.io.trees.annotations import with_support
 from mqtc.shapes.shape import Labelled, Shape
 
 _TREE_NAME = re.compile(rf"""(?:{QUOTED}|[^='"])*=""")
@@ -25,7 +26,8 @@ def read(source: Source, index: int) -> tuple[Labelled, int]:
     trees = [(block, command) for block in found for command in block.named("tree", "utree")]
     check_index(index, len(trees), "trees")
     block, command = trees[index]
-    words, shape = newick.parse_statement(text, *statement(text, command))
+    offset, tree = statement(text, command)
+    words, shape = newick.parse_statement(text, offset, with_support(text, offset, tree))
     labels = distinct(list(map(namer(block), words)))
     if set(labels) == set(block.taxa) and len(labels) == len(block.taxa):
         place = {label: leaf for leaf, label in enumerate(block.taxa)}

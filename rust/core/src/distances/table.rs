@@ -1,19 +1,27 @@
-//! Distances between the rows of a table of observations.
+//! Distances between the rows of a table of observations, in which NaN is a missing value.
 
 use multiversion::multiversion;
 use rayon::prelude::*;
 
 use crate::control::Halt;
 
-/// What is summed over the columns.
-#[derive(Clone, Copy)]
-pub enum Term {
-    /// The squared difference.
-    Square,
-    /// The absolute difference.
-    Absolute,
-    /// 1 for any difference.
-    Unequal,
+/// How two rows are compared. Each is as SciPy defines it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Metric {
+    /// The root of the summed squares of the differences.
+    Euclidean,
+    /// The sum of the differences.
+    Cityblock,
+    /// The share of the columns that differ.
+    Hamming,
+    /// One less the cosine of their angle.
+    Cosine,
+    /// The same, for rows less their means.
+    Correlation,
+    /// Of the columns in which either is not zero, the share in which the other is.
+    Jaccard,
+    /// The sum of the differences over that of the sums.
+    BrayCurtis,
 }
 
 /// This many partial sums run side by side in vector registers.
@@ -21,38 +29,99 @@ const LANES: usize = 8;
 /// This many rows stay in the cache while all the others pass.
 const ROWS_AT_ONCE: usize = 16;
 
-/// Fills a square of sums, unless the halt falls due. Equal rows get exactly 0, which a product
-/// of matrices would not give.
-pub fn fill(table: &[f64], columns: usize, term: Term, square: &mut [f64], halt: Halt) {
-    let count = table.len() / columns;
-    let blocks = table.par_chunks(ROWS_AT_ONCE * columns);
-    square.par_chunks_mut(ROWS_AT_ONCE * count).zip(blocks).for_each(|(sums, rows)| {
+impl Metric {
+    /// Makes the row a direction of length 1, if only that counts.
+    fn prepare(self, row: &mut [f64]) {
+        if matches!(self, Self::Cosine | Self::Correlation) {
+            let largest = row.iter().fold(0.0, |most, value| value.abs().max(most));
+            row.iter_mut().for_each(|value| *value /= largest);
+            if self == Self::Correlation {
+                let mean = row.iter().sum::<f64>() / row.len() as f64;
+                row.iter_mut().for_each(|value| *value -= mean);
+            }
+            let length = sum(row, row, |a, b| a * b).sqrt();
+            row.iter_mut().for_each(|value| *value /= length);
+        }
+    }
+
+    /// For prepared rows, whose sums are scaled up to stand for so many columns.
+    #[inline(always)]
+    fn between(self, one: &[f64], other: &[f64], columns: usize) -> f64 {
+        let scale = columns as f64 / one.len() as f64;
+        let squares = || sum(one, other, |a, b| (a - b) * (a - b));
+        let differences = || sum(one, other, |a, b| (a - b).abs());
+        let share = |part: f64, whole: f64| if part == 0.0 { 0.0 } else { part / whole };
+        match self {
+            Self::Euclidean => (scale * squares()).sqrt(),
+            Self::Cityblock => scale * differences(),
+            Self::Hamming => sum(one, other, |a, b| f64::from(a != b)) / one.len() as f64,
+            Self::Cosine | Self::Correlation => squares() / 2.0,
+            Self::Jaccard => share(
+                sum(one, other, |a, b| f64::from((a != 0.0) != (b != 0.0))),
+                sum(one, other, |a, b| f64::from((a != 0.0) | (b != 0.0))),
+            ),
+            Self::BrayCurtis => share(differences(), sum(one, other, |a, b| (a + b).abs())),
+        }
+    }
+
+    /// On the columns where both have a value; NaN if there are none.
+    fn between_partial(self, one: &[f64], other: &[f64], shared: &mut [Vec<f64>; 2]) -> f64 {
+        shared.iter_mut().for_each(Vec::clear);
+        for (&a, &b) in one.iter().zip(other).filter(|(a, b)| !a.is_nan() && !b.is_nan()) {
+            shared[0].push(a);
+            shared[1].push(b);
+        }
+        shared.iter_mut().for_each(|row| self.prepare(row));
+        if shared[0].is_empty() {
+            f64::NAN
+        } else {
+            self.between(&shared[0], &shared[1], one.len())
+        }
+    }
+}
+
+/// Fills a square of distances, unless the halt falls due. Equal rows get exactly 0, which a
+/// product of matrices would not give.
+pub fn fill(table: &mut [f64], columns: usize, metric: Metric, square: &mut [f64], halt: Halt) {
+    let prepare = |row: &mut [f64]| {
+        let is_whole = !row.iter().any(|value| value.is_nan());
+        is_whole.then(|| metric.prepare(row)).is_some()
+    };
+    let is_whole: Vec<_> = table.chunks_mut(columns).map(prepare).collect();
+    let rows: Vec<_> = table.chunks(columns).zip(is_whole).collect();
+    let blocks =
+        square.par_chunks_mut(ROWS_AT_ONCE * rows.len()).zip(rows.par_chunks(ROWS_AT_ONCE));
+    blocks.for_each(|(distances, block)| {
         if !halt.is_due() {
-            fill_block(table, rows, columns, term, sums);
-            halt.advance(rows.len() as f64 / table.len() as f64);
+            fill_block(&rows, block, metric, distances);
+            halt.advance(block.len() as f64 / rows.len() as f64);
         }
     });
 }
 
+/// A row, and whether it has every value.
+type Row<'a> = (&'a [f64], bool);
+
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn fill_block(table: &[f64], rows: &[f64], columns: usize, term: Term, sums: &mut [f64]) {
-    for (v, other) in table.chunks(columns).enumerate() {
-        for (row, sums) in rows.chunks(columns).zip(sums.chunks_mut(table.len() / columns)) {
-            sums[v] = match term {
-                Term::Square => sum(row, other, |gap| gap * gap),
-                Term::Absolute => sum(row, other, f64::abs),
-                Term::Unequal => sum(row, other, |gap| f64::from(gap != 0.0)),
+fn fill_block(rows: &[Row], block: &[Row], metric: Metric, distances: &mut [f64]) {
+    let mut shared = Default::default();
+    for (v, &(other, is_other_whole)) in rows.iter().enumerate() {
+        for (&(row, is_whole), distances) in block.iter().zip(distances.chunks_mut(rows.len())) {
+            distances[v] = if is_whole && is_other_whole {
+                metric.between(row, other, row.len())
+            } else {
+                metric.between_partial(row, other, &mut shared)
             };
         }
     }
 }
 
 #[inline(always)]
-fn sum(one: &[f64], other: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+fn sum(one: &[f64], other: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let (one, other) = (one.as_chunks::<LANES>(), other.as_chunks::<LANES>());
     let mut sums = [0.0; LANES];
     for (a, b) in one.0.iter().zip(other.0) {
-        sums = std::array::from_fn(|lane| sums[lane] + term(a[lane] - b[lane]));
+        sums = std::array::from_fn(|lane| sums[lane] + term(a[lane], b[lane]));
     }
-    one.1.iter().zip(other.1).map(|(a, b)| term(a - b)).chain(sums).sum()
+    one.1.iter().zip(other.1).map(|(&a, &b)| term(a, b)).chain(sums).sum()
 }

@@ -33,7 +33,7 @@ pub(super) struct Group {
 struct Merged<'a> {
     gene: &'a Gene,
     node: Node<'a>,
-    weight: u32,
+    weight: f64,
 }
 
 impl Merged<'_> {
@@ -61,7 +61,7 @@ pub(super) fn pack(forest: &Forest, guide: &Tree) -> Vec<Group> {
             let masks = vec![0; (1 + parts.unwrap_or(0)) * slots];
             let mut block = Block { weights: Lanes::default(), masks };
             for (lane, &(_, node)) in nodes.iter().enumerate() {
-                block.weights.0[lane] = node.weight.into();
+                block.weights.0[lane] = node.weight;
                 let spans = std::iter::once(0..node.gene.slots.len()).chain(node.paired_parts());
                 for (row, span) in block.masks.chunks_mut(slots).zip(spans) {
                     node.gene.slots_in(span).for_each(|slot| row[slot] |= 1 << lane);
@@ -87,7 +87,7 @@ fn merged(forest: &Forest) -> Vec<Merged<'_>> {
             before.push(before[before.len() - 1].wrapping_add(keys[forest.taxa[slot]]));
         }
         for node in gene.nodes() {
-            let new = Merged { gene, node, weight: 0 };
+            let new = Merged { gene, node, weight: 0.0 };
             let parts =
                 new.paired_parts().map(|p| mixed(before[p.end].wrapping_sub(before[p.start])));
             let key = parts.fold(before[count], u64::wrapping_add);
@@ -95,7 +95,7 @@ fn merged(forest: &Forest) -> Vec<Merged<'_>> {
             if place == nodes.len() {
                 nodes.push(new);
             }
-            nodes[place].weight += 1;
+            nodes[place].weight += f64::from(gene.weight);
         }
     }
     nodes

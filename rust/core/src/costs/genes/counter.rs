@@ -10,10 +10,13 @@ use super::scan::{self, Unit};
 use super::sides::{Named, Sides};
 use crate::control::Halt;
 use crate::costs::lanes::LANES;
+use crate::memory;
 use crate::tree::Tree;
 
 /// About 70 MB. Answers are exact, so forgetting them changes no result.
 const MOST_REMEMBERED: usize = 1_500_000;
+/// What a table takes when it has just doubled, and as much again for the rest of the work.
+const BYTES_PER_ANSWER: usize = 160;
 
 pub(super) struct Counter {
     groups: Vec<Group>,
@@ -56,7 +59,10 @@ impl Counter {
                 (0..3).for_each(|side| counts[named.stored_at[side] as usize] = answer[side]);
             }
             let mut known = known();
-            if known.len() + fresh.len() > MOST_REMEMBERED {
+            let total = known.len() + fresh.len();
+            let is_cramped =
+                || total > known.capacity() && !memory::has_room(BYTES_PER_ANSWER * total);
+            if total > MOST_REMEMBERED || is_cramped() {
                 known.clear();
             }
             known.extend(&fresh);

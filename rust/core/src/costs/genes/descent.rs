@@ -8,10 +8,15 @@ use super::GeneTrees;
 use super::sides::{Side, Sides};
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
-use crate::tree::{ANCHOR, Tree};
+use crate::tree::{ANCHOR, Move, Tree};
 
 /// How far movers look once no interchange of neighbours gains.
 const RADIUS: usize = 4;
+/// Where genes resolve little, every mover can go anywhere at no loss. So only as many movers are
+/// priced at once as have this many places between them.
+const MOST_PLACES: usize = 1 << 17;
+/// With its question, its answer and their buffers.
+const BYTES_PER_PLACE: usize = 250;
 
 /// A mover on the edge that leads to `ahead`.
 #[derive(Clone, Copy)]
@@ -28,7 +33,14 @@ pub(super) struct Descent<'a>(pub &'a GeneTrees<'a>);
 
 impl Descent<'_> {
     /// Prices the places within the radius, and on from there while the gain does not fall.
-    fn explore(&self, tree: &Tree, movers: &[Side], radius: usize, halt: Halt) -> Vec<Place> {
+    /// `None` if several movers have too many.
+    fn explore(
+        &self,
+        tree: &Tree,
+        movers: &[Side],
+        radius: usize,
+        halt: Halt,
+    ) -> Option<Vec<Place>> {
         let sides = Sides::new(self.0.forest, tree);
         let mut places = Vec::new();
         for &mover in movers {
@@ -39,6 +51,9 @@ impl Descent<'_> {
         while !frontier.is_empty() {
             let (first, mut asked, mut furthest) = (places.len(), Vec::new(), Vec::new());
             while let Some(index) = frontier.pop() {
+                if places.len() > MOST_PLACES && movers.len() > 1 {
+                    return None;
+                }
                 let place = places[index];
                 let Some(parts) = place.ahead.parts(tree) else { continue };
                 asked.push(sides.of_mover(place.mover, parts));
@@ -48,6 +63,7 @@ impl Descent<'_> {
                     places.push(Place { ahead, previous: Some(index), steps, ..place });
                 }
             }
+            crate::memory::reserve(BYTES_PER_PLACE * (places.len() - first));
             let counts = self.0.counter.counts(&sides, &asked, Some(halt));
             let gain_before = |places: &[Place], index: usize| {
                 places[index].previous.map_or(0.0, |previous| places[previous].gain)
@@ -62,29 +78,43 @@ impl Descent<'_> {
                 (frontier, reach) = (furthest, reach.saturating_add(radius));
             }
         }
-        places
+        Some(places)
     }
 
-    /// Makes the gaining moves, the best first, and says whether there were any.
-    fn improve(&self, tree: &mut Tree, movers: &[Side], radius: usize, halt: Halt) -> bool {
-        let places = self.explore(tree, movers, radius, halt);
-        let mut gaining: Vec<_> = places.iter().filter(|place| place.gain > 0.0).collect();
-        gaining.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    /// Makes the gaining moves, and says whether there were any.
+    fn improve(&self, tree: &mut Tree, mut movers: &[Side], radius: usize, halt: Halt) -> bool {
         let (mut is_taken, mut moves) = (vec![false; tree.nodes()], Vec::new());
-        for place in gaining {
-            let back = |place: &&Place| place.previous.map(|index| &places[index]);
-            let passed = std::iter::successors(back(&place), back).map(|place| place.ahead);
-            let forks = passed.chain([place.mover.opposite()]).filter_map(|side| side.parts(tree));
-            let edges = forks.flatten().chain([place.mover]).map(Side::edge);
-            if edges.clone().all(|edge| !is_taken[edge]) {
-                edges.for_each(|edge| is_taken[edge] = true);
-                moves.push(place.mover.moved_to(place.ahead.edge()));
+        let mut batch = movers.len();
+        while !movers.is_empty() && !halt.is_due() {
+            let (now, later) = movers.split_at(batch.min(movers.len()));
+            match self.explore(tree, now, radius, halt) {
+                Some(places) => {
+                    choose_moves(tree, &places, &mut is_taken, &mut moves);
+                    movers = later;
+                }
+                None => batch = now.len().div_ceil(2),
             }
         }
         for &step in &moves {
             tree.apply(step);
         }
         !moves.is_empty()
+    }
+}
+
+/// Adds the gaining moves whose edges are not taken, the best first.
+fn choose_moves(tree: &Tree, places: &[Place], is_taken: &mut [bool], moves: &mut Vec<Move>) {
+    let mut gaining: Vec<_> = places.iter().filter(|place| place.gain > 0.0).collect();
+    gaining.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    for place in gaining {
+        let back = |place: &&Place| place.previous.map(|index| &places[index]);
+        let passed = std::iter::successors(back(&place), back).map(|place| place.ahead);
+        let forks = passed.chain([place.mover.opposite()]).filter_map(|side| side.parts(tree));
+        let edges = forks.flatten().chain([place.mover]).map(Side::edge);
+        if edges.clone().all(|edge| !is_taken[edge]) {
+            edges.for_each(|edge| is_taken[edge] = true);
+            moves.push(place.mover.moved_to(place.ahead.edge()));
+        }
     }
 }
 

@@ -17,10 +17,15 @@ const MOST_SLOTS: usize = 16_000;
 /// Twice the count, in halves, is then exact.
 const MOST_QUARTETS: f64 = 2e15;
 
+/// Weights are kept to six digits of the greatest.
+const MOST_WEIGHT: f64 = 1e6;
+
 /// One gene tree.
 pub(super) struct Gene {
     /// The slot of each leaf.
     pub slots: Vec<u16>,
+    /// How many times it counts. Whole numbers keep all sums exact.
+    pub weight: u32,
     /// For each node, where its children begin and the last one ends. Children come first.
     borders: Vec<u16>,
     starts: Vec<u32>,
@@ -52,7 +57,7 @@ impl Node<'_> {
 
 impl Gene {
     fn new(slots: Vec<u16>, depths: &[u32]) -> Self {
-        let mut gene = Self { slots, borders: Vec::new(), starts: vec![0] };
+        let mut gene = Self { slots, weight: 1, borders: Vec::new(), starts: vec![0] };
         // Each open node's depth, and the place in `pending` where its borders begin.
         let (mut open, mut pending) = (Vec::<(u32, usize)>::new(), Vec::new());
         for (border, &depth) in (1..).zip(depths[1..].iter().chain(&[0])) {
@@ -111,6 +116,19 @@ impl Gene {
     }
 }
 
+/// The power of ten that makes weights whole, as far as the counts then stay exact.
+fn unit_of(counted: &[(Gene, QuartetCounts, f64)]) -> f64 {
+    let greatest = counted.iter().fold(0.0, |most, (_, _, weight)| weight.max(most));
+    let total: f64 = counted.iter().map(|(_, own, weight)| weight * own.total()).sum();
+    let finest =
+        10f64.powf((MOST_WEIGHT / greatest).min(0.5 * MOST_QUARTETS / total).log10().floor());
+    if counted.iter().all(|(_, _, weight)| *weight == 1.0) {
+        1.0
+    } else {
+        finest.max(1.0 / greatest)
+    }
+}
+
 /// Gene trees on some taxa each. A taxon may stand in one tree several times, once for each of
 /// its individuals, and so has a *slot* for each.
 pub struct Forest {
@@ -120,11 +138,23 @@ pub struct Forest {
     pub(super) taxa: Vec<usize>,
     first_slots: Vec<usize>,
     pub(super) quartets: QuartetCounts,
+    /// The weight of a gene that counts as 1 for the user.
+    pub(super) unit: f64,
 }
 
 impl Forest {
     /// Takes the trees one after another, as the taxon of each leaf and its depth.
     pub fn new(taxa: usize, leaves: &[u32], depths: &[u32]) -> Result<Self, Error> {
+        Self::weighted(taxa, leaves, depths, &[])
+    }
+
+    /// The same with a weight for each tree, which is 1 where `weights` has ended.
+    pub fn weighted(
+        taxa: usize,
+        leaves: &[u32],
+        depths: &[u32],
+        weights: &[f64],
+    ) -> Result<Self, Error> {
         if leaves.len() != depths.len() || leaves.iter().any(|&taxon| taxon as usize >= taxa) {
             return Err(Error::BadGenes);
         }
@@ -151,19 +181,27 @@ impl Forest {
             taxa: of_slots,
             first_slots,
             quartets: QuartetCounts::default(),
+            unit: 1.0,
         };
-        for row in rows {
+        let mut counted = Vec::new();
+        for (row, &weight) in rows.into_iter().zip(weights.iter().chain(std::iter::repeat(&1.0))) {
             let slot = |leaf: usize| forest.slots_of(leaves[leaf] as usize).start + ranks[leaf];
             let gene = Gene::new(row.clone().map(|leaf| slot(leaf) as u16).collect(), &depths[row]);
             let quartets = QuartetCounts::of(&gene, &forest);
-            if quartets.resolved > 0.0 {
-                forest.quartets.resolved += quartets.resolved;
-                forest.quartets.with_twins += quartets.with_twins;
-                forest.genes.push(gene);
+            if quartets.resolved > 0.0 && weight > 0.0 {
+                counted.push((gene, quartets, weight));
             }
         }
-        let total = forest.quartets.resolved + forest.quartets.with_twins;
-        if total <= MOST_QUARTETS { Ok(forest) } else { Err(Error::TooManyQuartets) }
+        forest.unit = unit_of(&counted);
+        for (gene, quartets, weight) in counted {
+            let weight = (weight * forest.unit).round().max(1.0);
+            forest.quartets.resolved += weight * quartets.resolved;
+            forest.quartets.with_twins += weight * quartets.with_twins;
+            forest.genes.push(Gene { weight: weight as u32, ..gene });
+        }
+        forest.genes.sort_by_key(|gene| gene.weight);
+        let is_exact = forest.quartets.total() <= MOST_QUARTETS;
+        if is_exact { Ok(forest) } else { Err(Error::TooManyQuartets) }
     }
 
     /// The number of taxa.
@@ -173,7 +211,7 @@ impl Forest {
 
     /// The quartets on four different taxa that the gene trees resolve, over all genes.
     pub fn resolved(&self) -> f64 {
-        self.quartets.resolved
+        self.quartets.resolved / self.unit
     }
 
     /// The pairs of individuals times the genes, by which the time to count a tree afresh grows.

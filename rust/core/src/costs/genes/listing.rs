@@ -35,11 +35,11 @@ impl Forest {
         crate::memory::reserve(threads * (cells * size_of::<Paths>() + 24 * quartets.len()));
         let count_share = |thread: usize| {
             let (mut table, mut counts) = (Vec::new(), vec![[0; 3]; quartets.len()]);
-            for genes in self.genes.chunks(GENES).skip(thread).step_by(threads) {
+            for genes in self.batches().skip(thread).step_by(threads) {
                 fill(&mut table, cells, genes);
                 for (quartets, counts) in quartets.chunks(256).zip(counts.chunks_mut(256)) {
                     (!halt.is_some_and(Halt::is_due)).then_some(())?;
-                    count(self, &table, quartets, counts);
+                    count(self, &table, genes[0].weight.into(), quartets, counts);
                 }
             }
             Some(counts)
@@ -56,10 +56,15 @@ impl Forest {
         )
     }
 
+    /// The genes that share a table, and so a weight.
+    fn batches(&self) -> impl Iterator<Item = &[Gene]> {
+        self.genes.chunk_by(|a, b| a.weight == b.weight).flat_map(|alike| alike.chunks(GENES))
+    }
+
     /// The quartets of individuals that one quartet of taxa stands for, over all genes.
     pub(super) fn work_per_quartet(&self) -> f64 {
         let individuals = self.taxa.len() as f64 / self.leaves() as f64;
-        self.genes.len().next_multiple_of(GENES) as f64 * individuals.powi(4)
+        (self.batches().count() * GENES) as f64 * individuals.powi(4)
     }
 
     /// The same quartets for the same seed.
@@ -102,7 +107,13 @@ fn fill(table: &mut Vec<Paths>, cells: usize, genes: &[Gene]) {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+popcnt", "x86_64+avx2+popcnt"))]
-fn count(forest: &Forest, table: &[Paths], quartets: &[[usize; 4]], counts: &mut [[u64; 3]]) {
+fn count(
+    forest: &Forest,
+    table: &[Paths],
+    weight: u64,
+    quartets: &[[usize; 4]],
+    counts: &mut [[u64; 3]],
+) {
     for (quartet, counts) in quartets.iter().zip(counts) {
         for a in forest.slots_of(quartet[0]) {
             for b in forest.slots_of(quartet[1]) {
@@ -113,9 +124,9 @@ fn count(forest: &Forest, table: &[Paths], quartets: &[[usize; 4]], counts: &mut
                             sum(&table[cell(a, c)], &table[cell(b, d)]),
                             sum(&table[cell(a, d)], &table[cell(b, c)]),
                         ];
-                        counts[0] += shorter(&sums[0], &sums[1]);
-                        counts[1] += shorter(&sums[1], &sums[2]);
-                        counts[2] += shorter(&sums[2], &sums[0]);
+                        counts[0] += weight * shorter(&sums[0], &sums[1]);
+                        counts[1] += weight * shorter(&sums[1], &sums[2]);
+                        counts[2] += weight * shorter(&sums[2], &sums[0]);
                     }
                 }
             }

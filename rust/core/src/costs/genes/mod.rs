@@ -63,7 +63,7 @@ impl Forest {
         let counts = Counter::new(self, tree, Unit::Gene).counts(&sides, &asked, None);
         let mut votes = vec![None; tree.nodes()];
         for (node, [one, other, own]) in nodes.into_iter().zip(counts) {
-            votes[node] = Some([own, one, other]);
+            votes[node] = Some([own, one, other].map(|count| count / self.unit));
         }
         votes
     }
@@ -117,7 +117,8 @@ impl Subsets for GeneTrees<'_> {
 
 impl Problem for GeneTrees<'_> {
     fn units(&self) -> Units {
-        Units { scale: 1.0, offset: 0.5 * self.forest.quartets.with_twins }
+        let scale = 1.0 / self.forest.unit;
+        Units { scale, offset: scale * 0.5 * self.forest.quartets.with_twins }
     }
 
     fn can_sum(&self, allowed: Option<Duration>) -> bool {
@@ -125,7 +126,8 @@ impl Problem for GeneTrees<'_> {
     }
 
     fn summed_bounds(&self, halt: Halt) -> Option<Bounds> {
-        let [least, most] = bounds::summed(self.forest, halt)?.map(|sum| sum - self.units().offset);
+        let [least, most] = bounds::summed(self.forest, halt)?
+            .map(|sum| sum - 0.5 * self.forest.quartets.with_twins);
         Some(Bounds { least, most, error: None })
     }
 

@@ -15,6 +15,10 @@ pub(super) struct QuartetCounts {
 }
 
 impl QuartetCounts {
+    pub fn total(self) -> f64 {
+        self.resolved + self.with_twins
+    }
+
     pub fn of(gene: &Gene, forest: &Forest) -> Self {
         let is_twin = |&slot: &u16| forest.slots_of(forest.taxa[slot as usize]).start < slot.into();
         let has_twins = gene.slots.iter().any(is_twin);

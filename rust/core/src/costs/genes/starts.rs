@@ -55,9 +55,10 @@ fn path_sums<'a>(forest: &Forest, genes: impl IntoIterator<Item = &'a Gene>) -> 
     let n = forest.leaves();
     let mut sums = vec![[0; 2]; n * n];
     for gene in genes {
+        let weight = u64::from(gene.weight);
         gene.paths(|one, other, nodes| {
             let cell = &mut sums[forest.taxa[one] * n + forest.taxa[other]];
-            *cell = [cell[0] + u64::from(nodes), cell[1] + 1];
+            *cell = [cell[0] + weight * u64::from(nodes), cell[1] + weight];
         });
     }
     sums

@@ -1,0 +1,76 @@
+"""The cells of a table's file, without its title and under its header."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from mqtc.base.errors import InputError, warn
+from mqtc.io.tables.header import is_header
+from mqtc.io.tables.separators import without_thousands
+from mqtc.io.text import cells, numbers
+from mqtc.io.text.source import Source
+
+_Line = tuple[int, list[str]]
+
+
+class Grid(NamedTuple):
+    header: Sequence[str] | None
+    columns: Sequence[Sequence[Any]]
+    places: Sequence[str]
+    """Each row's name in messages."""
+
+
+def read(source: Source, has_header: bool | None) -> Grid:
+    delimiter = cells.delimiter_in([line for line in source.head if not line.startswith("# ")])
+    split = cells.split(source.lines(), delimiter)
+    lines = _without_titles([line for line in split if line[1][0].partition(" ")[0] != "#"])
+    rows, header = [row for _, row in lines], None
+    margin = min((next(p for p, cell in enumerate(row) if cell) for row in rows), default=0)
+    rows = [row[margin:] for row in rows] if margin else rows
+    if has_header is None:
+        has_header = len(rows) > 1 and is_header(rows[0], rows[1:])
+    if has_header and rows:
+        header, lines = rows.pop(0), lines[1:]
+        # R writes no name above its row names.
+        header = [""] * (2 * sum(len(row) > len(header) for row in rows) > len(rows)) + header
+    width = len(header) if header else max(map(len, rows), default=0)
+    for (number, _), row in zip(lines, rows, strict=True):
+        if len(row) > width or (len(row) < width and delimiter == cells.SPACE):
+            raise InputError(f"line {number}: {len(row):,} cells under {width:,} headings")
+    short = {line[0] for line, row in zip(lines, rows, strict=True) if 1 < len(row) < width}
+    _warn_of_cut_lines(source, short, delimiter, width)
+    columns = list(zip(*(row + [""] * (width - len(row)) for row in rows), strict=True))
+    return Grid(header, without_thousands(columns, delimiter), [f"line {n}" for n, _ in lines])
+
+
+def _without_titles(lines: list[_Line]) -> list[_Line]:
+    """Titles are rows of words that are narrower than the table, or stand above its header."""
+    widths = Counter(len(row) for _, row in lines[:200] if len(row) > 1)
+    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    first = next((p for p, (_, row) in enumerate(lines) if len(row) >= usual), 0)
+    # A title can have as many cells as the table, but then a header follows it.
+    if any(_has_values(row) for _, row in lines[-20:]):
+        while lines[first + 2 :] and not any(_has_values(row) for _, row in lines[first:][:2]):
+            first += 1
+    # R's header lacks one cell, and rows that end in missing values lack some.
+    while first and len(above := lines[first - 1][1]) > 1:
+        is_rs_header = len(above) == usual - 1 and _has_values(lines[first][1])
+        if not is_rs_header and not (_has_values(above) and _has_values(lines[first][1])):
+            break
+        first -= 1
+    return lines[first:]
+
+
+def _has_values(row: list[str]) -> bool:
+    values = [numbers.number(cell.replace(",", "")) is not None for cell in row[1:] if cell]
+    return 2 * sum(values) > len(values)
+
+
+def _warn_of_cut_lines(source: Source, short: set[int], delimiter: str, width: int) -> None:
+    """An empty last cell still has its delimiter, as a line that was cut short has not."""
+    lines = (line for line in source.lines() if line[0] in short) if short else iter(())
+    if cut := [number for number, line in lines if line.count(delimiter) < width - 1]:
+        more = f", as do {len(cut) - 1:,} more" if cut[1:] else ""
+        warn(f"line {cut[0]} ends early{more}; the values that it lacks count as missing")
