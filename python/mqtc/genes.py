@@ -124,9 +124,7 @@ class GeneRequest:
         if self.species is not None:
             rows = rows.renamed(_species_of(rows.labels, self.species))
         if alike := look_alikes(rows.labels):
-            warn(
-                f"labels that differ only in case, underscores or the like count as two: {listed(alike)}"
-            )
+            warn(f"labels that differ only in case or punctuation count as two: {listed(alike)}")
         weights = tuple(rows.weights) if set(rows.weights) != {1} else ()
         genes = Genes(tuple(rows.labels), rows.leaves, rows.depths, 0, weights)
         resolved, groups = survey_genes(genes)

@@ -177,7 +177,8 @@ def _distances_in(source: Source, format: str) -> Found | None:
     with suppress(InputError), on_trial():
         found = Request().found_in(source, format)
         # A table of observations can be square by chance, and any two of its rows may be.
-        if len(found.values) < 3 or (format == "table" and not resembles_distances(found.values)):
+        is_part = len(found.values) < (3 if source.head[3:] else 2)
+        if is_part or (format == "table" and not resembles_distances(found.values)):
             raise InputError
         return found
     return None
