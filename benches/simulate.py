@@ -75,6 +75,39 @@ def sequence_distances(
     return as_tree(root), mqtc.DistanceMatrix(values, [f"t{leaf}" for leaf in range(count)])
 
 
+def alignment(
+    count: int, depth: float, seed: int, sites: int = 1000
+) -> tuple[mqtc.Tree, dict[str, bytes]]:
+    """The tree, and DNA with gamma rates, in which two of three changes are transitions."""
+    random = np.random.default_rng(seed)
+    root = yule(count, depth, 0.5, random)
+    return as_tree(root), _evolved(root, sites, random)
+
+
+def star(count: int, depth: float, seed: int, sites: int = 1000) -> dict[str, bytes]:
+    """The same from one ancestor, so that every inner edge of any tree is false."""
+    return _evolved(
+        ([(leaf, depth) for leaf in range(count)], 0.0), sites, np.random.default_rng(seed)
+    )
+
+
+def _evolved(root: Node, sites: int, random: Generator) -> dict[str, bytes]:
+    sums = np.cumsum(random.gamma(1, 1, sites))
+
+    def change(bases: np.ndarray, time: float) -> np.ndarray:
+        bases, count = bases.copy(), random.poisson(time * sites)
+        places = np.searchsorted(sums, random.random(count) * sums[-1])
+        kinds = random.choice(np.uint8([1, 2, 3]), count, p=[2 / 3, 1 / 6, 1 / 6])
+        np.bitwise_xor.at(bases, places, kinds)
+        return bases
+
+    leaves = descend(root, random.integers(4, size=sites).astype(np.uint8), change)
+    return {
+        f"t{leaf}": _LETTERS[bases].tobytes()
+        for leaf, bases in sorted(leaves, key=lambda own: own[0])
+    }
+
+
 def gene_trees(
     count: int, genes: int, depth: float, seed: int, missing: float = 0.0
 ) -> tuple[mqtc.Tree, list[str]]:

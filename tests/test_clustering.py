@@ -174,7 +174,6 @@ def test_the_command_keeps_the_warnings_of_reading(file):
     ("content", "message"),
     [
         ("##fileformat=VCFv4.2\n#CHROM\tPOS\tID\n", "VCF"),
-        ("#mega\n!Format DataType=DNA;\n#a\nACGT\n#b\nACGA\n", "alignment"),
         ("##maf version=1\na score=0\n", "alignment"),
         (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "workbook"),
         (b"PAR1\x15\0\x15", "Parquet"),

@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
-FLOORS = "tuning tree control memory distances joining costs fit search scorer reference"
-FLOORS = FLOORS.split()
+FLOORS = "tuning tree control memory alignment distances joining costs fit refine search"
+FLOORS = [*FLOORS.split(), "scorer", "reference"]
 
 
 def sources(floor):

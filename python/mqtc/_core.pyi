@@ -9,7 +9,9 @@ __all__ = [
     "Corpus",
     "Flag",
     "Problem",
+    "between_columns",
     "between_rows",
+    "borne_out",
     "cores",
     "cut",
     "free_memory",
@@ -20,6 +22,8 @@ __all__ = [
     "read_numbers",
     "read_pairs",
     "read_trees",
+    "refine_by_likelihood",
+    "survey_columns",
     "survey_genes",
     "without_layout",
     "working_memory",
@@ -51,6 +55,8 @@ class _Settings(Protocol):
     def patience(self) -> int | None: ...
     @property
     def runs(self) -> int | None: ...
+    @property
+    def is_provisional(self) -> bool: ...
 
 @type_check_only
 class _Genes(Protocol):
@@ -62,6 +68,13 @@ class _Genes(Protocol):
     def depths(self) -> NDArray[np.uint32]: ...
     @property
     def weights(self) -> Sequence[float]: ...
+
+@type_check_only
+class _Rows(Protocol):
+    @property
+    def letters(self) -> NDArray[np.uint8]: ...
+    @property
+    def alphabet(self) -> str: ...
 
 @type_check_only
 class _Fitted(TypedDict):
@@ -111,6 +124,7 @@ class Problem:
     def short_run(
         self, settings: _Settings, start: _Parents | None, report: _Report | None
     ) -> tuple[_Parents, int]: ...
+    def descend(self, tree: _Parents) -> _Fitted: ...
     def cost(self, tree: _Parents) -> float: ...
     def scores(
         self, trees: list[_Parents], exact: bool | None, threads: int | None, report: _Report | None
@@ -150,6 +164,18 @@ def between_rows(
     threads: int | None,
     report: _Report | None,
 ) -> None: ...
+def survey_columns(rows: _Rows) -> tuple[float, list[float]]: ...
+def between_columns(
+    rows: _Rows, square: NDArray[np.float64], threads: int | None, report: _Report | None
+) -> list[list[int]]: ...
+def borne_out(rows: _Rows, parents: _Parents, threads: int | None) -> list[bool]: ...
+def refine_by_likelihood(
+    rows: _Rows,
+    start: tuple[Sequence[int], Sequence[float]],
+    seconds: float | None,
+    threads: int | None,
+    report: _Report | None,
+) -> tuple[_Fitted, bool, BaseException | None]: ...
 def read_numbers(text: str) -> NDArray[np.float64] | None: ...
 def read_pairs(
     text: bytes, delimiter: int, columns: Sequence[int], first: int, missing_marks: list[str]

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from math import inf
 from typing import TYPE_CHECKING, Any
 
-from mqtc.base.arguments import StrPath, one_of
+from mqtc.base.arguments import StrPath, one_of, whole_number
 from mqtc.base.errors import InputError, recording, warn
 from mqtc.base.provenance import carried_on, measure_in_words
+from mqtc.evidence import likelihood, sites
+from mqtc.evidence.bootstrap import check_columns, with_bootstrap
+from mqtc.evidence.copies import Copies
 from mqtc.genes import GeneRequest, Species
-from mqtc.inputs.data import Objects, Reading, Table
+from mqtc.inputs.data import Alignment, Measurable, Reading
 from mqtc.inputs.load import MEASURABLE, PROBLEMS, Data, Wanted, load
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import check_writable, output_format
 from mqtc.matrix import DistanceMatrix, Request, write_matrix
-from mqtc.measures.catalogue import MEASURES, SCALE_NEEDS_A_TABLE, choose
+from mqtc.measures.catalogue import MEASURES, SCALE_NEEDS_A_TABLE, Chosen, choose, measurable_by
 from mqtc.measures.compression import coder_for
 from mqtc.measures.measure import Compressor, Options
 from mqtc.quartets import QuartetCosts
@@ -27,7 +32,7 @@ from mqtc.search.given_trees import pruned_to
 from mqtc.search.problem import WEIGHTINGS, OfMatrix, problem_of
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate, search
-from mqtc.tree import TreeLike, as_tree
+from mqtc.tree import TreeLike, as_tree, reshaped, shape_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -43,6 +48,8 @@ def cluster(
     *,
     metric: str = "auto",
     weighting: str | None = None,
+    refine: bool = True,
+    bootstrap: int = 0,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressLike = None,
@@ -80,14 +87,18 @@ def cluster(
     choose better; name `metric` and `weighting` to keep today's choice.
 
     Args:
-        data: A path, a list of `Path`s, or objects in any form that `ncd` takes. Or a table as
-            for `distances`, distances as for `solve`, or gene trees. A square, symmetric table
-            is taken for distances.
+        data: A path, a list of `Path`s, or objects in any form that `ncd` takes. Or an alignment
+            or a table as for `distances`, distances as for `solve`, or gene trees. A square,
+            symmetric table is taken for distances.
         labels: Names for the objects, in place of their own.
         metric: One that `distances` takes, or "precomputed" to insist on distances. "auto" is
             as for `distances`, but "log-ncd" in place of "ncd".
         weighting: "near" or "uniform". By default it is near, unless `compressor`, `level`,
             `one_order`, `raw`, `metric="ncd"`, `target` or a `method` of the paper is given.
+        refine: Whether the tree of aligned DNA or proteins is refined by likelihood. That gives
+            it the likelihood's lengths and local support. The paper's pipeline is never refined.
+        bootstrap: How often the columns of an alignment or a table are resampled. The support of
+            an edge is then the share of these replicates that have it.
         compressor, level, one_order, cache: As for `ncd`. The first three choose the metric
             "ncd", unless "log-ncd" is named.
         raw: Compares the bytes of files exactly as they are on disk.
@@ -98,7 +109,7 @@ def cluster(
         save_matrix: A path or several, to which the distances are written before the search.
         seed, threads, progress, executor, posterior: As for `solve`.
         method, time_limit, target, stop, patience, runs, start: As for `solve`. They bear on
-            the search, and not on measuring.
+            the search, and the time limit on refining and resampling too, but not on measuring.
 
     Raises:
         InputError, Interrupted: As for `solve`.
@@ -119,10 +130,11 @@ def cluster(
     options = Options(compressor, level, one_order, threads, stages.inner, cache, executor, scale)
     names_ncd = compressor is not None or level is not None or one_order or raw
     metric = _metric_beside(options, metric) if names_ncd else metric
+    whole_number("bootstrap", bootstrap, 0)
     if weighting is not None:
         one_of("weighting", weighting, WEIGHTINGS)
-    elif names_ncd or metric == "ncd" or method in _METHODS_OF_THE_PAPER or target is not None:
-        weighting = "uniform"
+    if names_ncd or metric == "ncd" or method in _METHODS_OF_THE_PAPER or target is not None:
+        weighting, refine = weighting or "uniform", False
     reading = Reading(
         matrix=Request(similarity=similarity, triangle=triangle, missing=missing),
         genes=GeneRequest.if_asked(contract, species, posterior),
@@ -139,23 +151,36 @@ def cluster(
     targets = _checked_targets(save_matrix, found)
     start = None if start is None else pruned_to(as_tree(start), found.labels)
     weighting = weighting or ("uniform" if isinstance(found, QuartetCosts) else "near")
+    if bootstrap:
+        check_columns(found)
 
-    if isinstance(found, Objects | Table):
+    chosen, copies = None, _copies_if_refinable(found) if refine else None
+    if isinstance(found, Measurable):
         warn_if_alone(found)
         chosen = choose(found, metric, options, for_bytes="log-ncd")
-        _announce(f"{chosen.name} ({chosen.description})", weighting, progress)
+        _announce(f"{chosen.name} ({chosen.description})", weighting, progress, bool(copies))
         problem = problem_of(chosen.matrix(), None, weighting, posterior)
     elif scale:
         raise InputError(SCALE_NEEDS_A_TABLE)
     else:
         problem = problem_of(found, None, weighting, posterior)
-        _announce(measure_in_words(problem.provenance), weighting, progress)
+        _announce(measure_in_words(problem.provenance), weighting, progress, False)
 
     failure = _saved(problem.matrix, targets)
-    result = search(problem, settings, start, stages.inner, executor)
+    deadline = inf if time_limit is None else time.perf_counter() + time_limit
+    running = settings, start, stages.inner, executor
+    if copies and isinstance(found, Alignment) and isinstance(problem, OfMatrix):
+        result = likelihood.refined_search(found, problem, copies, *running)
+    else:
+        result = search(problem, *running)
     with _keeping(result):
         if problem.matrix is not None and weighting == "near":
             result = replace(result, paper_score=_paper_score(result, problem.matrix, threads))
+        if chosen is not None:
+            result = _with_support_capped(result, chosen)
+    with _keeping(result):
+        if chosen is not None and bootstrap:
+            result = with_bootstrap(result, chosen, bootstrap, deadline)
         stages.end(result.score, result.trees_examined, result.tree)
         if failure is not None:
             raise failure
@@ -166,10 +191,10 @@ def kinds_for(metric: str) -> Wanted:
     """What data may be taken for under this metric."""
     if metric == "auto":
         return (*MEASURABLE, *PROBLEMS)
-    return (DistanceMatrix,) if metric == _AS_GIVEN else MEASURABLE
+    return (DistanceMatrix,) if metric == _AS_GIVEN else measurable_by(metric)
 
 
-def warn_if_alone(found: Objects | Table) -> None:
+def warn_if_alone(found: Measurable) -> None:
     if len(found.labels) == 1:
         warn("there is only one object; give several files, a folder, or a file of many sequences")
 
@@ -186,8 +211,9 @@ def _metric_beside(options: Options, metric: str) -> str:
     return metric
 
 
-def _announce(measure: str, weighting: str, progress: ProgressLike) -> None:
-    announce(f"Metric: {measure}, with the {weighting} weighting", progress)
+def _announce(measure: str, weighting: str, progress: ProgressLike, is_refined: bool) -> None:
+    then = ", refined by likelihood" * is_refined
+    announce(f"Metric: {measure}, with the {weighting} weighting{then}", progress)
 
 
 def _checked_targets(given: StrPath | Iterable[StrPath], found: Data) -> list[StrPath]:
@@ -208,6 +234,21 @@ def _saved(matrix: DistanceMatrix | None, targets: list[StrPath]) -> InputError 
     except InputError as failure:
         return failure
     return None
+
+
+def _copies_if_refinable(found: Data) -> Copies | None:
+    if not isinstance(found, Alignment) or found.alphabet not in likelihood.MODELS:
+        return None
+    copies = Copies.among(found)
+    return copies if len(copies.kept) > 3 else None
+
+
+def _with_support_capped(result: Result, chosen: Chosen) -> Result:
+    shape = shape_of(result.tree)
+    if shape.leaves < 4 or not (chosen.sites or isinstance(chosen.data, Alignment)):
+        return result
+    is_sound = sites.borne_out(shape, chosen.data, chosen.sites, chosen.options.threads)
+    return replace(result, tree=reshaped(result.tree, sites.with_support_capped(shape, is_sound)))
 
 
 def _paper_score(result: Result, matrix: DistanceMatrix, threads: int | None) -> float:

@@ -77,7 +77,8 @@ class Result:
         accepted_mutations: For the paper's searches, how many of each length improved the tree.
         rejected_mutations: The same for those that did not.
         provenance: A read-only mapping with the "version" of mqtc, the "measure", its
-            "description" in words, and the "warnings" that were given on the way.
+            "description" in words, and the "warnings" that were given on the way. A refined tree
+            has its "refinement" in words, and a bootstrap the number of its "replicates".
     """
 
     tree: Tree
@@ -210,7 +211,8 @@ class Result:
             True
         """
         style = Style((), bool(support), bool(to_scale), title)
-        fit, report = _fit_if_wanted(self), reports.headed(_fields(self), measure, warnings)
+        report = reports.headed(_fields(self), shape_of(self.tree).support_name, measure, warnings)
+        fit = _fit_if_wanted(self)
         return page_of(self.tree, path, layout, groups, clusters, matrix, style, fit, report)
 
     def __str__(self) -> str:

@@ -108,7 +108,7 @@ class Tree:
             support, groups, clusters: As for `draw`.
 
         Returns:
-            A line for each leaf.
+            A line for each leaf, and one that names any support that mqtc has computed.
 
         Examples:
             >>> print(mqtc.Tree.from_newick("(a,(b,c));").to_text())
@@ -184,7 +184,10 @@ class Tree:
 
     @property
     def support(self) -> dict[frozenset[str], float]:
-        """The support of each inner edge that has one, keyed as in `splits`."""
+        """The best kind of support that the inner edges have, keyed as in `splits`.
+
+        That is the bootstrap's, else the local one, else the quartets'. `edges` has all by name.
+        """
         shape = self._shape.unrooted()
         sides = smaller_sides(shape, self._labels, lambda node: not isnan(shape.support[node]))
         return {frozenset(side): shape.support[node] for node, side in sides}
@@ -194,8 +197,9 @@ class Tree:
 
         Returns:
             A dict for each: its "side" as in `splits`, its "length" or `None`, and its values by
-            name. A solved tree has "quartets" or "posterior". A number in a file is "support",
-            and those before it, as in 88/95, are "support_1" and so on.
+            name. A solved tree has "quartets" or "posterior", a refined one "local", and a
+            resampled one "bootstrap" too. A number in a file is "support", and those before it,
+            as in 88/95, are "support_1" and so on.
 
         Examples:
             >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")

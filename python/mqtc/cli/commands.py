@@ -52,9 +52,12 @@ def cluster(options: Namespace) -> None:
     outputs, search = Outputs(options, inputs), _search_arguments(options)
     _check_matrix_targets(options.save_matrix, None, options)
     # The flags that name labels are checked before any long work, so the files are read here.
-    data: Data = load(Paths(options.paths), kinds_for(options.metric), reading=_reading(options))
+    names_ncd = options.compressor or options.level is not None or options.one_order or options.raw
+    kinds = kinds_for("ncd" if names_ncd else options.metric)
+    data: Data = load(Paths(options.paths), kinds, reading=_reading(options))
     outputs.expect(data.labels)
     measuring = _named(options, "metric", "raw", "scale", "save_matrix", "posterior", *_COMPRESSING)
+    search |= _named(options, "refine", "bootstrap")
     _find_and_write(partial(mqtc.cluster, data, **measuring, **search), outputs, options)
 
 
@@ -156,9 +159,10 @@ def _check_matrix_targets(paths: list[str], format: str | None, options: Namespa
 
 def _search_arguments(options: Namespace) -> dict[str, Any]:
     """The arguments of `solve`, checked before any long work."""
-    settings = Settings(**_named(options, *Settings.__dataclass_fields__))
+    settings = _named(options, *Settings.__dataclass_fields__)
+    Settings(**settings)
     start = options.start and mqtc.read_tree(options.start)
-    return vars(settings) | {"start": start, "weighting": options.weighting}
+    return settings | {"start": start, "weighting": options.weighting}
 
 
 def _progress(options: Namespace) -> bool | None:
@@ -167,7 +171,7 @@ def _progress(options: Namespace) -> bool | None:
 
 def _find_and_write(find: Callable[..., Result], outputs: Outputs, options: Namespace) -> None:
     interruption: BaseException | None = None
-    options.support |= options.posterior
+    options.support |= options.posterior or bool(vars(options).get("bootstrap"))
     with _executor(options) as executor, listening(_progress(options)) as display:
 
         def watch(report: Progress) -> None:

@@ -29,6 +29,7 @@ from mqtc.io.text.output import (
 from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import is_bare
 from mqtc.result import json_text, tree_of
+from mqtc.shapes.support import caption
 from mqtc.tree import clusters_beside, neighbours_of, shape_of
 
 _SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | page.SUFFIXES | leaves.SUFFIXES
@@ -159,6 +160,8 @@ class Outputs:
         is_newick = "newick" in self._formats.values() or not (
             self._options.json or self._options.clusters or sys.stdout.isatty()
         )
+        if is_newick and self._options.support and shape_of(tree).support_name:
+            terminal.say(caption(shape_of(tree).support_name))
         if is_newick and not self._options.no_quotes and not all(map(is_bare, tree.labels)):
             terminal.say("Some labels are quoted; ape, ete3 and toytree need --no-quotes.")
 

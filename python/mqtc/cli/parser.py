@@ -76,11 +76,12 @@ def build_parser(only: str | None = None) -> ArgumentParser:
     )
     command(
         "cluster",
-        "Find the truest tree for any data: files, sequences, a table, distances or gene trees.",
+        "Find the truest tree for any data: files, an alignment, a table, distances or gene trees.",
         _objects,
         _metric,
         _reading,
         _solved_genes,
+        _evidence,
         _kept_matrix,
         _tree_output,
         partial(_search, weighting=None),
@@ -198,9 +199,9 @@ def _metric(parser: ArgumentParser) -> None:
         "--metric",
         default="auto",
         metavar="NAME",
-        help=f"{', '.join(names_for(Objects))}; for a table {', '.join(names_for(Table))} or "
-        "another of SciPy's; precomputed for distances (default: the first that fits; -c, "
-        "--level, --one-order and --raw choose ncd)",
+        help=f"columns for an alignment; {', '.join(names_for(Objects))}; for a table "
+        f"{', '.join(names_for(Table))} or another of SciPy's; precomputed for distances "
+        "(default: the first that fits; -c, --level, --one-order and --raw choose ncd)",
     )
     add("--label-column", metavar="NAME", help="the column of a table that holds the labels")
     add(
@@ -219,6 +220,23 @@ def _metric(parser: ArgumentParser) -> None:
         default=[],
         metavar="TEXT",
         help="what marks a missing value in a table, such as 0; may repeat",
+    )
+
+
+def _evidence(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("refinement and support").add_argument
+    add(
+        "--no-refine",
+        dest="refine",
+        action="store_false",
+        help="keep the quartet tree of an alignment, without refining it by likelihood",
+    )
+    add(
+        "--bootstrap",
+        type=int,
+        default=0,
+        metavar="N",
+        help="resample the columns of an alignment or a table N times, for support",
     )
 
 

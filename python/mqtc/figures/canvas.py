@@ -28,6 +28,8 @@ from mqtc.base.errors import InputError, listed, nearest, quoted, warn
 from mqtc.base.labels import printable
 from mqtc.figures.style import INK, MUTED, POINTS_PER_INCH, Style
 from mqtc.io.text.output import replacing
+from mqtc.shapes.shape import Shape
+from mqtc.shapes.support import caption
 
 _MARGIN = 12.0
 _DPI, _MOST_PIXELS = 200, 3200
@@ -176,8 +178,8 @@ class Canvas:
             own = points[[leaf_group == group for leaf_group in style.groups]]
             self.axes.plot(*own.T, marker, color=colour, markersize=0.7 * size, markeredgewidth=0)
 
-    def finish(self, style: Style, has_markers: bool = True) -> Figure:
-        """Adds the legend and the title, and fits the figure to all that is on it."""
+    def finish(self, shape: Shape, style: Style, has_markers: bool = True) -> Figure:
+        """Adds the legend, title and caption, and fits the figure to all that is on it."""
         (left, bottom), (right, top) = self._bounds()
         size = max(10.0, (right - left) / 90)
         rows, x = max(int((top - bottom) / (1.5 * size)), 12), right
@@ -188,6 +190,8 @@ class Canvas:
             self.label(group, (x + size, y), 0, size)
         if style.title:
             self.label(style.title, (left, top + 2 * size), 0, 1.2 * size)
+        if style.support and shape.support_name:
+            self.label(caption(shape.support_name), (left, bottom - 2 * size), 0, 0.8 * size, MUTED)
         low, high = self._bounds()
         low, high = low - _MARGIN - size / 2, high + _MARGIN + size / 2
         self.axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="auto")

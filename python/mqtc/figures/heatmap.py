@@ -43,7 +43,7 @@ def draw(
         canvas.label(label, (side + gap, y), 0, size)
         canvas.label(label, (-y, -side - 0.4 * size), -pi / 2, size)
     canvas.footnote(step, 10)
-    return canvas.finish(style, has_markers=False)
+    return canvas.finish(shape, style, has_markers=False)
 
 
 def _dendrogram(

@@ -24,9 +24,16 @@ _WEIGHTINGS = {
 }
 _MEANING = (
     "This says how well the tree fits the data: 1 if it pairs every four objects in their best "
-    "way, and 0 if in their worst. It is not the chance that the tree is true, and "
-    "support is no bootstrap."
+    "way, and 0 if in their worst. It is not the chance that the tree is true."
 )
+_SUPPORTS = {
+    "bootstrap": "The share of {replicates:,} replicates, each with its columns drawn anew, whose "
+    "quartet tree has the edge. This is the careful choice: 0.7 or more is seldom chance.",
+    "local": "The edge's share in the likelihood of the three ways to pair the subtrees around "
+    "it, lowered beside edges in doubt. Trust 0.95 or more; 1/3 means no evidence.",
+    "quartets": "The share of the quartets around an edge that agree with it. This is no "
+    "bootstrap, and 1/3 means no evidence.",
+}
 _OF_THE_PAPER = (
     "That of the same tree under the uniform weighting. Only this one can be compared with "
     "the paper's figures or CompLearn's."
@@ -40,6 +47,8 @@ def line(run: Mapping[str, Any]) -> str:
         text += " under the near weighting"
     if run["paper_score"] is not None:
         text += f", or {_paper_score(run)} under the paper's"
+    if "refinement" in run["provenance"]:
+        text += ", after refinement by likelihood"
     if run["quartet_share"] is not None:
         text += f", with {share_text(run['cost'], run['quartet_share'])}"
     examined = f"{_counted(run['trees_examined'], 'tree')} examined in {run['seconds']:.3g} s"
@@ -47,9 +56,10 @@ def line(run: Mapping[str, Any]) -> str:
 
 
 def headed(
-    run: Mapping[str, Any], measure: str | None, warnings: Iterable[str]
+    run: Mapping[str, Any], support: str | None, measure: str | None, warnings: Iterable[str]
 ) -> list[tuple[str, str]]:
     provenance = run["provenance"]
+    replicates = provenance.get("replicates", 0)
     error = f", give or take {run['score_error']:.1g}" if run["score_error"] else ""
     report = [
         ("Measure", measure or measure_in_words(provenance)),
@@ -59,13 +69,19 @@ def headed(
     if run["paper_score"] is not None:
         report.append((f"The paper's S(T) = {_paper_score(run)}", _OF_THE_PAPER))
     if run["quartet_share"] is not None:
-        support = "local posterior probability" if run["posterior"] else "share of the genes"
+        meaning = "local posterior probability" if run["posterior"] else "share of the genes"
         report += [
             ("Quartets", f"The tree has {share_text(run['cost'], run['quartet_share'])}."),
-            ("Edges", f"Support is an edge's {support}. Lengths are in coalescent units."),
+            ("Edges", f"Support is an edge's {meaning}. Lengths are in coalescent units."),
         ]
+    elif support in _SUPPORTS:
+        report.append(("Support", _SUPPORTS[support].format(replicates=replicates)))
+    if "refinement" in provenance:
+        changed = "It is therefore not the tree of the best S(T). Lengths are substitutions a site."
+        report.append(("Refinement", f"By {provenance['refinement']}. {changed}"))
     unproved = f"Not proved best, so a better tree may exist. The search ended: {_reason(run)}."
-    report.append(("Proof", "No tree fits better." if run["optimal"] else unproved))
+    if run["optimal"] or "refinement" not in provenance:
+        report.append(("Proof", "No tree fits better." if run["optimal"] else unproved))
     said = dict.fromkeys(map(str, (*provenance["warnings"], *warnings)))
     report += [("Warning", warning) for warning in said]
     return [*report, ("Made by", f"mqtc {provenance['version']}")]

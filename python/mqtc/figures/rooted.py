@@ -92,7 +92,7 @@ def draw(labels: Sequence[str], shape: Shape, style: Style, is_circular: bool) -
     if style.to_scale and shape.has_lengths:
         canvas.scale_bar(unit, rim / 4, max(size, rim / 40))
     canvas.footnote(step, max(size, rim / 40))
-    return canvas.finish(style, has_markers=False)
+    return canvas.finish(shape, style, has_markers=False)
 
 
 def _strips(

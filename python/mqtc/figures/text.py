@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from mqtc.base.labels import printable
 from mqtc.figures.style import Style, support_texts
 from mqtc.shapes.shape import Shape
+from mqtc.shapes.support import AS_READ, caption
 
 
 def outline(shape: Shape, labels: Sequence[str], style: Style) -> str:
@@ -27,4 +28,7 @@ def outline(shape: Shape, labels: Sequence[str], style: Style) -> str:
         branches += [(child, later + "├─", later + "│ ") for child in rest[:-1]]
         branches += [(child, later + "└─", later + "  ") for child in rest[-1:]]
         pending.extend(reversed(branches))
+    # Whoever reads numbers from a file knows more of them than we do.
+    if supports and shape.support_name != AS_READ:
+        text += "\n" + caption(shape.support_name)
     return text

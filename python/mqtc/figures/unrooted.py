@@ -60,7 +60,7 @@ def draw(labels: Sequence[str], shape: Shape, style: Style) -> Figure:
     if style.to_scale and shape.has_lengths:
         canvas.scale_bar(scale, scale * span / 5, max(size, 8))
     canvas.footnote(step, 10)
-    return canvas.finish(style)
+    return canvas.finish(shape, style)
 
 
 def _centred(shape: Shape) -> Shape:

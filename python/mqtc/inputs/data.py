@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mqtc.base.arguments import StrPath
 from mqtc.base.arrays import Floats
@@ -32,6 +35,35 @@ class Table(NamedTuple):
     """What stands before messages about it."""
 
 
+class Alignment(NamedTuple):
+    labels: tuple[str, ...]
+    letters: NDArray[np.uint8]
+    """A row for each sequence, in upper case."""
+    alphabet: str
+    """One of "dna", "protein" and "states"."""
+    place: str = ""
+    """What stands before messages about it."""
+
+    def without_gaps(self) -> Objects:
+        rows = (row.tobytes().translate(None, b"-.~") for row in self.letters)
+        is_dna = self.alphabet == "dna"
+        return Objects(self.labels, [row.replace(b"U", b"T") if is_dna else row for row in rows])
+
+    def originals(self) -> list[int]:
+        """For each row, the first that is the same."""
+        first: dict[bytes, int] = {}
+        return [first.setdefault(row.tobytes(), place) for place, row in enumerate(self.letters)]
+
+    def with_rows(self, rows: Sequence[int]) -> Alignment:
+        if len(rows) == len(self.labels):
+            return self
+        labels = tuple(self.labels[row] for row in rows)
+        return self._replace(labels=labels, letters=self.letters[list(rows)])
+
+
+Measurable: TypeAlias = Objects | Table | Alignment
+
+
 class Paths(tuple[StrPath, ...]):
     """Several paths, even if they are strings, which in a list would be texts."""
 
@@ -48,6 +80,8 @@ class Reading:
     missing_value: object = ()
     header: bool | None = None
     transpose: bool = False
+    aligns_values: bool = True
+    """Whether sequences in memory may be an alignment although they have no gaps."""
 
     @property
     def chooses_columns(self) -> bool:

@@ -16,7 +16,7 @@ from mqtc.base.arrays import resembles_distances, square_copy
 from mqtc.base.errors import InputError, located, on_trial
 from mqtc.base.labels import checked_labels
 from mqtc.genes import GeneRequest
-from mqtc.inputs.data import Objects, Paths, Reading, Table
+from mqtc.inputs.data import Alignment, Measurable, Objects, Paths, Reading, Table
 from mqtc.inputs.trees import are_trees, hold_trees
 from mqtc.io.identify import MAY_BE_DISTANCES, Form, Kind
 from mqtc.io.text.source import Source, is_folder, opened
@@ -26,12 +26,12 @@ from mqtc.quartets import QuartetCosts, costs_of, held_by, quartets_in
 if TYPE_CHECKING:
     from mqtc.io.matrices.layouts import Found
 
-Data: TypeAlias = DistanceMatrix | QuartetCosts | Objects | Table
+Data: TypeAlias = DistanceMatrix | QuartetCosts | Measurable
 Wanted: TypeAlias = tuple[type, ...]
 T = TypeVar("T", bound=Data)
 
 PROBLEMS: tuple[type[DistanceMatrix | QuartetCosts], ...] = (DistanceMatrix, QuartetCosts)
-MEASURABLE: tuple[type[Objects | Table], ...] = (Objects, Table)
+MEASURABLE: tuple[type[Measurable], ...] = (Objects, Table, Alignment)
 
 _NAMES = {DistanceMatrix: "distances", QuartetCosts: "quartets", Objects: "objects"}
 
@@ -46,6 +46,8 @@ def load(
     reading = reading or Reading()
     if paths := _paths_in(data):
         data = _from_paths(paths, wanted, reading)
+    if isinstance(data, Alignment) and Alignment not in wanted and Objects in wanted:
+        data = data.without_gaps()
     elif not isinstance(data, wanted):
         data, labels = _from_value(data, wanted, labels, reading), None
     if not isinstance(data, Table) and reading.chooses_columns:
@@ -82,11 +84,14 @@ def _from_value(
     ):
         return reading.matrix.matrix_of(value, labels)
     # These load late, so that commands on distances start sooner.
-    from mqtc.inputs import objects, tables
+    from mqtc.inputs import alignments, objects, tables
 
+    if alignments.is_biopythons(value):
+        return load(alignments.of_biopythons(value), wanted, labels)
     if Table in wanted and tables.is_table(value):
         return tables.of_value(value, labels, reading)
-    return objects.of_value(value, labels)
+    found = objects.of_value(value, labels)
+    return alignments.of_objects(found, reading.aligns_values) if Alignment in wanted else found
 
 
 def _is_matrix(value: Any) -> bool:
@@ -133,6 +138,8 @@ def _from_file(source: Source, path: StrPath, wanted: Wanted, reading: Reading) 
     """`None` for a file that is objects, if those are wanted."""
     request, form = reading.matrix, reading.matrix.form_of(source)
     kind, found = form.kinds[0], None
+    if Objects in wanted and (aligned := _aligned_in(source, form, wanted, reading)) is not None:
+        return aligned
     if QuartetCosts in wanted and (costs := _costs_in(source, form, reading)) is not None:
         return costs
     if kind is Kind.CELLS and Objects in wanted and request == Request():
@@ -149,6 +156,16 @@ def _from_file(source: Source, path: StrPath, wanted: Wanted, reading: Reading) 
     if DistanceMatrix in wanted and kind in MAY_BE_DISTANCES:
         return request.matrix_in(source, path, form.format, found)
     raise form.refusal(_NAMES[wanted[0]])
+
+
+def _aligned_in(source: Source, form: Form, wanted: Wanted, reading: Reading) -> Data | None:
+    from mqtc.inputs import alignments
+
+    if reading.per == "file" or reading.genes is not None or reading.matrix != Request():
+        return None
+    if Kind.ALIGNMENT in form.kinds:
+        return alignments.of_file(source, form.format)
+    return alignments.of_fasta(source) if form.format == "fasta" and Alignment in wanted else None
 
 
 def _costs_in(source: Source, form: Form, reading: Reading) -> QuartetCosts | None:

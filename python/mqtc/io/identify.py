@@ -23,7 +23,7 @@ class Kind(Enum):
     TREES = "a tree or gene trees", "gene trees go to mqtc solve or mqtc cluster"
     RESULT = "a tree or a result", "mqtc draw shows it"
     SEQUENCES = "sequences or their alignment", "give it to mqtc cluster"
-    ALIGNMENT = "a sequence alignment", "give it as FASTA to mqtc cluster"
+    ALIGNMENT = "a sequence alignment", "give it to mqtc cluster"
     CELLS = (
         "one table",
         "for rows of numbers use mqtc cluster or mqtc.distances with their defaults; to compare "

@@ -7,15 +7,16 @@ from typing import NamedTuple
 from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.provenance import begun
-from mqtc.inputs.data import Objects, Table
+from mqtc.inputs.data import Alignment, Measurable, Objects, Table
 from mqtc.matrix import DistanceMatrix, adopt
-from mqtc.measures import compression, features, table_advice
+from mqtc.measures import columns, compression, features, table_advice
 from mqtc.measures.advice import not_nucleotides
 from mqtc.measures.measure import Measure, Options
 
 SCALE_NEEDS_A_TABLE = "scaling needs one table, with a row of numbers for each object"
 
 MEASURES = {
+    "columns": columns.COLUMNS,
     "substitutions": compression.SUBSTITUTIONS,
     "log-ncd": compression.LOG_NCD,
     "ncd": compression.NCD,
@@ -33,17 +34,26 @@ def names_for(kind: type) -> list[str]:
     return [name for name, measure in MEASURES.items() if measure.takes is kind]
 
 
+def measurable_by(metric: object) -> tuple[type[Measurable], ...]:
+    """Under a measure of objects, aligned sequences are compared without their gaps."""
+    return (Objects, Table) if metric in names_for(Objects) else (Objects, Table, Alignment)
+
+
 class Chosen(NamedTuple):
     """A measure that suits some data, ready to be taken."""
 
     name: str
     measure: Measure
-    data: Objects | Table
+    data: Measurable
     options: Options
 
     @property
     def description(self) -> str:
         return self.measure.describe(self.data, self.options)
+
+    @property
+    def sites(self) -> float | None:
+        return None if self.measure.sites is None else self.measure.sites(self.data)
 
     def matrix(self, is_reviewed: bool = True) -> DistanceMatrix:
         if is_reviewed and isinstance(self.data, Table):
@@ -52,12 +62,14 @@ class Chosen(NamedTuple):
         return adopt(values, self.data.labels, begun(self.name, self.description))
 
 
-def choose(data: Objects | Table, metric: str, options: Options, for_bytes: str = "ncd") -> Chosen:
+def choose(data: Measurable, metric: str, options: Options, for_bytes: str = "ncd") -> Chosen:
     """`for_bytes` is what "auto" means for objects that are no nucleotides."""
     if options.scale and not isinstance(data, Table):
         raise InputError(SCALE_NEEDS_A_TABLE)
-    if metric == "auto":
-        metric = "euclidean" if isinstance(data, Table) else _for_objects(data, for_bytes)
+    if metric == "auto" and isinstance(data, Objects):
+        metric = _for_objects(data, for_bytes)
+    elif metric == "auto":
+        metric = names_for(type(data))[0]
     measure = MEASURES.get(metric) if isinstance(metric, str) else None
     if measure is None and isinstance(data, Table):
         name = getattr(metric, "__name__", str(metric))
@@ -65,6 +77,8 @@ def choose(data: Objects | Table, metric: str, options: Options, for_bytes: str 
     measure = measure or MEASURES[one_of("metric", metric, ["auto", *names_for(type(data))])]
     if isinstance(data, measure.takes):
         return Chosen(metric, measure, data, options)
+    if measure.takes is Alignment:
+        raise InputError(f"the metric {metric} needs aligned sequences, and these are none")
     if measure.takes is Table:
         raise InputError(
             f"the metric {metric} needs one table, with a row of numbers for each object"

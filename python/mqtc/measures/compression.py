@@ -63,6 +63,7 @@ SUBSTITUTIONS = Measure(
     Objects,
     lambda objects, options: pairwise.between(objects, Substitutions(), options),
     lambda *_: "per site, between nucleotide sequences on either strand",
+    sites=lambda objects: float(np.median(list(map(len, objects.contents)))),
 )
 
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import recording
 from mqtc.inputs.data import Reading
-from mqtc.inputs.load import MEASURABLE, load
+from mqtc.inputs.load import load
 from mqtc.matrix import DistanceMatrix
-from mqtc.measures.catalogue import choose
+from mqtc.measures.catalogue import choose, measurable_by
 from mqtc.measures.measure import Options
 from mqtc.running.progress import ProgressLike
 
@@ -38,14 +38,15 @@ def distances(
     """The distances between objects, by a measure that suits them.
 
     Args:
-        data: Objects in any form that `ncd` takes. Or a table with a row of numbers for each:
-            an array, a nested list, a frame, or the path of a CSV file or the like.
+        data: Objects in any form that `ncd` takes. Or an alignment. Or a table with a row of
+            numbers for each: an array, a nested list, a frame, or the path of a CSV file.
         labels: Names for the objects, in place of their own.
-        metric: "substitutions" a site between nucleotide sequences, whatever their strand or
-            the order of their contigs; "ncd" with its defaults; or "log-ncd", the logarithm of
-            the cross parse's. For a table "euclidean", "cosine", "correlation", "cityblock",
-            "hamming", "jaccard", "braycurtis",
-            or any other of SciPy's. "auto" takes the first of these that fits.
+        metric: "columns" for aligned sequences; "substitutions" a site between nucleotide
+            sequences, whatever their strand or the order of their contigs; "ncd" with its
+            defaults; or "log-ncd", the logarithm of the cross parse's. For a table "euclidean",
+            "cosine", "correlation", "cityblock", "hamming", "jaccard", "braycurtis", or any other
+            of SciPy's. "auto" takes the first of these that fits, but "columns" for sequences in
+            memory only if they have gaps.
         threads, progress, cache, executor: As for `ncd`. A table needs no cache or executor,
             and uses none.
         label_column: The column of a table that holds the labels, if it cannot be told.
@@ -73,5 +74,6 @@ def distances(
         missing_value=missing_value,
         header=header,
         transpose=transpose,
+        aligns_values=metric == "columns",
     )
-    return choose(load(data, MEASURABLE, labels, reading), metric, options).matrix()
+    return choose(load(data, measurable_by(metric), labels, reading), metric, options).matrix()

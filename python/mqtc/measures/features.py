@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -15,23 +14,16 @@ from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.limits import check_objects
 from mqtc.inputs.data import Table
 from mqtc.measures.measure import Measure, Options
-from mqtc.running.progress import Progress, listening
+from mqtc.running.progress import reporting
 
 
 def _by_the_core(metric: str, table: Table, options: Options) -> Floats:
     rows = _prepared(table, metric, options.scale)
     if metric in ("cosine", "correlation"):
         _refuse_flat_rows(rows, table.labels, metric)
-    square, began = np.empty((len(rows),) * 2), time.perf_counter()
-    with listening(options.progress) as listener:
-
-        def report(phase: str, fraction: float | None, *_: object) -> None:
-            if listener is not None:
-                name = phase if phase == "done" else "distances"
-                listener(Progress(name, time.perf_counter() - began, fraction))
-
+    square = np.empty((len(rows),) * 2)
+    with reporting(options.progress, "distances") as report:
         between_rows(rows, metric, square, thread_count(options.threads), report)
-        report("done", 1.0)
     np.fill_diagonal(square, 0.0)
     if np.isnan(table.values).any() and np.isnan(square).any():
         one, other = (
@@ -101,8 +93,13 @@ def _describe(table: Table, options: Options) -> str:
     )
 
 
+def _columns(table: Table) -> float:
+    return float(table.values.shape[1])
+
+
 def of_the_core(metric: str) -> Measure:
-    return Measure(Table, partial(_by_the_core, metric), _describe)
+    sites = _columns if metric == "hamming" else None
+    return Measure(Table, partial(_by_the_core, metric), _describe, sites=sites)
 
 
 def of_scipy(metric: str, own_metrics: Sequence[str]) -> Measure:

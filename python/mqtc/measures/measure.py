@@ -40,10 +40,12 @@ class Options:
 
 class Measure(NamedTuple):
     takes: type
-    """`Objects` or `Table`."""
+    """`Objects`, `Table` or `Alignment`."""
     between: Callable[[Any, Options], Floats]
     """A new square array of the distances."""
     describe: Callable[[Any, Options], str]
     """What they mean for this data, in a few words."""
     compresses: bool = False
     """Whether a compressor can be chosen for it."""
+    sites: Callable[[Any], float] | None = None
+    """If it is a share of differing sites, about how many a pair has in all."""

@@ -27,6 +27,8 @@ _PHASES = {
     "search": "Searching",
     "exact": "Proving the optimum",
     "fit": "Fitting branches",
+    "refine": "Refining",
+    "bootstrap": "Resampling",
     "done": "Done",
 }
 
@@ -36,7 +38,8 @@ class Progress:
     """What a `progress` callable is given, many times a second and once at the end."""
 
     phase: str
-    """One of "ncd", "distances", "start", "bounds", "search", "exact", "fit" and "done"."""
+    """One of "ncd", "distances", "start", "bounds", "search", "exact", "fit", "refine",
+    "bootstrap" and "done"."""
     seconds: float
     fraction: float | None = None
     """How much of the phase is done, where that can be known."""
@@ -69,6 +72,21 @@ def listening(progress: ProgressLike) -> Iterator[Listener | None]:
             display.close()
     else:
         yield None
+
+
+@contextmanager
+def reporting(progress: ProgressLike, phase: str) -> Iterator[Callable[..., None]]:
+    """For work with one phase: a callable that the core can report its fraction to."""
+    began = time.perf_counter()
+    with listening(progress) as listener:
+
+        def report(_: str, fraction: float | None, *__: object) -> None:
+            if listener is not None:
+                listener(Progress(phase, time.perf_counter() - began, fraction))
+
+        yield report
+        if listener is not None:
+            listener(Progress("done", time.perf_counter() - began, 1.0))
 
 
 class Stages:

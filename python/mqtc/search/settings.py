@@ -21,6 +21,8 @@ class Settings:
     target: float | None
     patience: int | None
     runs: int | None
+    is_provisional: bool = False
+    """Whether the tree is only a start for a refinement, so that a rough S(T) will do."""
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)

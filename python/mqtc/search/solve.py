@@ -10,15 +10,17 @@ from functools import partial
 from math import isnan
 from typing import TYPE_CHECKING
 
+from mqtc._core import neighbours_in_matrix
 from mqtc.base.arguments import check_executor, thread_count
 from mqtc.base.errors import recording, warn
 from mqtc.base.provenance import carried_on
 from mqtc.result import Interrupted, Result, Step
 from mqtc.running.progress import Listener, Progress, ProgressLike, listening
 from mqtc.search.given_trees import parents_of, start_from
-from mqtc.search.problem import OfGenes, Problem, ProblemLike, problem_of
+from mqtc.search.problem import OfGenes, OfMatrix, Problem, ProblemLike, problem_of
 from mqtc.search.settings import Settings
-from mqtc.tree import Tree, TreeLike, shape_of
+from mqtc.shapes.shape import Shape
+from mqtc.tree import Tree, TreeLike, new_tree, shape_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -130,6 +132,28 @@ def search(
             examined = result.trees_examined
             listener(Progress("done", result.seconds, 1.0, result.score, examined, result.tree))
     return result
+
+
+def with_tree(
+    run: Result, shape: Shape, problem: OfMatrix, threads: int | None, began: float
+) -> Result:
+    """The result of a search whose tree has been changed since, with that tree's own S(T)."""
+    nearest = neighbours_in_matrix(problem.matrix.values).reshape(shape.leaves, -1)
+    tree = new_tree(problem.labels, shape, nearest)
+    [(cost, score)], error = rate([tree], problem, threads=threads, progress=False)
+    seconds = time.perf_counter() - began
+    return replace(
+        run,
+        tree=tree,
+        score=score,
+        cost=cost,
+        score_error=error,
+        optimal=score == 1 and not error,
+        seconds=seconds,
+        history=(*run.history, Step(run.trees_examined, seconds, score, cost)),
+        _matrix=problem.matrix,
+        _fit_leaves=partial(_leaf_fit, problem),
+    )
 
 
 def score(

@@ -93,6 +93,10 @@ class Shape:
         values = {name if own == AS_READ else own: column for own, column in self.values.items()}
         return replace(self, values=values)
 
+    def with_values(self, **columns: Iterable[float]) -> Shape:
+        new = {name: tuple(column) for name, column in columns.items()}
+        return replace(self, values={**self.values, **new})
+
     def values_above(self, node: int) -> dict[str, float]:
         return {name: own[node] for name, own in self.values.items() if not isnan(own[node])}
 

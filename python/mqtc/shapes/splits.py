@@ -30,14 +30,15 @@ def smaller_sides(
         yield node, row[:start] + row[end:] if is_outside else row[start:end]
 
 
-def keys_of(shape: Shape, places: Sequence[int]) -> list[int]:
+def keys_of(shape: Shape, places: Sequence[int | None]) -> list[int]:
     """For each node, a number that edges share only if they part the leaves at `places` alike.
 
-    It is the sum of random keys of one side. Sets of bits would take n² of them.
+    It is the sum of random keys of one side. Sets of bits would take n² of them. A leaf whose
+    place is `None` does not count.
     """
     generator = Random(0)
     keys = [generator.getrandbits(128) for _ in places]
-    below = shape.sums([keys[place] for place in places])
+    below = shape.sums([0 if place is None else keys[place] for place in places])
     return [min(key, below[-1] - key) for key in below]
 
 

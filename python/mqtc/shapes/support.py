@@ -4,11 +4,18 @@ AS_READ = "support"
 """The name of the number on an inner node of a file; of the last, where it has several."""
 
 SUPPORTS = {
+    "bootstrap": "share of bootstrap replicates",
+    "local": "local, by likelihood",
     "posterior": "local posterior probability",
     "quartets": "share of agreeing quartets",
     AS_READ: "as the file gave it",
 }
 """Each name with its meaning, the best first."""
+
+
+def caption(name: str | None) -> str:
+    """What a figure or a file says of the support that it shows."""
+    return "" if name is None else f"Support: {SUPPORTS[name]}"
 
 
 def earlier_as_read(place: int) -> str:

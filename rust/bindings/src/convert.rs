@@ -1,6 +1,7 @@
 //! Trees, errors and names as they cross between Python and the core.
 
 use mqtc_core::Square;
+use mqtc_core::alignment::Alphabet;
 use mqtc_core::control::Phase;
 use mqtc_core::distances::table::Metric;
 use mqtc_core::joining::Joining;
@@ -34,6 +35,12 @@ pub fn tree_from(parents: &[usize], leaves: usize) -> PyResult<Tree> {
         return Err(input_error(format!("the tree has {} leaves, not {leaves}", tree.leaves())));
     }
     Ok(tree)
+}
+
+/// For each of Python's edges, the node below it in the tree that was made from them.
+pub fn edges_of<'a>(tree: &'a Tree, parents: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
+    let below = |(node, &parent)| if tree.parent(node) == parent { node } else { parent };
+    parents.iter().enumerate().map(below)
 }
 
 /// A tree in Python's numbering, with the top fork as its root.
@@ -99,6 +106,11 @@ pub fn metric_named(name: &str) -> PyResult<Metric> {
     choice("metric", name, &metrics)
 }
 
+pub fn alphabet_named(name: &str) -> PyResult<Alphabet> {
+    use Alphabet::{Dna, Protein, States};
+    choice("alphabet", name, &[("dna", Dna), ("protein", Protein), ("states", States)])
+}
+
 pub fn stop_name(stop: Stop) -> &'static str {
     match stop {
         Stop::Optimal => "optimal",
@@ -116,6 +128,7 @@ pub fn phase_name(phase: Phase) -> &'static str {
         Phase::Bounds => "bounds",
         Phase::Search => "search",
         Phase::Exact => "exact",
+        Phase::Refine => "refine",
         Phase::Fit => "fit",
     }
 }

@@ -6,7 +6,7 @@ use mqtc_core::control::{Control, Halt};
 use mqtc_core::costs::genes::GeneTrees;
 use mqtc_core::costs::matrix::{Distances, Near};
 use mqtc_core::costs::quartets::Quartets;
-use mqtc_core::costs::{Costs, Problem};
+use mqtc_core::costs::{Costs, Descender, Problem};
 use mqtc_core::fit::Fit;
 use mqtc_core::fit::kinds::{Genes, Listed, NearMatrix, UniformMatrix};
 use mqtc_core::search::remote::{self, Remote};
@@ -74,6 +74,9 @@ pub trait Kind: Fit + Sync {
 
     fn short_run(&self, options: &Options, control: &Control) -> Option<(Tree, u64)>;
 
+    /// The local optimum that a tree leads to.
+    fn descend(&self, tree: Tree, control: &Control) -> Option<Tree>;
+
     fn cost(&self, tree: Tree, control: &Control) -> Option<f64>;
 
     fn scores(&self, trees: Vec<Tree>, exact: Option<bool>, control: &Control) -> Option<Scores>;
@@ -91,6 +94,10 @@ impl<A: Adapter> Kind for A {
 
     fn short_run(&self, options: &Options, control: &Control) -> Option<(Tree, u64)> {
         self.on_costs(control, |costs| remote::run(costs, options, control))
+    }
+
+    fn descend(&self, tree: Tree, control: &Control) -> Option<Tree> {
+        self.on_costs(control, |costs| costs.descender().descend(tree, control.until(None)).tree)
     }
 
     fn cost(&self, tree: Tree, control: &Control) -> Option<f64> {

@@ -1,5 +1,6 @@
 //! The private module `mqtc._core`. Each function converts, makes one call, and converts back.
 
+mod alignments;
 mod clusters;
 mod coders;
 mod convert;
@@ -23,6 +24,8 @@ mod _core {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_export]
+    use crate::alignments::{between_columns, borne_out, refine_by_likelihood, survey_columns};
     #[pymodule_export]
     use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
     #[pymodule_export]

@@ -160,6 +160,15 @@ impl Problem {
         })
     }
 
+    /// The local optimum that a tree leads to, fitted, on one thread.
+    fn descend(&self, py: Python, tree: Parents) -> PyResult<Fitted> {
+        let tree = tree_from(&tree, self.leaves)?;
+        self.run(py, Watch { threads: Some(1), report: None }, |kind, control| {
+            let tree = kind.descend(tree, control)?;
+            Some(Fitted::new(&tree, kind.edges(&tree, control.until(None))))
+        })
+    }
+
     fn cost(&self, py: Python, tree: Parents) -> PyResult<f64> {
         let tree = tree_from(&tree, self.leaves)?;
         self.run(py, Watch::default(), |kind, control| kind.cost(tree, control))

@@ -18,6 +18,7 @@ pub struct Settings {
     target: Option<f64>,
     patience: Option<u64>,
     runs: Option<usize>,
+    is_provisional: bool,
 }
 
 impl Settings {
@@ -33,6 +34,7 @@ impl Settings {
             patience: self.patience,
             runs: self.runs,
             target: self.target,
+            is_provisional: self.is_provisional,
             started,
             deadline: self.time_limit.and_then(duration).and_then(|time| started.checked_add(time)),
             ..Options::default()

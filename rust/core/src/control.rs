@@ -17,6 +17,8 @@ pub enum Phase {
     Search,
     /// Proving the optimum.
     Exact,
+    /// Turning edges by a judge other than the quartets.
+    Refine,
     /// Fitting branch lengths and support.
     Fit,
 }

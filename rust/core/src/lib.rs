@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+pub mod alignment;
 pub mod control;
 pub mod costs;
 pub mod distances;
@@ -13,6 +14,7 @@ pub mod fit;
 pub mod joining;
 pub mod memory;
 pub mod reference;
+pub mod refine;
 pub mod scorer;
 pub mod search;
 pub mod tree;

@@ -41,3 +41,13 @@ pub const MOST_LEAVES_SUMMED_UNIFORM: usize = 1200;
 pub const MOST_LEAVES_SUMMED_BY_TRIANGLES: usize = 360;
 /// Above this the sample for the leaves stops growing, since each quartet is a miss of the cache.
 pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
+
+// Refinement by likelihood.
+
+/// The least forks of a piece of the tree lie in this range. Larger pieces have fewer cuts to
+/// mend, and smaller ones spread better over threads.
+pub const FORKS_OF_A_PIECE: Range<usize> = 4..100;
+/// Pieces shrink so that their partial likelihoods take no more than this.
+pub const BYTES_OF_A_PIECE: usize = 256 << 20;
+/// More pairs of sequences would tell the rates of exchange no better.
+pub const MOST_PAIRS_FOR_GTR: usize = 1000;

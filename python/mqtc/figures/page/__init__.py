@@ -12,6 +12,7 @@ from string import Template
 from mqtc.base.labels import printable
 from mqtc.figures.style import Style
 from mqtc.shapes.shape import Shape
+from mqtc.shapes.support import caption
 
 SUFFIXES = {".html": "html", ".htm": "html"}
 _SCRIPTS = ("tree.js", "layout.js", "paint.js", "app.js")
@@ -53,6 +54,7 @@ def text(
     return Template(part("page.html")).substitute(
         title=escape(printable(style.title or f"A tree of {len(labels):,} leaves")),
         report="\n".join(terms),
+        support=escape(caption(shape.support_name) or "Support"),
         style=part("page.css"),
         # No label can end the script if it holds no "<".
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from itertools import takewhile
 
+from mqtc.base.errors import InputError, warn
+from mqtc.base.limits import check_objects
+from mqtc.io.alignments.records import Records, squeezed
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
 
-_COUNTS = re.compile(r"\s*(\d{1,12})\s+(\d{1,12})(?:\s+[IS])?\s*", re.ASCII)
+_COUNTS = re.compile(r"\s*(\d{1,12})\s+(\d{1,12})(?:\s+[ISis])?\s*", re.ASCII)
 _STATES = re.compile(r"[-A-Za-z\d?*~]+|[-A-Za-z?*~.]+", re.ASCII)
 _MOST_TITLES = 5
 _STRICT_WIDTH = 10
@@ -33,3 +38,72 @@ def _has_states(row: str, sites: int) -> bool:
     if not any(map(numbers.is_number, words)):
         return True
     return max(map(len, words)) >= min(sites, _STRICT_WIDTH) >= _LEAST_DIGITS
+
+
+def read(source: Source) -> Records:
+    """Every way of writing it is tried, and the one that fits the two counts is taken."""
+    lines = [line for _, line in source.lines()]
+    first, counts = next((p, c) for p, line in enumerate(lines) if (c := _COUNTS.fullmatch(line)))
+    count, sites = int(counts[1]), int(counts[2])
+    check_objects(count)
+    body = list(takewhile(lambda line: line.split() != counts[0].split(), lines[first + 1 :]))
+    if first + 1 + len(body) < len(lines):
+        warn("the file holds several alignments, and the first was read")
+
+    def faults(records: Records) -> int:
+        ragged = sum(len(row) != sites for row in records.rows)
+        return ragged + abs(count - len(records.rows))
+
+    readings = []
+    for split in (_relaxed, _strict, _at_wide_space):
+        for layout in (_interleaved, _sequential):
+            readings.append(layout(body, split, count, sites))
+            if not faults(readings[-1]):
+                return readings[-1]
+    records = min(readings, key=faults)
+    records.check_lengths(sites)
+    raise InputError(
+        f"the first line says {count:,} sequences, but there are {len(records.rows):,}"
+    )
+
+
+_Split = Callable[[str], tuple[str, str]]
+
+
+def _relaxed(line: str) -> tuple[str, str]:
+    name, *letters = line.split(None, 1)
+    return name, "".join(letters)
+
+
+def _strict(line: str) -> tuple[str, str]:
+    return line[:_STRICT_WIDTH].strip(), line[_STRICT_WIDTH:]
+
+
+def _at_wide_space(line: str) -> tuple[str, str]:
+    """As PAML has it, where a name may hold single spaces."""
+    name, *letters = re.split(r"\t|  ", line.strip(), maxsplit=1)
+    return name, "".join(letters)
+
+
+def _interleaved(lines: list[str], split: _Split, count: int, _: int) -> Records:
+    firsts = list(map(split, lines[:count]))
+    names, rows = [name for name, _ in firsts], [[letters] for _, letters in firsts]
+    for place, line in enumerate(lines[count:]):
+        # Some writers repeat the names in every block.
+        name, letters = split(line)
+        is_named = name == names[place % count] and letters.strip()
+        rows[place % count].append(letters if is_named else line)
+    return Records(names, [squeezed("".join(row)) for row in rows])
+
+
+def _sequential(lines: list[str], split: _Split, _: int, sites: int) -> Records:
+    names, rows = [], list[bytearray]()
+    for line in lines:
+        letters = squeezed(line)
+        if rows and len(rows[-1]) + len(letters) <= sites:
+            rows[-1] += letters
+        else:
+            name, rest = split(line)
+            names.append(name)
+            rows.append(bytearray(squeezed(rest)))
+    return Records(names, list(map(bytes, rows)))

@@ -6,7 +6,7 @@ Lines that begin with ";" or "#" are comments, and those above the first header 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import dropwhile, pairwise, takewhile
 
@@ -16,7 +16,7 @@ from mqtc.io.objects.letters import LEAST_TELLING, is_bare_sequence, sequence, w
 from mqtc.io.text.source import LineCounter
 
 _COMMENT = re.compile(rb"^[ \t]*[;#].*", re.MULTILINE)
-_SEQUENCE = re.compile(r"[-A-Za-z*.?]+|[-ACGTUNacgtun\d\s]+")
+_SEQUENCE = re.compile(r"[-A-Za-z*.?~!]+|[-?.ACGTUNacgtun\d\s]+")
 _LETTERS = re.compile(
     rb"^[ \t]*([-A-Za-z*]{%d,}|[ACGTUN]{4,}|[acgtun]{4,})\s*$" % LEAST_TELLING, re.MULTILINE
 )
@@ -39,6 +39,11 @@ def resembles(lines: list[str], is_named: bool) -> bool:
 
 
 def records(text: bytes) -> Iterator[tuple[str, bytes]]:
+    return ((name, sequence(name, body, line)) for name, body, line in bodies(text))
+
+
+def bodies(text: bytes) -> Iterator[tuple[str, bytes, Callable[[], int]]]:
+    """Each record's name, the text below it, and what tells the number of its line."""
     starts = [*_header_starts(text), len(text)]
     if len(starts) == 1:
         raise InputError('there is no ">" header of FASTA')
@@ -51,8 +56,7 @@ def records(text: bytes) -> Iterator[tuple[str, bytes]]:
     for start, end in pairwise(starts):
         line, stop = partial(lines.at, start), text.find(b"\n", start, end) + 1 or end
         name = text[start:stop].lstrip(_INDENT)[1:].decode().strip()
-        letters = sequence(name, _without_comments(text[stop:end]), line)
-        yield name or f"record at line {line()}", letters
+        yield name or f"record at line {line()}", _without_comments(text[stop:end]), line
 
 
 def _header_starts(text: bytes) -> Iterator[int]:

@@ -14,6 +14,7 @@ from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick
 from mqtc.io.trees.annotations import with_support
 from mqtc.shapes.shape import Labelled, Shape
+from mqtc.shapes.support import AS_READ, caption
 
 _TREE_NAME = re.compile(rf"""(?:{QUOTED}|[^='"])*=""")
 _TRANSLATION = re.compile(rf"([^\s,]+)\s+({QUOTED}|[^,]*)")
@@ -82,6 +83,8 @@ def lines(
     pairs = zip(words, labels, strict=True)
     yield ",\n".join(f"    {word} {quoted_word(label)}" for word, label in pairs)
     yield "  ;"
+    if support and shape.support_name not in (None, AS_READ):
+        yield f"  [{caption(shape.support_name)}]"
     mark = "[&R]" if shape.is_rooted else "[&U]"
     yield f"  TREE mqtc = {mark} {newick.with_words(shape, words, lengths, support)}"
     yield "END;"

@@ -6,6 +6,7 @@ pub mod coalescent;
 pub mod kinds;
 pub mod lengths;
 pub mod neighbours;
+pub mod sites;
 pub mod support;
 
 use std::time::Duration;

@@ -93,6 +93,8 @@ pub struct Options {
     pub start: Option<Tree>,
     /// Leaves of `start` that are to be moved to their best places first.
     pub unplaced: Vec<usize>,
+    /// Whether the tree is only a start for other work, so that a rough S(T) will do.
+    pub is_provisional: bool,
     /// What the times in the history count from.
     pub started: Instant,
     /// When to have finished.
@@ -110,6 +112,7 @@ impl Default for Options {
             target: None,
             start: None,
             unplaced: Vec::new(),
+            is_provisional: false,
             started: Instant::now(),
             deadline: None,
         }
@@ -259,7 +262,8 @@ fn first_trees(
 fn set_bounds(problem: &impl Problem, record: &mut Record, options: &Options, control: &Control) {
     let until_share =
         |share| control.until(options.share_of_time(share).map(|t| Instant::now() + t));
-    let can_sum = problem.can_sum(options.share_of_time(1.0 / 3.0).map(|time| time + GRACE));
+    let allowed = options.share_of_time(1.0 / 3.0).map(|time| time + GRACE);
+    let can_sum = problem.can_sum(if options.is_provisional { Some(GRACE) } else { allowed });
     let deadline = options.share_of_time(0.6).map(|time| Instant::now() + time + GRACE);
     if let Some(bounds) = can_sum.then(|| problem.summed_bounds(control.until(deadline))).flatten()
     {
@@ -313,6 +317,7 @@ fn conclude(
     let Record { best, examined, mut history, bounds, tolerance, optima, .. } = record;
     let bounds = match bounds {
         Some(bounds) if bounds.error.is_none() || options.target.is_some() => bounds,
+        Some(bounds) if options.is_provisional => bounds,
         _ => {
             control.enter(Phase::Bounds);
             problem.sampled_bounds(&best, SAMPLED_ERROR, control.until(options.deadline))

@@ -1,0 +1,128 @@
+"""Support by drawing the columns of an alignment or a table anew, with repeats."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from math import nan
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mqtc._core import Flag, Problem, cores
+from mqtc.base.arrays import Floats
+from mqtc.base.errors import InputError, StoppedError, unheard, warn
+from mqtc.base.provenance import carried_on
+from mqtc.evidence.copies import Copies
+from mqtc.evidence.sites import borne_out
+from mqtc.inputs.data import Alignment, Objects, Table
+from mqtc.matrix import DistanceMatrix
+from mqtc.measures.catalogue import Chosen
+from mqtc.measures.measure import Options
+from mqtc.result import Result
+from mqtc.running.progress import reporting
+from mqtc.running.spread import Spread
+from mqtc.shapes.shape import Shape
+from mqtc.shapes.splits import keys_of
+from mqtc.tree import reshaped, shape_of
+
+_WHY_NOT = {
+    Objects: "texts and unaligned sequences have none; align the sequences first",
+    DistanceMatrix: "distances no longer have theirs; give the alignment or the table instead",
+}
+
+
+class _Job(NamedTuple):
+    data: Alignment | Table
+    between: Callable[[Any, Options], Floats]
+    options: Options
+    sites: float | None
+    is_near: bool
+    start: list[int]
+    seed: int
+
+
+def check_columns(data: object) -> None:
+    if isinstance(data, Table) and data.values.shape[1] < 2:
+        raise InputError("the bootstrap resamples columns, and this table has only one")
+    if not isinstance(data, Alignment | Table):
+        why = _WHY_NOT.get(type(data), "gene trees and quartets have none; see --posterior")
+        raise InputError(f"the bootstrap resamples columns, and {why}")
+
+
+def with_bootstrap(result: Result, chosen: Chosen, replicates: int, deadline: float) -> Result:
+    """Each replicate descends from the result's tree. `deadline` is by `perf_counter`."""
+    shape, kept, data = shape_of(result.tree), Copies.among(chosen.data).kept, chosen.data
+    assert not isinstance(data, Objects)
+    counts, done = Counter[int](), 0
+    if len(kept) > 3:
+        job = _Job(
+            data.with_rows(kept) if isinstance(data, Alignment) else data,
+            chosen.measure.between,
+            Options(threads=1, progress=False, scale=chosen.options.scale),
+            chosen.sites,
+            result.weighting == "near",
+            list(shape.pruned(kept).unrooted().parents),
+            result.seed,
+        )
+        counts, done = _tally(job, replicates, chosen.options, deadline)
+        if not done:
+            return result
+    places = {row: place for place, row in enumerate(kept)}
+    keys = keys_of(shape, [places.get(leaf) for leaf in range(shape.leaves)])
+    shares = [nan] * shape.leaves + [counts[key] / max(done, 1) for key in keys[shape.leaves : -1]]
+    tree = reshaped(result.tree, shape.with_values(bootstrap=shares))
+    return replace(result, tree=tree, provenance=carried_on(result.provenance, replicates=done))
+
+
+def _tally(
+    job: _Job, replicates: int, options: Options, deadline: float
+) -> tuple[Counter[int], int]:
+    """How often each split came, and in how many replicates."""
+    counts, sent, ended, done = Counter[int](), 0, 0, 0
+    with ExitStack() as stack:
+        report = stack.enter_context(reporting(options.progress, "bootstrap"))
+        executor: Executor | None = options.executor
+        executor = executor or stack.enter_context(ThreadPoolExecutor(options.threads or cores()))
+        spread = stack.enter_context(closing(Spread(executor, _replicate, job)))
+        while ended < replicates and time.perf_counter() < deadline:
+            while sent < replicates and spread.has_room:
+                spread.submit(sent := sent + 1)
+            for _, keys in spread.collect():
+                counts.update(keys or ())
+                ended, done = ended + 1, done + (keys is not None)
+            report("bootstrap", ended / replicates)
+    if done < replicates:
+        why = "the time limit came" if ended < replicates else "the others could not be measured"
+        warn(f"the bootstrap rests on {done:,} of {replicates:,} replicates, since {why}")
+    return counts, done
+
+
+def _replicate(job: _Job, stop: Flag, number: int) -> list[int] | None:
+    """The splits that its own columns bear out, unless those leave some pair without a distance."""
+    if stop.is_set():
+        raise StoppedError
+    data = _resampled(job.data, np.random.default_rng([job.seed, number]))
+    with suppress(InputError), unheard():
+        square = job.between(data, job.options)
+        if np.isfinite(square).all():
+            fitted = Problem.of_matrix(square, job.is_near).descend(job.start)
+            shape = Shape.of(len(square), fitted["parents"], fitted["lengths"])
+            keys, is_sound = (
+                keys_of(shape, range(shape.leaves)),
+                borne_out(shape, data, job.sites, 1),
+            )
+            return [keys[fork] for fork in shape.forks[:-1] if is_sound[fork]]
+    return None
+
+
+def _resampled(data: Alignment | Table, random: np.random.Generator) -> Alignment | Table:
+    array = data.letters if isinstance(data, Alignment) else data.values
+    drawn: Any = array.take(np.sort(random.integers(array.shape[1], size=array.shape[1])), axis=1)
+    return (
+        data._replace(letters=drawn) if isinstance(data, Alignment) else data._replace(values=drawn)
+    )

@@ -1,0 +1,46 @@
+"""What every reader of alignments gives."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from mqtc.base.errors import InputError, quoted
+from mqtc.base.limits import check_objects
+
+
+class Records(NamedTuple):
+    names: list[str]
+    rows: list[bytes]
+    """Without white space, and otherwise as they were written."""
+    alphabet: str | None = None
+    """If the file names it."""
+    dots_are_gaps: bool = False
+    """Whether the format rules out that they repeat the first row."""
+
+    def check_lengths(self, sites: int | None = None, way_on: str = "") -> None:
+        """All rows have to be as long as the file says, or else as most of them are."""
+        if not self.rows:
+            raise InputError("the alignment holds no sequences")
+        due = Counter(map(len, self.rows)).most_common(1)[0][0] if sites is None else sites
+        ragged = [(n, len(row)) for n, row in zip(*self[:2], strict=True) if len(row) != due]
+        if ragged:
+            (name, length), more = ragged[0], f", and {len(ragged) - 1:,} more are ragged"
+            raise InputError(
+                f"the record {quoted(name)} has {length:,} sites where the alignment has {due:,}"
+                f"{more * bool(ragged[1:])}{way_on}"
+            )
+
+
+def squeezed(text: str) -> bytes:
+    return "".join(text.split()).encode()
+
+
+def gathered(pieces: Iterable[tuple[str, Hashable, str]]) -> Records:
+    """From pieces of rows, each with its name and with what tells rows of one name apart."""
+    rows: dict[tuple[str, Hashable], list[str]] = {}
+    for name, mark, letters in pieces:
+        rows.setdefault((name, mark), []).append(letters)
+        check_objects(len(rows))
+    return Records([name for name, _ in rows], [squeezed("".join(own)) for own in rows.values()])

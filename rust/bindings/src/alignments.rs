@@ -1,0 +1,93 @@
+//! What is computed from an alignment.
+
+use std::time::{Duration, Instant};
+
+use mqtc_core::alignment::{Alignment, check};
+use mqtc_core::control::Phase;
+use mqtc_core::distances::columns::Columns;
+use mqtc_core::fit::sites;
+use mqtc_core::refine::likelihood;
+use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use crate::convert::{Parents, alphabet_named, edges_of, input_error, tree_from};
+use crate::results::Fitted;
+use crate::watch::Watch;
+
+/// Python's `Alignment`.
+#[derive(FromPyObject)]
+pub struct Rows<'py> {
+    letters: PyReadonlyArray2<'py, u8>,
+    alphabet: String,
+}
+
+impl Rows<'_> {
+    pub fn alignment(&self) -> PyResult<Alignment<'_>> {
+        if self.letters.is_empty() || !self.letters.is_c_contiguous() {
+            return Err(input_error("an alignment needs rows of letters, one after another"));
+        }
+        let sites = self.letters.shape()[1];
+        Ok(Alignment::new(self.letters.as_slice()?, sites, alphabet_named(&self.alphabet)?))
+    }
+}
+
+/// How far the columns agree beyond chance, and how much of each sequence is out of place.
+#[pyfunction]
+pub fn survey_columns(py: Python, rows: Rows) -> PyResult<(f64, Vec<f64>)> {
+    let alignment = rows.alignment()?;
+    Watch::default().run(py, |_| (check::agreement(&alignment), check::astray(&alignment)))
+}
+
+/// Fills `square` with the distances. Gives the pairs of which nothing is known.
+#[pyfunction]
+pub fn between_columns(
+    py: Python,
+    rows: Rows,
+    mut square: PyReadwriteArray2<f64>,
+    threads: Option<usize>,
+    report: Option<Bound<PyAny>>,
+) -> PyResult<Vec<[usize; 2]>> {
+    let (alignment, square) = (rows.alignment()?, square.as_slice_mut()?);
+    let all: Vec<_> = (0..alignment.sequences()).collect();
+    Watch { threads, report }
+        .run(py, |control| Columns::new(&alignment).fill(&all, square, control.until(None)))
+}
+
+/// For each edge of a binary tree, whether some site bears it out.
+#[pyfunction]
+pub fn borne_out(
+    py: Python,
+    rows: Rows,
+    parents: Parents,
+    threads: Option<usize>,
+) -> PyResult<Vec<bool>> {
+    let alignment = rows.alignment()?;
+    let tree = tree_from(&parents, alignment.sequences())?;
+    let found = Watch { threads, report: None }
+        .run(py, |control| sites::borne_out(&tree, &alignment, control.until(None)))?;
+    Ok(edges_of(&tree, &parents).map(|node| found[node]).collect())
+}
+
+/// The tree, whether its refinement was finished, and any exception that cut it short.
+#[pyfunction]
+pub fn refine_by_likelihood(
+    py: Python,
+    rows: Rows,
+    start: (Parents, Vec<f64>),
+    seconds: Option<f64>,
+    threads: Option<usize>,
+    report: Option<Bound<PyAny>>,
+) -> PyResult<(Fitted, bool, Option<PyErr>)> {
+    let alignment = rows.alignment()?;
+    let tree = tree_from(&start.0, alignment.sequences())?;
+    let mut lengths = vec![0.0; tree.nodes()];
+    edges_of(&tree, &start.0).zip(&start.1).for_each(|(node, &length)| lengths[node] = length);
+    let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
+    let deadline = time.and_then(|time| Instant::now().checked_add(time));
+    let (refined, raised) = Watch { threads, report }.run_through(py, |control| {
+        control.enter(Phase::Refine);
+        likelihood::refine(&alignment, &tree, &lengths, control.until(deadline))
+    })?;
+    let refined = refined.ok_or_else(|| input_error("discrete states have no likelihood"))?;
+    Ok((Fitted::new(&refined.tree, refined.edges), refined.is_finished, raised))
+}

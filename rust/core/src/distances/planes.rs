@@ -1,0 +1,70 @@
+//! Sequences as planes of bits, on which a pair is compared at hundreds of sites at once.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use crate::alignment::Alignment;
+use crate::memory;
+
+/// For each sequence, a plane of the sites where its state is known, and one for each bit of that.
+pub struct Planes {
+    words: Vec<u64>,
+    /// The words of one plane.
+    width: usize,
+    /// The planes of one sequence.
+    depth: usize,
+}
+
+impl Planes {
+    pub fn new(alignment: &Alignment) -> Self {
+        let bits = (alignment.alphabet().letters().len() - 1).ilog2() as usize + 1;
+        let (width, depth) = (alignment.sites().div_ceil(64).next_multiple_of(4), bits + 1);
+        memory::reserve(8 * width * depth * alignment.sequences());
+        let code = |letter| alignment.state(letter as u8).map_or(0, |state| 2 * state as u8 + 1);
+        let codes: [u8; 256] = std::array::from_fn(code);
+        let mut words = vec![0; width * depth * alignment.sequences()];
+        words.par_chunks_mut(width * depth).enumerate().for_each(|(row, own)| {
+            for (eighth, letters) in alignment.row(row).chunks(8).enumerate() {
+                let coded = letters.iter().rev().map(|&letter| codes[usize::from(letter)]);
+                let bytes = coded.fold(0, |bytes, code| bytes << 8 | u64::from(code));
+                for plane in 0..depth {
+                    own[plane * width + eighth / 8] |= low_bits(bytes >> plane) << (eighth % 8 * 8);
+                }
+            }
+        });
+        Self { words, width, depth }
+    }
+
+    /// The sites at which both are known, and those of them at which they differ.
+    #[inline]
+    pub fn compare(&self, one: usize, other: usize) -> [u32; 2] {
+        let size = self.width * self.depth;
+        let [one, other] = [one, other].map(|row| &self.words[row * size..][..size]);
+        match self.depth {
+            3 => count::<3>(one, other),
+            6 => count::<6>(one, other),
+            _ => count::<7>(one, other),
+        }
+    }
+}
+
+/// The lowest bit of each byte, side by side.
+fn low_bits(bytes: u64) -> u64 {
+    (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512vpopcntdq", "x86_64+avx2+popcnt"))]
+fn count<const DEPTH: usize>(one: &[u64], other: &[u64]) -> [u32; 2] {
+    let width = one.len() / DEPTH;
+    let one: [_; DEPTH] = std::array::from_fn(|plane| &one[plane * width..][..width]);
+    let other: [_; DEPTH] = std::array::from_fn(|plane| &other[plane * width..][..width]);
+    // Both counts share one sum, since adding up its lanes takes as long as a short sequence.
+    let mut counts = 0;
+    for word in 0..width {
+        let both = one[0][word] & other[0][word];
+        let unequal =
+            (1..DEPTH).fold(0, |any, plane| any | (one[plane][word] ^ other[plane][word]));
+        counts += u64::from(both.count_ones()) | u64::from((both & unequal).count_ones()) << 32;
+    }
+    [counts as u32, (counts >> 32) as u32]
+}

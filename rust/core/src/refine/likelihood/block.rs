@@ -1,0 +1,147 @@
+//! Eight sites side by side. Only plain IEEE operations are used, so that every processor
+//! computes the same bits.
+
+use std::ops::{Add, AddAssign, Div, Mul, Sub};
+
+use bytemuck::{Pod, Zeroable};
+use pulp::{Simd, WithSimd};
+
+pub const SITES: usize = 8;
+
+/// A number for each site.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub struct Block(pub [f32; SITES]);
+
+/// Runs a kernel on the widest registers that a block fills.
+pub struct Registers;
+
+impl Registers {
+    #[inline(always)]
+    pub fn dispatch<Kernel: WithSimd>(self, kernel: Kernel) -> Kernel::Output {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return Simd::vectorize(simd, kernel);
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(simd) = pulp::aarch64::Neon::try_new() {
+            return Simd::vectorize(simd, kernel);
+        }
+        Simd::vectorize(pulp::Scalar::new(), kernel)
+    }
+}
+
+/// A block in registers. Left to itself, the compiler would put states side by side, not sites.
+#[derive(Clone, Copy)]
+pub struct Wide<S>(pub S, pub Block);
+
+impl<S: Simd> Wide<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: f32) -> Self {
+        let mut block = Block::zeroed();
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut block)).fill(simd.splat_f32s(value));
+        Self(simd, block)
+    }
+
+    #[inline(always)]
+    fn zip(mut self, other: Self, operation: impl Fn(S, S::f32s, S::f32s) -> S::f32s) -> Self {
+        let own: &mut [S::f32s] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1));
+        let other: &[S::f32s] = bytemuck::cast_slice(std::slice::from_ref(&other.1));
+        for part in 0..SITES / S::F32_LANES {
+            own[part] = operation(self.0, own[part], other[part]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn map(mut self, function: impl Fn(f32) -> f32) -> Self {
+        for site in 0..SITES {
+            self.1.0[site] = function(self.1.0[site]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn at_least(self, least: f32) -> Self {
+        self.zip(Self::splat(self.0, least), S::max_f32s)
+    }
+
+    #[inline(always)]
+    pub fn inverse(self) -> Self {
+        Self::splat(self.0, 1.0) / self
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        self.1.0.iter().map(|&value| f64::from(value)).sum()
+    }
+
+    /// The natural logarithm of normal, positive numbers.
+    #[inline(always)]
+    pub fn ln(self) -> Self {
+        const ROOT_OF_HALF: i32 = std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32;
+        let exponent = |value: f32| (value.to_bits() as i32 - ROOT_OF_HALF) >> 23;
+        let near_one =
+            self.map(|v| f32::from_bits((v.to_bits() as i32 - (exponent(v) << 23)) as u32));
+        let z = (near_one - 1.0) / (near_one + 1.0);
+        let square = z * z;
+        let series = ((square * 0.296 + 0.4) * square + 2.0 / 3.0) * square + 2.0;
+        self.map(|value| exponent(value) as f32) * std::f32::consts::LN_2 + z * series
+    }
+
+    /// eˣ − 1, for numbers that are not positive.
+    #[inline(always)]
+    pub fn exp_m1(self) -> Self {
+        /// Adding this rounds to a whole number, which then stands in the low bits.
+        const ROUNDER: f32 = 12_582_912.0;
+        let x = self.at_least(-30.0);
+        let rounded = x * std::f32::consts::LOG2_E + ROUNDER;
+        let rest = x - (rounded - ROUNDER) * std::f32::consts::LN_2;
+        let mut series = Self::splat(self.0, 1.0 / 720.0);
+        for factorial in [120.0, 24.0, 6.0, 2.0, 1.0] {
+            series = series * rest + 1.0 / factorial;
+        }
+        let power = rounded.map(|value| f32::from_bits(value.to_bits().wrapping_add(127) << 23));
+        power * series * rest + (power - 1.0)
+    }
+}
+
+macro_rules! sitewise {
+    ($($trait:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $trait for Wide<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, S::$instruction)
+            }
+        }
+
+        impl<S: Simd> $trait<f32> for Wide<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f32) -> Self {
+                self.$method(Self::splat(self.0, other))
+            }
+        }
+
+        impl<S: Simd> $trait<Block> for Wide<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Block) -> Self {
+                self.$method(Self(self.0, other))
+            }
+        }
+    )*};
+}
+
+sitewise!(Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s);
+
+impl<S: Simd> AddAssign for Wide<S> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
