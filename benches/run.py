@@ -7,6 +7,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
+import alignment_trees
 import best_known_scores
 import figure_speed
 import genome_trees
@@ -45,6 +46,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
         species_trees.gene_growth,
         true_splits.splits,
         true_splits.clusters,
+        alignment_trees.alignments,
+        alignment_trees.support,
         ncd_speed.compression,
         genome_trees.small_genomes,
         genome_trees.bacteria,

@@ -12,7 +12,7 @@ BEYOND_REACH = {"bins"}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["table", "folder", "gene-trees"])
+@pytest.mark.parametrize("kind", ["table", "folder", "gene-trees", "alignment"])
 def test_each_gives_its_tree_or_says_what_is_amiss(data, tmp_path, kind):
     folder = shutil.copytree(data / "inputs", tmp_path / "inputs")
     cases = json.loads((folder / "manifest.json").read_text())

@@ -8,8 +8,8 @@ from mqtc.shapes.shape import Shape
 from mqtc.shapes.support import SUPPORTS
 
 _MOST_WITHOUT_EVIDENCE = 0.5
-# Fitted lengths are not whole numbers of differences, so they are rounded.
-_LEAST_DIFFERENCES = 0.5
+# One difference, less what fitting may lose of it. Noise in the distances gives an edge less.
+_LEAST_DIFFERENCES = 0.9
 
 
 def borne_out(

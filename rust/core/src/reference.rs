@@ -1,6 +1,8 @@
 //! Slow and plain definitions, which the fast code is tested and measured against.
 
 use crate::Square;
+use crate::alignment::Alignment;
+use crate::alignment::model::Model;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Move, Tree};
@@ -183,4 +185,30 @@ pub fn least_cost(matrix: Square) -> f64 {
     }
     let total: f64 = (0..n).map(|u| matrix.row(u)[..u].iter().sum::<f64>()).sum();
     choose(n - 1, 2) * total - 0.5 * best[sets - 1]
+}
+
+/// Felsenstein's pruning, site by site, for the length of the edge above each node.
+pub fn log_likelihood<const K: usize>(
+    alignment: &Alignment,
+    model: &Model<K>,
+    tree: &Tree,
+    lengths: &[f64],
+) -> f64 {
+    let chances: Vec<_> = lengths.iter().map(|&length| model.chances(length)).collect();
+    let of_site = |site: usize| {
+        let mut below = vec![[1.0; K]; tree.nodes()];
+        for (leaf, states) in below[..tree.leaves()].iter_mut().enumerate() {
+            let set = alignment.set(alignment.row(leaf)[site]);
+            *states = std::array::from_fn(|state| (set >> state & 1) as f64);
+        }
+        let upward = (1..tree.leaves()).chain(tree.forks_downward().into_iter().rev());
+        for node in upward {
+            for (state, chances) in chances[node].iter().enumerate() {
+                let sum: f64 = chances.iter().zip(below[node]).map(|(a, b)| a * b).sum();
+                below[tree.parent(node)][state] *= sum;
+            }
+        }
+        below[ANCHOR].iter().zip(model.frequencies).map(|(a, b)| a * b).sum::<f64>().ln()
+    };
+    (0..alignment.sites()).map(of_site).sum()
 }

@@ -25,14 +25,20 @@ def resembles(source: Source) -> bool:
     for place, line in enumerate(source.head[:_MOST_TITLES]):
         if counts := _COUNTS.fullmatch(line):
             rows = source.head[place + 1 :][: min(int(counts[1]), 4)]
+            # A name may have a line to itself.
+            rows = [row for row in rows if row.split()[1:] or not _is_name(row, int(counts[2]))]
             return bool(rows) and all(_has_states(row, int(counts[2])) for row in rows)
         if sum(map(numbers.is_number, line.split()[:10])) > 2:
             break
     return False
 
 
+def _is_name(word: str, sites: int) -> bool:
+    return not _has_states(word, sites) and not numbers.is_number(word.strip())
+
+
 def _has_states(row: str, sites: int) -> bool:
-    words = row.split()[1:] or [row.strip()[_STRICT_WIDTH:]]
+    words = row.split()[1:] or [row.strip()[_STRICT_WIDTH * (len(row.strip()) > _STRICT_WIDTH) :]]
     if not _STATES.fullmatch(words[-1]):
         return False
     if not any(map(numbers.is_number, words)):

@@ -1,5 +1,6 @@
 //! Every fast path of the core, held to its plain definition on generated input.
 
+mod alignments;
 mod costs;
 mod genes;
 mod inputs;

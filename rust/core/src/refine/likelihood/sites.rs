@@ -19,7 +19,7 @@ pub struct Pattern {
     /// One of them.
     pub column: usize,
     pub count: f64,
-    /// Its known letters.
+    /// Its letters that rule out any state.
     pub letters: usize,
 }
 
@@ -110,7 +110,7 @@ fn patterns_of(alignment: &Alignment) -> Vec<Pattern> {
         for ((hash, letters), &letter) in columns.iter_mut().zip(alignment.row(row)) {
             *hash =
                 (*hash ^ *hash >> 29 ^ alignment.set(letter)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            *letters += usize::from(alignment.state(letter).is_some());
+            *letters += usize::from(alignment.set(letter) != alignment.set(b'-'));
         }
     }
     let (mut patterns, mut places) = (Vec::new(), FxHashMap::default());

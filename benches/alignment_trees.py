@@ -1,0 +1,76 @@
+"""Trees of alignments beside FastTree's, and how far their support can be trusted."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import resource
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import mqtc
+import numpy as np
+from common import data, duration, missed, table, timed
+from simulate import alignment, star
+
+
+def fasttree(text: bytes, *flags: str) -> tuple[float, mqtc.Tree]:
+    """Its CPU time, and its tree."""
+
+    def used() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    began = used()
+    ended = subprocess.run(["FastTree", *flags], input=text, capture_output=True, check=True)
+    return used() - began, mqtc.Tree.from_newick(ended.stdout.decode())
+
+
+def _ours(path: Path, refine: bool) -> tuple[float, mqtc.Tree]:
+    began = time.process_time()
+    tree = mqtc.cluster(path, refine=refine).tree
+    return time.process_time() - began, tree
+
+
+def alignments() -> None:
+    folder = data() / "alignments"
+    sets = json.loads((folder / "index.json").read_text())["sets"]
+
+    def run(method: str, own: dict) -> tuple[float, mqtc.Tree]:
+        path = folder / f"{own['name']}.fa.gz"
+        if method != "FastTree":
+            return _ours(path, refine=method == "`cluster`")
+        flags = ("-nt", "-gtr") if own["type"] == "dna" else ("-lg",)
+        return fasttree(gzip.decompress(path.read_bytes()), *flags)
+
+    def row(method: str) -> list[object]:
+        count, total, edges = 0, 0.0, []
+        for own in sets:
+            true = mqtc.read_tree(folder / f"{own['name']}.nwk").splits()
+            seconds, tree = run(method, own)
+            count, total = count + missed(true, tree), total + seconds
+            edges += [(p, side in true) for side, p in tree.support.items() if own["simulated"]]
+        support, is_true = np.array(edges).T
+        brier, sure = np.mean((support - is_true) ** 2), is_true[support >= 0.95]
+        return [method, count, duration(total), f"{brier:.3f}", f"{sure.mean():.1%} of {len(sure)}"]
+
+    heading = " | splits missed | CPU time | Brier score | true, of the edges at 0.95 or more"
+    table(heading, map(row, ("FastTree", "`--no-refine`", "`cluster`")))
+
+
+def support() -> None:
+    def rows() -> Iterator[list[object]]:
+        for depth in (0.02, 0.1, 0.5):
+            stars = (star(100, depth, seed, 1500) for seed in range(5))
+            edges = [mqtc.cluster(own, bootstrap=100).tree.edges() for own in stars]
+            yield [
+                depth,
+                max(sum(edge["local"] >= 0.95 for edge in own) for own in edges),
+                max(sum(edge["bootstrap"] >= 0.7 for edge in own) for own in edges),
+            ]
+
+    table("depth of five stars | most edges with local ≥ 0.95 | with bootstrap ≥ 0.7", rows())
+    sequences = alignment(300, 0.3, 1, 1500)[1]
+    times = [duration(timed(mqtc.cluster, sequences, bootstrap=count)[0]) for count in (0, 100)]
+    table("300 sequences × 1,500 sites | with 100 replicates", [times])
