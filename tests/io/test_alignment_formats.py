@@ -153,6 +153,7 @@ ONE_LINE_EACH = "6 130\n" + "".join(f"{name} {row}\n" for name, row in ROWS.item
     [
         (fasta(GAPPED | {"t3": ROWS["t3"][:99]}), "'t3' has 99 sites where the alignment has 130"),
         (ONE_LINE_EACH.replace(ROWS["t3"], ROWS["t3"][:99]), "'t3' has 99 sites"),
+        (ONE_LINE_EACH.replace(ROWS["t0"], "Râtü"), "'t0' has"),
         (ONE_LINE_EACH.replace("6 130", "7 130"), "says 7 sequences, but there are 6"),
         (ONE_LINE_EACH[:-5] + "A$AA\n", "'t5' holds '\\$' at site 128"),
         (written(ROWS, "clustal").rstrip(" *\n")[:-5], "'t5' has 125 sites"),
@@ -160,7 +161,7 @@ ONE_LINE_EACH = "6 130\n" + "".join(f"{name} {row}\n" for name, row in ROWS.item
         (written(ROWS, "nexus").replace("=dna", "=continuous"), "'continuous' cannot be read"),
         (written(ROWS, "nexus")[:300], "ends in the middle of a MATRIX"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_fault_names_its_record(file, text, message):
     with pytest.raises(InputError, match=message):

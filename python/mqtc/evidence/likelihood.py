@@ -33,7 +33,7 @@ MODELS = {"dna": "GTR", "protein": "LG"}
 
 # Of a time limit, since refining gains more than searching longer would.
 _SHARE_OF_THE_SEARCH = 0.3
-_NO_EVIDENCE = 1 / 3
+_NO_EVIDENCE = round(1 / 3, 4)
 
 
 def refined_search(

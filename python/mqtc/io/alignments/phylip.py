@@ -27,7 +27,7 @@ def resembles(source: Source) -> bool:
             rows = source.head[place + 1 :][: min(int(counts[1]), 4)]
             # A name may have a line to itself.
             rows = [row for row in rows if row.split()[1:] or not _is_name(row, int(counts[2]))]
-            return bool(rows) and all(_has_states(row, int(counts[2])) for row in rows)
+            return 2 * sum(_has_states(row, int(counts[2])) for row in rows) > len(rows)
         if sum(map(numbers.is_number, line.split()[:10])) > 2:
             break
     return False

@@ -25,7 +25,9 @@ fn of_edge(tree: &Unrooted, slot: Slot) -> Option<f64> {
     let neighbours = tree.around(slot)?.map(|slot| tree.edge(slot).merits.map_or(1.0, share));
     let doubt = 1.0 - neighbours.into_iter().fold(1.0, f64::min);
     let lead = (merits[0] - merits[1].max(merits[2])).max(0.0);
-    Some(share(merits) * (1.0 - DOUBT_PASSED_ON * doubt * (-lead / LEAD_THAT_TELLS).exp()))
+    let support = share(merits) * (1.0 - DOUBT_PASSED_ON * doubt * (-lead / LEAD_THAT_TELLS).exp());
+    // Further digits mean nothing, and would clutter every file.
+    Some((support * 1e4).round() / 1e4)
 }
 
 fn share(merits: [f64; 3]) -> f64 {
