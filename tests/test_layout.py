@@ -10,7 +10,7 @@ from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
 FLOORS = "tuning tree control memory alignment distances joining costs fit refine search"
-FLOORS = [*FLOORS.split(), "scorer", "reference"]
+FLOORS = [*FLOORS.split(), "sparse", "scorer", "reference"]
 
 
 def sources(floor):

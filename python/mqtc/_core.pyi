@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
@@ -9,6 +9,7 @@ __all__ = [
     "Corpus",
     "Flag",
     "Problem",
+    "Sparse",
     "between_columns",
     "between_rows",
     "borne_out",
@@ -23,6 +24,7 @@ __all__ = [
     "read_pairs",
     "read_trees",
     "refine_by_likelihood",
+    "solve_region",
     "survey_columns",
     "survey_genes",
     "without_layout",
@@ -131,6 +133,40 @@ class Problem:
     ) -> tuple[list[tuple[float, float]], float]: ...
     def leaf_fit(self, tree: _Parents) -> list[float]: ...
 
+_OfPairs: TypeAlias = Callable[[NDArray[np.uint32]], Iterator[NDArray[np.float64] | None]]
+_Source: TypeAlias = tuple[NDArray[np.float64], str] | tuple[int, _OfPairs] | _Rows
+_Region: TypeAlias = tuple[NDArray[np.float64], _Parents]
+
+@final
+class Sparse:
+    @staticmethod
+    def search(
+        source: _Source,
+        settings: _Settings,
+        solver: Callable[[list[_Region]], Iterator[list[_Parents] | None]] | None,
+        report: _Report | None,
+    ) -> tuple[Sparse, BaseException | None]: ...
+    @property
+    def parents(self) -> _Parents: ...
+    @property
+    def passes(self) -> int: ...
+    @property
+    def is_finished(self) -> bool: ...
+    @property
+    def loose(self) -> list[int]: ...
+    @property
+    def measured(self) -> int: ...
+    def neighbours(self) -> NDArray[np.uint32]: ...
+    def fitted(self, source: _Source, threads: int | None, report: _Report | None) -> _Fitted: ...
+    def rated(
+        self,
+        source: _Source,
+        tree: Sequence[int],
+        effort: tuple[int, bool],
+        threads: int | None,
+        report: _Report | None,
+    ) -> tuple[list[list[float]], list[float]]: ...
+
 @final
 class Flag:
     def __new__(cls) -> Flag: ...
@@ -164,6 +200,7 @@ def between_rows(
     threads: int | None,
     report: _Report | None,
 ) -> None: ...
+def solve_region(distances: NDArray[np.float64], start: _Parents) -> _Parents: ...
 def survey_columns(rows: _Rows) -> tuple[float, list[float]]: ...
 def between_columns(
     rows: _Rows, square: NDArray[np.float64], threads: int | None, report: _Report | None

@@ -15,7 +15,6 @@ from mqtc.base.errors import InputError, recording, warn
 from mqtc.base.provenance import carried_on, measure_in_words
 from mqtc.evidence import likelihood, sites
 from mqtc.evidence.bootstrap import check_columns, with_bootstrap
-from mqtc.evidence.copies import Copies
 from mqtc.genes import GeneRequest, Species
 from mqtc.inputs.data import Alignment, Measurable, Reading
 from mqtc.inputs.load import MEASURABLE, PROBLEMS, Data, Wanted, load
@@ -29,10 +28,11 @@ from mqtc.quartets import QuartetCosts
 from mqtc.result import Interrupted, Result
 from mqtc.running.progress import ProgressLike, Stages, announce
 from mqtc.search.given_trees import pruned_to
-from mqtc.search.problem import WEIGHTINGS, OfMatrix, problem_of
+from mqtc.search.problem import WEIGHTINGS, OfMatrix, Problem, problem_of
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate, search
-from mqtc.tree import TreeLike, as_tree, reshaped, shape_of
+from mqtc.sparse import is_sparse_for, sparse_search
+from mqtc.tree import Tree, TreeLike, as_tree, reshaped, shape_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -50,6 +50,7 @@ def cluster(
     weighting: str | None = None,
     refine: bool = True,
     bootstrap: int = 0,
+    pairs: str = "auto",
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressLike = None,
@@ -99,6 +100,9 @@ def cluster(
             it the likelihood's lengths and local support. The paper's pipeline is never refined.
         bootstrap: How often the columns of an alignment or a table are resampled. The support of
             an edge is then the share of these replicates that have it.
+        pairs: "all" measures every pair. "sparse" measures a few hundred for each object, so
+            that time and memory grow as the objects do. "auto" takes it for thousands of objects,
+            unless another argument needs all pairs.
         compressor, level, one_order, cache: As for `ncd`. The first three choose the metric
             "ncd", unless "log-ncd" is named.
         raw: Compares the bytes of files exactly as they are on disk.
@@ -134,7 +138,7 @@ def cluster(
     if weighting is not None:
         one_of("weighting", weighting, WEIGHTINGS)
     if names_ncd or metric == "ncd" or method in _METHODS_OF_THE_PAPER or target is not None:
-        weighting, refine = weighting or "uniform", False
+        weighting, refine = weighting or ("near" if pairs == "sparse" else "uniform"), False
     reading = Reading(
         matrix=Request(similarity=similarity, triangle=triangle, missing=missing),
         genes=GeneRequest.if_asked(contract, species, posterior),
@@ -154,28 +158,39 @@ def cluster(
     if bootstrap:
         check_columns(found)
 
-    chosen, copies = None, _copies_if_refinable(found) if refine else None
-    if isinstance(found, Measurable):
-        warn_if_alone(found)
-        chosen = choose(found, metric, options, for_bytes="log-ncd")
-        _announce(f"{chosen.name} ({chosen.description})", weighting, progress, bool(copies))
-        problem = problem_of(chosen.matrix(), None, weighting, posterior)
-    elif scale:
+    if scale and not isinstance(found, Measurable):
         raise InputError(SCALE_NEEDS_A_TABLE)
-    else:
+    chosen = choose(found, metric, options, "log-ncd") if isinstance(found, Measurable) else None
+    needs_all_pairs: dict[str, object] = {
+        "the uniform weighting": weighting == "uniform",
+        "--save-matrix": targets,
+        "--bootstrap": bootstrap,
+        "--start": start is not None,
+        "--posterior": posterior,
+        "a choice of method, target or stopping rule": settings.steers_the_search,
+    }
+    is_sparse = is_sparse_for(pairs, chosen, needs_all_pairs)
+    refine = refine and likelihood.suits(found)
+    manner = f"with the {weighting} weighting{', on sparse pairs' * is_sparse}"
+    manner += ", refined by likelihood" * refine
+    if chosen is None:
         problem = problem_of(found, None, weighting, posterior)
-        _announce(measure_in_words(problem.provenance), weighting, progress, False)
-
-    failure = _saved(problem.matrix, targets)
-    deadline = inf if time_limit is None else time.perf_counter() + time_limit
-    running = settings, start, stages.inner, executor
-    if copies and isinstance(found, Alignment) and isinstance(problem, OfMatrix):
-        result = likelihood.refined_search(found, problem, copies, *running)
+        announce(f"Metric: {measure_in_words(problem.provenance)}, {manner}", progress)
     else:
-        result = search(problem, *running)
+        warn_if_alone(chosen.data)
+        announce(f"Metric: {chosen.name} ({chosen.description}), {manner}", progress)
+        chosen.review()
+
+    failure, deadline = None, inf
+    if chosen is not None and is_sparse:
+        result = sparse_search(chosen, settings, refine)
+    else:
+        if chosen is not None:
+            problem = problem_of(chosen.matrix(), None, weighting, posterior)
+        failure = _saved(problem.matrix, targets)
+        deadline = inf if time_limit is None else time.perf_counter() + time_limit
+        result = _on_all_pairs(problem, found if refine else None, settings, start, options)
     with _keeping(result):
-        if problem.matrix is not None and weighting == "near":
-            result = replace(result, paper_score=_paper_score(result, problem.matrix, threads))
         if chosen is not None:
             result = _with_support_capped(result, chosen)
     with _keeping(result):
@@ -211,11 +226,6 @@ def _metric_beside(options: Options, metric: str) -> str:
     return metric
 
 
-def _announce(measure: str, weighting: str, progress: ProgressLike, is_refined: bool) -> None:
-    then = ", refined by likelihood" * is_refined
-    announce(f"Metric: {measure}, with the {weighting} weighting{then}", progress)
-
-
 def _checked_targets(given: StrPath | Iterable[StrPath], found: Data) -> list[StrPath]:
     targets = [given] if isinstance(given, str | os.PathLike) else list(given)
     if targets and isinstance(found, QuartetCosts):
@@ -236,11 +246,22 @@ def _saved(matrix: DistanceMatrix | None, targets: list[StrPath]) -> InputError 
     return None
 
 
-def _copies_if_refinable(found: Data) -> Copies | None:
-    if not isinstance(found, Alignment) or found.alphabet not in likelihood.MODELS:
-        return None
-    copies = Copies.among(found)
-    return copies if len(copies.kept) > 3 else None
+def _on_all_pairs(
+    problem: Problem,
+    to_refine: Data | None,
+    settings: Settings,
+    start: Tree | None,
+    options: Options,
+) -> Result:
+    running = settings, start, options.progress, options.executor
+    if isinstance(to_refine, Alignment) and isinstance(problem, OfMatrix):
+        result = likelihood.refined_search(to_refine, problem, *running)
+    else:
+        result = search(problem, *running)
+    if problem.matrix is None or problem.weighting != "near":
+        return result
+    with _keeping(result):
+        return replace(result, paper_score=_paper_score(result, problem.matrix, options.threads))
 
 
 def _with_support_capped(result: Result, chosen: Chosen) -> Result:

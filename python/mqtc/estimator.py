@@ -14,7 +14,9 @@ from mqtc.inputs.data import Table
 from mqtc.matrix import DistanceMatrix
 from mqtc.measures.catalogue import choose
 from mqtc.measures.measure import Options
+from mqtc.search.settings import Settings
 from mqtc.search.solve import solve
+from mqtc.sparse import is_sparse_for, sparse_search
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
@@ -31,6 +33,7 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     Args:
         metric: One that `mqtc.distances` takes for a table, or "precomputed" for distances.
         weighting, time_limit, threads: As for `mqtc.solve`.
+        pairs: As for `mqtc.cluster`.
         random_state: Its seed, a NumPy `RandomState`, or `None` for NumPy's own.
 
     Attributes:
@@ -51,6 +54,7 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         random_state: Any = 0,
         time_limit: float | None = None,
         threads: int | None = None,
+        pairs: str = "auto",
     ) -> None:
         self.n_clusters = n_clusters
         self.metric = metric
@@ -58,6 +62,11 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.random_state = random_state
         self.time_limit = time_limit
         self.threads = threads
+        self.pairs = pairs
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Those that mqtc 0.1.0 has pickled measured all pairs.
+        super().__setstate__({"pairs": "all"} | state)
 
     def fit(self, X: Any, y: object = None) -> QuartetClustering:
         """Finds the tree of the samples, and cuts it.
@@ -80,14 +89,20 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
         labels = _distinct_index(X) or checked_labels(None, len(rows))
-        if self.metric == "precomputed":
-            matrix = DistanceMatrix(rows, labels)
-        else:
+        chosen = None
+        if self.metric != "precomputed":
             metric = _ALIASES.get(str(self.metric), self.metric)
             options = Options(threads=self.threads, progress=False)
-            matrix = choose(Table(tuple(labels), rows), metric, options).matrix(is_reviewed=False)
+            chosen = choose(Table(tuple(labels), rows), metric, options)
         search: dict[str, Any] = {"time_limit": self.time_limit, "threads": self.threads}
-        self.result_ = solve(matrix, weighting=self.weighting, seed=seed, progress=False, **search)
+        needs = {f"the {self.weighting} weighting": self.weighting != "near"}
+        if is_sparse_for(self.pairs, chosen, needs) and chosen is not None:
+            self.result_ = sparse_search(chosen, Settings(seed=seed, **search), is_refined=False)
+        else:
+            matrix = DistanceMatrix(rows, labels) if chosen is None else chosen.matrix()
+            self.result_ = solve(
+                matrix, weighting=self.weighting, seed=seed, progress=False, **search
+            )
         self.labels_ = self.result_.tree.clusters(self.n_clusters)
         linkage = self.result_.tree.to_linkage()
         self.children_, self.distances_ = linkage[:, :2].astype(np.intp), linkage[:, 2]

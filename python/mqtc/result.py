@@ -68,6 +68,7 @@ class Result:
         posterior: Whether the support of edges is their local posterior probability.
         optimal: Whether the tree is proved best, by exhaustive search or by S(T) = 1.
         stopped_by: "optimal", "agreement", "patience", "target", "time_limit" or "interrupted".
+            Without a matrix, "passes" once all of them are made.
         method: The search that was asked for.
         weighting: The costs that `score` and `cost` refer to: the paper's "uniform", or "near".
         seed: The seed that repeats this run.
@@ -245,6 +246,16 @@ class Interrupted(KeyboardInterrupt):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.result,)
+
+
+def unless_cut_short(result: Result, cause: BaseException | None) -> Result:
+    """Raises whatever ended the work, with the best result until then."""
+    if isinstance(cause, KeyboardInterrupt):
+        raise Interrupted(result)
+    if cause is not None:
+        vars(cause)["result"] = result
+        raise cause
+    return result
 
 
 def tree_of(found: Tree | Result) -> Tree:

@@ -51,13 +51,17 @@ def cluster(options: Namespace) -> None:
     inputs = [*options.paths, *filter(None, [options.species])]
     outputs, search = Outputs(options, inputs), _search_arguments(options)
     _check_matrix_targets(options.save_matrix, None, options)
+    if options.figure == "heatmap" and options.pairs == "sparse":
+        raise InputError("a heat map needs all pairs; leave it out, or use --pairs all")
     # The flags that name labels are checked before any long work, so the files are read here.
     names_ncd = options.compressor or options.level is not None or options.one_order or options.raw
     kinds = kinds_for("ncd" if names_ncd else options.metric)
     data: Data = load(Paths(options.paths), kinds, reading=_reading(options))
     outputs.expect(data.labels)
     measuring = _named(options, "metric", "raw", "scale", "save_matrix", "posterior", *_COMPRESSING)
-    search |= _named(options, "refine", "bootstrap")
+    search |= _named(options, "refine", "bootstrap", "pairs")
+    if options.figure == "heatmap":
+        search["pairs"] = "all"
     _find_and_write(partial(mqtc.cluster, data, **measuring, **search), outputs, options)
 
 

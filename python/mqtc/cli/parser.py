@@ -193,6 +193,7 @@ def _objects(parser: ArgumentParser) -> None:
 def _metric(parser: ArgumentParser) -> None:
     from mqtc.inputs.data import Objects, Table
     from mqtc.measures.catalogue import names_for
+    from mqtc.sparse import PAIRS
 
     add = parser.add_argument_group("measure").add_argument
     add(
@@ -202,6 +203,12 @@ def _metric(parser: ArgumentParser) -> None:
         help=f"columns for an alignment; {', '.join(names_for(Objects))}; for a table "
         f"{', '.join(names_for(Table))} or another of SciPy's; precomputed for distances "
         "(default: the first that fits; -c, --level, --one-order and --raw choose ncd)",
+    )
+    add(
+        "--pairs",
+        choices=PAIRS,
+        default="auto",
+        help="measure all pairs, or a few hundred for each object (default: sparse for thousands)",
     )
     add("--label-column", metavar="NAME", help="the column of a table that holds the labels")
     add(

@@ -5,8 +5,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from math import nan
 from typing import Any, NamedTuple
@@ -19,13 +18,13 @@ from mqtc.base.errors import InputError, StoppedError, unheard, warn
 from mqtc.base.provenance import carried_on
 from mqtc.evidence.copies import Copies
 from mqtc.evidence.sites import borne_out
-from mqtc.inputs.data import Alignment, Objects, Table
+from mqtc.inputs.data import Alignment, Objects, Table, with_rows
 from mqtc.matrix import DistanceMatrix
 from mqtc.measures.catalogue import Chosen
 from mqtc.measures.measure import Options
 from mqtc.result import Result
 from mqtc.running.progress import reporting
-from mqtc.running.spread import Spread
+from mqtc.running.spread import spreading
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.splits import keys_of
 from mqtc.tree import reshaped, shape_of
@@ -59,9 +58,9 @@ def with_bootstrap(result: Result, chosen: Chosen, replicates: int, deadline: fl
     shape, kept, data = shape_of(result.tree), Copies.among(chosen.data).kept, chosen.data
     assert not isinstance(data, Objects)
     counts, done = Counter[int](), 0
-    if len(kept) > 3:
+    if shape.leaves > 3:
         job = _Job(
-            data.with_rows(kept) if isinstance(data, Alignment) else data,
+            with_rows(data, kept),
             chosen.measure.between,
             Options(threads=1, progress=False, scale=chosen.options.scale),
             chosen.sites,
@@ -83,19 +82,18 @@ def _tally(
     job: _Job, replicates: int, options: Options, deadline: float
 ) -> tuple[Counter[int], int]:
     """How often each split came, and in how many replicates."""
-    counts, sent, ended, done = Counter[int](), 0, 0, 0
-    with ExitStack() as stack:
-        report = stack.enter_context(reporting(options.progress, "bootstrap"))
-        executor: Executor | None = options.executor
-        executor = executor or stack.enter_context(ThreadPoolExecutor(options.threads or cores()))
-        spread = stack.enter_context(closing(Spread(executor, _replicate, job)))
-        while ended < replicates and time.perf_counter() < deadline:
-            while sent < replicates and spread.has_room:
-                spread.submit(sent := sent + 1)
-            for _, keys in spread.collect():
+    counts, ended, done = Counter[int](), 0, 0
+    with (
+        reporting(options.progress, "bootstrap") as report,
+        spreading(options.executor, options.threads or cores(), _replicate, job) as spread,
+    ):
+        for answers in spread.answers(range(1, replicates + 1)):
+            for _, keys in answers:
                 counts.update(keys or ())
                 ended, done = ended + 1, done + (keys is not None)
             report("bootstrap", ended / replicates)
+            if time.perf_counter() >= deadline:
+                break
     if done < replicates:
         why = "the time limit came" if ended < replicates else "the others could not be measured"
         warn(f"the bootstrap rests on {done:,} of {replicates:,} replicates, since {why}")

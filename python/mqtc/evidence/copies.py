@@ -1,35 +1,53 @@
-"""Identical sequences, which are set aside while a tree is found and put back after."""
+"""Identical objects, which are set aside while a tree is found and put back after."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import NamedTuple
 
-from mqtc.inputs.data import Alignment, Measurable
+import numpy as np
+
+from mqtc.inputs.data import Measurable, originals
+from mqtc.shapes.clusters import Neighbours
 from mqtc.shapes.shape import Edge, Shape
+
+_NO_EVIDENCE = round(1 / 3, 4)
 
 
 class Copies(NamedTuple):
     kept: list[int]
-    """Two rows of each sequence, so that the edge to its copies is judged like any other."""
+    """Two of each object, so that the edge to its copies is judged like any other."""
     beside: dict[int, list[int]]
     """The other rows, by the first that is the same."""
 
     @classmethod
     def among(cls, data: Measurable) -> Copies:
-        originals = data.originals() if isinstance(data, Alignment) else range(len(data.labels))
         groups = defaultdict(list)
-        for row, original in enumerate(originals):
+        for row, original in enumerate(originals(data)):
             groups[original].append(row)
-        kept = sorted(row for rows in groups.values() for row in rows[:2])
-        return cls(kept, {first: rows[2:] for first, rows in groups.items() if rows[2:]})
+        # A search needs four objects.
+        each = 2 if len(groups) > 2 else 4
+        kept = sorted(row for rows in groups.values() for row in rows[:each])
+        return cls(kept, {first: rows[each:] for first, rows in groups.items() if rows[each:]})
 
-    def put_back(self, shape: Shape, values: Mapping[str, float]) -> Shape:
-        """From a tree on the kept rows. The new inner edges have no length, and these values."""
+    def neighbours(self, of_kept: Neighbours) -> Neighbours:
+        """Those of all rows. A copy's nearest are the other copies, each the next in turn."""
+        kept, each = np.array(self.kept, np.uint32), of_kept.shape[1]
+        rows = np.empty((len(kept) + sum(map(len, self.beside.values())), each), np.uint32)
+        rows[kept] = kept[of_kept]
+        for first, others in self.beside.items():
+            group, known = np.array([first, *others], np.uint32), min(len(others), each)
+            turns = (np.arange(len(group))[:, None] + np.arange(1, known + 1)) % len(group)
+            rows[group, known:] = rows[first, : each - known].copy()
+            rows[group, :known] = group[turns]
+        return rows
+
+    def put_back(self, shape: Shape) -> Shape:
+        """From a tree on the kept rows. The new inner edges have no length and no evidence."""
         added = sum(map(len, self.beside.values()))
         if not added:
             return shape
+        values = dict.fromkeys(shape.values, _NO_EVIDENCE)
         number = [*self.kept, *(fork + added for fork in shape.forks)]
         edges = [
             own._replace(one=number[own.one], other=number[own.other]) for own in shape.edges()

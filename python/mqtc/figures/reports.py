@@ -14,6 +14,7 @@ _REASONS = {
     "optimal": "proved optimal",
     "agreement": "independent runs agree",
     "patience": "no further gain",
+    "passes": "all passes made",
     "target": "target reached",
     "time_limit": "time limit reached",
     "interrupted": "interrupted",
@@ -76,6 +77,9 @@ def headed(
         ]
     elif support in _SUPPORTS:
         report.append(("Support", _SUPPORTS[support].format(replicates=replicates)))
+    if "pairs" in provenance:
+        sampled = "S(T) is estimated from a sample, and a leaf's fit from its nearest neighbours."
+        report.append(("Pairs", f"Not all were measured, but {provenance['pairs']:,}. {sampled}"))
     if "refinement" in provenance:
         changed = "It is therefore not the tree of the best S(T). Lengths are substitutions a site."
         report.append(("Refinement", f"By {provenance['refinement']}. {changed}"))
@@ -92,7 +96,10 @@ def share_text(cost: float, share: float) -> str:
 
 
 def _paper_score(run: Mapping[str, Any]) -> str:
-    return f"{run['paper_score']:.{4 if run['score_error'] else 7}f}"
+    error = run["provenance"].get("paper_score_error")
+    return f"{run['paper_score']:.{4 if run['score_error'] else 7}f}" + (
+        f" ± {error:.1g}" if error else ""
+    )
 
 
 def _reason(run: Mapping[str, Any]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from mqtc._core import survey_columns
 from mqtc.base.errors import InputError, listed, on_trial, placed, warn
 from mqtc.base.labels import distinct
-from mqtc.base.limits import MOST_OBJECTS, too_many
+from mqtc.base.limits import MOST_WITHOUT_A_MATRIX, too_many
 from mqtc.inputs.data import Alignment, Objects
 from mqtc.io.alignments import formats, letters
 from mqtc.io.alignments.records import Records
@@ -34,7 +34,7 @@ def of_file(source: Source, format: str) -> Alignment | Objects:
 
 def of_fasta(source: Source) -> Alignment | Objects | None:
     """`None` for sequences that were not meant as an alignment."""
-    if source.holds_more_than(MOST_OBJECTS, b"\n>"):
+    if source.holds_more_than(MOST_WITHOUT_A_MATRIX, b"\n>"):
         raise too_many("records")
     names, rows = [], []
     for name, body, _ in fasta.bodies(source.utf8()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,19 +49,27 @@ class Alignment(NamedTuple):
         is_dna = self.alphabet == "dna"
         return Objects(self.labels, [row.replace(b"U", b"T") if is_dna else row for row in rows])
 
-    def originals(self) -> list[int]:
-        """For each row, the first that is the same."""
-        first: dict[bytes, int] = {}
-        return [first.setdefault(row.tobytes(), place) for place, row in enumerate(self.letters)]
-
-    def with_rows(self, rows: Sequence[int]) -> Alignment:
-        if len(rows) == len(self.labels):
-            return self
-        labels = tuple(self.labels[row] for row in rows)
-        return self._replace(labels=labels, letters=self.letters[list(rows)])
-
 
 Measurable: TypeAlias = Objects | Table | Alignment
+_Data = TypeVar("_Data", bound=Measurable)
+
+
+def originals(data: Measurable) -> list[int]:
+    """For each object, the first that is the same."""
+    rows = data.contents if isinstance(data, Objects) else (row.tobytes() for row in data[1])
+    first: dict[bytes, int] = {}
+    return [first.setdefault(row, place) for place, row in enumerate(rows)]
+
+
+def with_rows(data: _Data, rows: list[int]) -> _Data:
+    """Some of the objects, in their order."""
+    if len(rows) == len(data.labels):
+        return data
+    fields: list[Any] = list(data)
+    own: Any = (
+        [data.contents[row] for row in rows] if isinstance(data, Objects) else fields[1][rows]
+    )
+    return cast(_Data, type(data)(tuple(data.labels[row] for row in rows), own, *fields[2:]))
 
 
 class Paths(tuple[StrPath, ...]):

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels
-from mqtc.base.limits import check_objects
+from mqtc.base.limits import check_unmeasured
 from mqtc.inputs.data import Objects
 from mqtc.io.objects.files import content_at, read_objects
 
@@ -43,7 +43,7 @@ def of_value(objects: Any, labels: Iterable[object] | None) -> Objects:
     if (own_labels is None or is_counted) and all(isinstance(item, os.PathLike) for item in items):
         files = read_objects(*items)
         own_labels, items = list(files), list(files.values())
-    check_objects(len(items))
+    check_unmeasured(len(items))
     _refuse_path_strings(items)
     names = checked_labels(own_labels if labels is None else labels, len(items))
     contents = [_content(name, item) for name, item in zip(names, items, strict=True)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from mqtc.base.errors import InputError, placed, quoted
 from mqtc.base.labels import checked_labels
-from mqtc.base.limits import check_objects
+from mqtc.base.limits import check_unmeasured
 from mqtc.inputs.data import Reading, Table
 from mqtc.io.tables import grid
 from mqtc.io.tables.columns import Choice, Observations, of_grid
@@ -44,7 +44,7 @@ def _table(found: Observations, labels: Iterable[object] | None, reading: Readin
     values, rows, columns = found.values, found.labels, found.headings
     if reading.transpose:
         values, rows, columns = values.T, columns, rows and [str(name) for name in rows]
-    check_objects(len(values))
+    check_unmeasured(len(values))
     names = checked_labels(rows if labels is None else labels, len(values))
     return Table(
         names, values, columns or (), found.corner, found.words, reading.transpose, placed("")

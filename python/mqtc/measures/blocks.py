@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from concurrent.futures import Executor
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,7 @@ from mqtc._core import Flag
 from mqtc.base.arrays import Floats
 from mqtc.measures.coder import Block, Coder, Contents
 from mqtc.running.progress import Listener, Progress
-from mqtc.running.spread import Spread
+from mqtc.running.spread import spreading
 
 if TYPE_CHECKING:
     from mqtc.measures.cache import Cache
@@ -26,7 +26,7 @@ _MOST_PAIRS_PER_BLOCK = 2000
 _REPORT_SECONDS = 0.05
 
 
-def _code(job: tuple[Coder, Contents], stop: Flag, block: Block) -> Floats:
+def coded(job: tuple[Coder, Contents], stop: Flag, block: Block) -> Floats:
     coder, objects = job
     return np.reshape(coder.code(objects, block, stop), (-1, coder.numbers))
 
@@ -50,23 +50,15 @@ class PairTable(ExitStack):
         self._cache, self._listener = cache, listener
         self._pairs, self._done = pairs, 0
         self._began = self._reported = time.perf_counter()
-        if executor is None:
-            executor = ThreadPoolExecutor(threads)
-            # A user's compressor cannot be stopped midway, so do not wait for it.
-            self.callback(executor.shutdown, wait=False, cancel_futures=True)
-        self._spread = self.enter_context(closing(Spread(executor, _code, (coder, objects))))
+        self._spread = self.enter_context(spreading(executor, threads, coded, (coder, objects)))
         pair_bytes = 2 * sum(map(len, objects.contents)) / count
         block_bytes = np.clip(pairs * pair_bytes / _BLOCKS_PER_JOB, *_BLOCK_BYTES)
         self._block_pairs = int(np.clip(block_bytes / pair_bytes, 1, _MOST_PAIRS_PER_BLOCK))
         self._keeps_rows_whole = coder.indexes
 
     def fill(self, rows: Iterable[Block]) -> None:
-        for block in self._blocks(rows):
-            while not self._spread.has_room:
-                self._collect()
-            self._spread.submit(block)
-        while self._spread.is_busy:
-            self._collect()
+        for ended in self._spread.answers(self._blocks(rows)):
+            self._collect(ended)
 
     def report(self, phase: str) -> None:
         self._reported = time.perf_counter()
@@ -84,8 +76,8 @@ class PairTable(ExitStack):
                 count = min(count, 1)
             yield from ((first, seconds[block::count]) for block in range(count))
 
-    def _collect(self) -> None:
-        for block, numbers in self._spread.collect():
+    def _collect(self, ended: list[tuple[Block, Floats]]) -> None:
+        for block, numbers in ended:
             if self._cache:
                 self._cache.add(*block, numbers.tolist())
             self._note(block, numbers)

@@ -50,7 +50,10 @@ class Cache:
         with self._reporting():
             # An absolute path, since SQLite gives a meaning of its own to "" and ":memory:".
             whole = Path(path).absolute()
-            self._db = sqlite3.connect(whole, timeout=_WAIT_SECONDS, isolation_level=None)
+            # The core's threads take turns at asking for pairs.
+            self._db = sqlite3.connect(
+                whole, timeout=_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+            )
         keys = [identity, *(f"{identity} #{place}" for place in range(1, numbers))]
 
         def enrol() -> tuple[list[int], list[int]]:

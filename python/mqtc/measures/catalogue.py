@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.limits import check_objects
 from mqtc.base.provenance import begun
 from mqtc.inputs.data import Alignment, Measurable, Objects, Table
 from mqtc.matrix import DistanceMatrix, adopt
@@ -55,9 +56,13 @@ class Chosen(NamedTuple):
     def sites(self) -> float | None:
         return None if self.measure.sites is None else self.measure.sites(self.data)
 
-    def matrix(self, is_reviewed: bool = True) -> DistanceMatrix:
-        if is_reviewed and isinstance(self.data, Table):
+    def review(self) -> None:
+        """Warns of what the data may not mean."""
+        if isinstance(self.data, Table):
             table_advice.review(self.data, self.name, self.options.scale)
+
+    def matrix(self) -> DistanceMatrix:
+        check_objects(len(self.data.labels))
         values = self.measure.between(self.data, self.options)
         return adopt(values, self.data.labels, begun(self.name, self.description))
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+
 import numpy as np
 
 from mqtc._core import between_columns
 from mqtc.base.arguments import thread_count
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import listed, quoted, warn
-from mqtc.inputs.data import Alignment
+from mqtc.inputs.data import Alignment, originals, with_rows
 from mqtc.measures.measure import Measure, Options
 from mqtc.running.progress import reporting
 
@@ -22,8 +24,8 @@ _UNRELATED = {"dna": 4.0, "protein": 5.0}
 
 
 def _between(alignment: Alignment, options: Options) -> Floats:
-    rows, places = np.unique(alignment.originals(), return_inverse=True)
-    different = alignment.with_rows(rows.tolist())
+    rows, places = np.unique(originals(alignment), return_inverse=True)
+    different = with_rows(alignment, rows.tolist())
     square = np.empty((len(rows),) * 2)
     with reporting(options.progress, "distances") as report:
         unknown = between_columns(different, square, thread_count(options.threads), report)
@@ -51,5 +53,8 @@ def _review(alignment: Alignment, square: Floats, unknown: list[list[int]]) -> N
 
 
 COLUMNS = Measure(
-    Alignment, _between, lambda own, _: _MEANINGS[own.alphabet].format(*own.letters.shape)
+    Alignment,
+    _between,
+    lambda own, _: _MEANINGS[own.alphabet].format(*own.letters.shape),
+    source=lambda own, _: nullcontext(own),
 )

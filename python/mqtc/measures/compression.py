@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
+
 import numpy as np
 
 from mqtc.base.arguments import one_of, whole_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
 from mqtc.inputs.data import Objects
-from mqtc.measures import pairwise
+from mqtc.measures import on_demand, pairwise
 from mqtc.measures.coder import Coder
 from mqtc.measures.compressors import BUILTINS, Custom
-from mqtc.measures.measure import Compressor, Measure, Options
+from mqtc.measures.measure import Compressor, Measure, Options, Source
 from mqtc.measures.relative import Dna, Parse, Substitutions
 
 _WITHOUT_LEVELS = {"dna": Dna, "parse": Parse}
@@ -27,20 +29,37 @@ def _ncd(objects: Objects, options: Options, default: str = "ppmd") -> Floats:
 
 
 def _log_ncd(objects: Objects, options: Options) -> Floats:
+    return _Logarithm(options)(_ncd(objects, options, "parse"))
+
+
+class _Logarithm:
     """1 − NCD is shared information, which decays with divergence, so its logarithm adds up."""
-    values = _ncd(objects, options, "parse")
-    ceiling = _CEILING
-    if options.compressor in (None, "parse"):
-        np.minimum(values, 1, out=values)
-    else:
-        # Other compressors tell objects apart above 1 too.
-        np.maximum(values, 0, out=values)
-        largest = values.max()
-        spread = largest - values.min(where=values > 0, initial=largest)
-        ceiling = max(ceiling, largest + _HEADROOM * (spread or largest))
-    # Dividing by the ceiling moves all distances alike, and puts those of copies at 0.
-    np.log1p(np.divide(values, -ceiling, out=values), out=values)
-    return np.abs(values, out=values)
+
+    def __init__(self, options: Options) -> None:
+        self._limits = (1.0, _CEILING) if options.compressor in (None, "parse") else None
+
+    def __call__(self, values: Floats) -> Floats:
+        """In place. Other compressors tell objects apart above 1 too, as the first values show."""
+        if self._limits is None:
+            largest = max(values.max(), 0)
+            spread = largest - values.min(where=values > 0, initial=largest)
+            self._limits = max(largest, 1), max(_CEILING, largest + _HEADROOM * (spread or largest))
+        most, ceiling = self._limits
+        np.clip(values, 0, most, out=values)
+        # Dividing by the ceiling moves all distances alike, and puts those of copies at 0.
+        np.log1p(np.divide(values, -ceiling, out=values), out=values)
+        return np.abs(values, out=values)
+
+
+def _ncd_source(objects: Objects, options: Options) -> AbstractContextManager[Source]:
+    return on_demand.source(
+        objects, coder_for(options.compressor or "ppmd", options.level), options
+    )
+
+
+def _log_ncd_source(objects: Objects, options: Options) -> AbstractContextManager[Source]:
+    coder = coder_for(options.compressor or "parse", options.level)
+    return on_demand.source(objects, coder, options, _Logarithm(options))
 
 
 def _under(options: Options, default: str) -> str:
@@ -52,18 +71,22 @@ def _under(options: Options, default: str) -> str:
     )
 
 
-NCD = Measure(Objects, _ncd, lambda _, options: _under(options, "ppmd"), compresses=True)
+NCD = Measure(
+    Objects, _ncd, lambda _, options: _under(options, "ppmd"), compresses=True, source=_ncd_source
+)
 LOG_NCD = Measure(
     Objects,
     _log_ncd,
     lambda _, options: f"the logarithm of {_under(options, 'parse')}",
     compresses=True,
+    source=_log_ncd_source,
 )
 SUBSTITUTIONS = Measure(
     Objects,
     lambda objects, options: pairwise.between(objects, Substitutions(), options),
     lambda *_: "per site, between nucleotide sequences on either strand",
     sites=lambda objects: float(np.median(list(map(len, objects.contents)))),
+    source=lambda objects, options: on_demand.source(objects, Substitutions(), options),
 )
 
 

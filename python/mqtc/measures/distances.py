@@ -76,4 +76,6 @@ def distances(
         transpose=transpose,
         aligns_values=metric == "columns",
     )
-    return choose(load(data, measurable_by(metric), labels, reading), metric, options).matrix()
+    chosen = choose(load(data, measurable_by(metric), labels, reading), metric, options)
+    chosen.review()
+    return chosen.matrix()

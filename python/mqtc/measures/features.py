@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
 import numpy as np
@@ -11,16 +12,24 @@ from mqtc._core import between_rows
 from mqtc.base.arguments import thread_count
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed, quoted
-from mqtc.base.limits import check_objects
 from mqtc.inputs.data import Table
-from mqtc.measures.measure import Measure, Options
+from mqtc.measures.measure import Measure, Options, Source
 from mqtc.running.progress import reporting
 
 
-def _by_the_core(metric: str, table: Table, options: Options) -> Floats:
+def _rows_for_the_core(metric: str, table: Table, options: Options) -> Floats:
     rows = _prepared(table, metric, options.scale)
     if metric in ("cosine", "correlation"):
         _refuse_flat_rows(rows, table.labels, metric)
+    return rows
+
+
+def _source(metric: str, table: Table, options: Options) -> AbstractContextManager[Source]:
+    return nullcontext((_rows_for_the_core(metric, table, options), metric))
+
+
+def _by_the_core(metric: str, table: Table, options: Options) -> Floats:
+    rows = _rows_for_the_core(metric, table, options)
     square = np.empty((len(rows),) * 2)
     with reporting(options.progress, "distances") as report:
         between_rows(rows, metric, square, thread_count(options.threads), report)
@@ -38,7 +47,6 @@ def _by_the_core(metric: str, table: Table, options: Options) -> Floats:
 
 def _prepared(table: Table, metric: str, is_scaled: bool) -> Floats:
     """A copy of the values, which are standardised if asked."""
-    check_objects(len(table.values))
     if table.words and metric != "hamming":
         raise InputError(
             f"{table.place}not every column is numeric: {table.words}. Name the labels with "
@@ -99,7 +107,13 @@ def _columns(table: Table) -> float:
 
 def of_the_core(metric: str) -> Measure:
     sites = _columns if metric == "hamming" else None
-    return Measure(Table, partial(_by_the_core, metric), _describe, sites=sites)
+    return Measure(
+        Table,
+        partial(_by_the_core, metric),
+        _describe,
+        sites=sites,
+        source=partial(_source, metric),
+    )
 
 
 def of_scipy(metric: str, own_metrics: Sequence[str]) -> Measure:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 Compressor: TypeAlias = str | Callable[[bytes], float]
+Source: TypeAlias = Any
+"""A table with its metric, an alignment, or a count of objects with a callable on pairs."""
 
 
 @dataclass(frozen=True)
@@ -49,3 +52,5 @@ class Measure(NamedTuple):
     """Whether a compressor can be chosen for it."""
     sites: Callable[[Any], float] | None = None
     """If it is a share of differing sites, about how many a pair has in all."""
+    source: Callable[[Any, Options], AbstractContextManager[Source]] | None = None
+    """What the core can ask for any pairs, if it can be asked so."""

@@ -26,14 +26,14 @@ def between(data: Objects, coder: Coder, options: Options) -> Floats:
     threads, cache, executor = options.threads or cores(), options.cache, options.executor
     advice.check_objects(names, contents, coder)
     if executor is None:
-        threads = _affordable(threads, coder.memory(max(map(len, contents))))
+        threads = affordable(threads, coder.memory(max(map(len, contents))))
 
     # Number 0 is the empty object, so that row 0 of the table is that of single objects.
     name_of = {b"": ""}
     for name, content in zip(names, contents, strict=True):
         name_of.setdefault(content, name)
     # Where only one order of a pair is coded, it is to depend on the contents alone.
-    objects = Contents(sorted(name_of, key=_digest) if one_order else list(name_of))
+    objects = Contents(sorted(name_of, key=digest) if one_order else list(name_of))
     number = {content: place for place, content in enumerate(objects.contents)}
     places, count = [number[content] for content in contents], len(number) - 1
     pairs = count + count * (count - 1) // (2 if one_order else 1)
@@ -47,7 +47,7 @@ def between(data: Objects, coder: Coder, options: Options) -> Floats:
         if cache is not None:
             from mqtc.measures.cache import Cache
 
-            digests = list(map(_digest, objects.contents))
+            digests = list(map(digest, objects.contents))
             store = stack.enter_context(
                 closing(Cache(cache, coder.identity(), coder.numbers, digests))
             )
@@ -69,7 +69,7 @@ def between(data: Objects, coder: Coder, options: Options) -> Floats:
     return _distances(table.values, coder)[np.ix_(places, places)]
 
 
-def _affordable(threads: int, each: int) -> int:
+def affordable(threads: int, each: int) -> int:
     """As many of the threads as there is memory for."""
     if each < _THREAD_MEMORY / 8 or (free := free_memory()) is None:
         return threads
@@ -81,7 +81,7 @@ def _affordable(threads: int, each: int) -> int:
     return max(min(threads, free // (each + _THREAD_MEMORY)), 1)
 
 
-def _digest(content: bytes) -> bytes:
+def digest(content: bytes) -> bytes:
     from hashlib import sha256
 
     return sha256(content).digest() if content else b""

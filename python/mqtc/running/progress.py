@@ -22,6 +22,7 @@ _PATIENCE_SECONDS = 0.4
 _PHASES = {
     "ncd": "Compressing",
     "distances": "Measuring",
+    "neighbours": "Finding neighbours",
     "start": "Finding a first tree",
     "bounds": "Summing quartets",
     "search": "Searching",
@@ -38,8 +39,8 @@ class Progress:
     """What a `progress` callable is given, many times a second and once at the end."""
 
     phase: str
-    """One of "ncd", "distances", "start", "bounds", "search", "exact", "fit", "refine",
-    "bootstrap" and "done"."""
+    """One of "ncd", "distances", "neighbours", "start", "bounds", "search", "exact", "fit",
+    "refine", "bootstrap" and "done"."""
     seconds: float
     fraction: float | None = None
     """How much of the phase is done, where that can be known."""
@@ -87,6 +88,29 @@ def reporting(progress: ProgressLike, phase: str) -> Iterator[Callable[..., None
         yield report
         if listener is not None:
             listener(Progress("done", time.perf_counter() - began, 1.0))
+
+
+@dataclass
+class Reporter:
+    """Turns the core's reports into `Progress`."""
+
+    listener: Listener
+    tree_of: Callable[[list[int]], Tree]
+    began: float
+    tree: Tree | None = None
+
+    def __call__(
+        self,
+        phase: str,
+        fraction: float | None,
+        examined: int,
+        score: float | None,
+        parents: list[int] | None,
+    ) -> None:
+        if parents is not None:
+            self.tree = self.tree_of(parents)
+        seconds = time.perf_counter() - self.began
+        self.listener(Progress(phase, seconds, fraction, score, examined, self.tree))
 
 
 class Stages:

@@ -11,9 +11,9 @@ from __future__ import annotations
 import os
 import platform
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import mkstemp
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -130,3 +130,28 @@ class Spread(Generic[Task, Answer]):
             future.cancel()
         self._in_flight.clear()
         job_data.own.pop(self._job, None)
+
+    def answers(self, tasks: Iterable[Task]) -> Iterator[list[tuple[Task, Answer]]]:
+        """Works through the tasks, and gives those that have ended many times a second."""
+        for task in tasks:
+            while not self.has_room:
+                yield self.collect()
+            self.submit(task)
+        while self.is_busy:
+            yield self.collect()
+
+
+@contextmanager
+def spreading(
+    executor: Executor | None,
+    threads: int,
+    function: Callable[[Any, Flag, Task], Answer],
+    data: Any,
+) -> Iterator[Spread[Task, Answer]]:
+    """Over the executor, or else over so many threads."""
+    with ExitStack() as stack:
+        if executor is None:
+            executor = ThreadPoolExecutor(threads)
+            # A user's compressor cannot be stopped midway, so do not wait for it.
+            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
+        yield stack.enter_context(closing(Spread(executor, function, data)))

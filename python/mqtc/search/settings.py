@@ -13,14 +13,14 @@ _MOST_RUNS = 10_000
 
 @dataclass(frozen=True)
 class Settings:
-    method: str
-    stop: str
-    seed: int
-    threads: int | None
-    time_limit: float | None
-    target: float | None
-    patience: int | None
-    runs: int | None
+    method: str = "auto"
+    stop: str = "auto"
+    seed: int = 0
+    threads: int | None = None
+    time_limit: float | None = None
+    target: float | None = None
+    patience: int | None = None
+    runs: int | None = None
     is_provisional: bool = False
     """Whether the tree is only a start for a refinement, so that a rough S(T) will do."""
 
@@ -37,3 +37,9 @@ class Settings:
             whole_number("patience", self.patience, 1)
         if self.runs is not None:
             whole_number("runs", self.runs, 1, _MOST_RUNS)
+
+    @property
+    def steers_the_search(self) -> bool:
+        """Whether it asks for more than a seed, threads and a time limit."""
+        numbers = self.target, self.patience, self.runs
+        return (self.method, self.stop, *numbers) != ("auto", "auto", None, None, None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import isnan
 from typing import TYPE_CHECKING
@@ -14,8 +14,8 @@ from mqtc._core import neighbours_in_matrix
 from mqtc.base.arguments import check_executor, thread_count
 from mqtc.base.errors import recording, warn
 from mqtc.base.provenance import carried_on
-from mqtc.result import Interrupted, Result, Step
-from mqtc.running.progress import Listener, Progress, ProgressLike, listening
+from mqtc.result import Result, Step, unless_cut_short
+from mqtc.running.progress import Progress, ProgressLike, Reporter, listening
 from mqtc.search.given_trees import parents_of, start_from
 from mqtc.search.problem import OfGenes, OfMatrix, Problem, ProblemLike, problem_of
 from mqtc.search.settings import Settings
@@ -110,16 +110,12 @@ def search(
                 from mqtc.search.rounds import Rounds
 
                 poll = stack.enter_context(closing(Rounds(executor, given, settings, began))).poll
-            report = None if listener is None else _Reporter(listener, given, began)
+            report = None if listener is None else Reporter(listener, given.tree, began)
             solved, cause = given.core.solve(
                 settings, time.perf_counter() - began, first, report, poll
             )
             result = _result(solved, given, settings, began)
-            if isinstance(cause, KeyboardInterrupt):
-                raise Interrupted(result)
-            if cause is not None:
-                vars(cause)["result"] = result
-                raise cause
+            unless_cut_short(result, cause)
             if solved["is_rough"] and start is None:
                 warn(
                     "the time limit ended the search before its first descent had finished, "
@@ -224,33 +220,10 @@ def rate(
     if problem.has_one_tree:
         return [(0.0, 1.0)] * len(parents), 0.0
     with listening(progress) as listener:
-        report = None if listener is None else _Reporter(listener, problem, time.perf_counter())
+        report = None if listener is None else Reporter(listener, problem.tree, time.perf_counter())
         is_exact = None if exact is None else bool(exact)
         rated, error = problem.core.scores(parents, is_exact, thread_count(threads), report)
     return [(cost + problem.offset, score) for cost, score in rated], error
-
-
-@dataclass
-class _Reporter:
-    """Turns the core's reports into `Progress`."""
-
-    listener: Listener
-    problem: Problem
-    began: float
-    tree: Tree | None = None
-
-    def __call__(
-        self,
-        phase: str,
-        fraction: float | None,
-        examined: int,
-        score: float | None,
-        parents: list[int] | None,
-    ) -> None:
-        if parents is not None:
-            self.tree = self.problem.tree(parents)
-        seconds = time.perf_counter() - self.began
-        self.listener(Progress(phase, seconds, fraction, score, examined, self.tree))
 
 
 def _result(solved: _Solved, problem: Problem, settings: Settings, began: float) -> Result:

@@ -48,9 +48,8 @@ pub fn between_columns(
     report: Option<Bound<PyAny>>,
 ) -> PyResult<Vec<[usize; 2]>> {
     let (alignment, square) = (rows.alignment()?, square.as_slice_mut()?);
-    let all: Vec<_> = (0..alignment.sequences()).collect();
     Watch { threads, report }
-        .run(py, |control| Columns::new(&alignment).fill(&all, square, control.until(None)))
+        .run(py, |control| Columns::new(&alignment).fill(square, control.until(None)))
 }
 
 /// For each edge of a binary tree, whether some site bears it out.

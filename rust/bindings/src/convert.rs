@@ -125,6 +125,7 @@ pub fn stop_name(stop: Stop) -> &'static str {
 pub fn phase_name(phase: Phase) -> &'static str {
     match phase {
         Phase::Start => "start",
+        Phase::Neighbours => "neighbours",
         Phase::Bounds => "bounds",
         Phase::Search => "search",
         Phase::Exact => "exact",

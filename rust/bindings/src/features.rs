@@ -1,6 +1,6 @@
 //! Distances between the rows of a table.
 
-use mqtc_core::distances;
+use mqtc_core::distances::table::Rows;
 use numpy::{PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -19,7 +19,6 @@ pub fn between_rows(
 ) -> PyResult<()> {
     let (columns, metric) = (table.shape()[1], metric_named(metric)?);
     let (table, square) = (table.as_slice_mut()?, square.as_slice_mut()?);
-    Watch { threads, report }.run(py, |control| {
-        distances::table::fill(table, columns, metric, square, control.until(None))
-    })
+    Watch { threads, report }
+        .run(py, |control| Rows::new(table, columns, metric).fill(square, control.until(None)))
 }

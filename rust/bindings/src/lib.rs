@@ -8,11 +8,13 @@ mod features;
 mod genes;
 mod joining;
 mod kinds;
+mod measures;
 mod problem;
 mod resources;
 mod results;
 mod rounds;
 mod settings;
+mod sparse;
 mod text;
 mod threads;
 mod watch;
@@ -40,6 +42,8 @@ mod _core {
     use crate::problem::Problem;
     #[pymodule_export]
     use crate::resources::{cores, free_memory};
+    #[pymodule_export]
+    use crate::sparse::{Sparse, solve_region};
     #[pymodule_export]
     use crate::text::{read_numbers, read_pairs, read_trees};
 }

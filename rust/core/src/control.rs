@@ -11,6 +11,8 @@ pub enum Phase {
     /// Preparing the costs and finding a first tree.
     #[default]
     Start,
+    /// Finding the nearest of each object, where not all pairs are measured.
+    Neighbours,
     /// Summing or sampling m and M.
     Bounds,
     /// Looking for better trees.

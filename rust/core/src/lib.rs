@@ -17,6 +17,7 @@ pub mod reference;
 pub mod refine;
 pub mod scorer;
 pub mod search;
+pub mod sparse;
 pub mod tree;
 mod tuning;
 

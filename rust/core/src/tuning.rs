@@ -51,3 +51,10 @@ pub const FORKS_OF_A_PIECE: Range<usize> = 4..100;
 pub const BYTES_OF_A_PIECE: usize = 256 << 20;
 /// More pairs of sequences would tell the rates of exchange no better.
 pub const MOST_PAIRS_FOR_GTR: usize = 1000;
+
+// The search without a matrix.
+
+/// The neighbours that are found for each object. The pairs that this takes grow as its square.
+pub const NEIGHBOURS: usize = 20;
+/// The most forks of a region in each pass. They differ so that the borders fall elsewhere.
+pub const FORKS_OF_A_REGION: [usize; 3] = [200, 130, 250];

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import takewhile
 
 from mqtc.base.errors import InputError, warn
-from mqtc.base.limits import check_objects
+from mqtc.base.limits import check_unmeasured
 from mqtc.io.alignments.records import Records, squeezed
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
@@ -51,7 +51,7 @@ def read(source: Source) -> Records:
     lines = [line for _, line in source.lines()]
     first, counts = next((p, c) for p, line in enumerate(lines) if (c := _COUNTS.fullmatch(line)))
     count, sites = int(counts[1]), int(counts[2])
-    check_objects(count)
+    check_unmeasured(count)
     body = list(takewhile(lambda line: line.split() != counts[0].split(), lines[first + 1 :]))
     if first + 1 + len(body) < len(lines):
         warn("the file holds several alignments, and the first was read")

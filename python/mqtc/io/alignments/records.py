@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from mqtc.base.errors import InputError, quoted
-from mqtc.base.limits import check_objects
+from mqtc.base.limits import check_unmeasured
 
 
 class Records(NamedTuple):
@@ -42,5 +42,5 @@ def gathered(pieces: Iterable[tuple[str, Hashable, str]]) -> Records:
     rows: dict[tuple[str, Hashable], list[str]] = {}
     for name, mark, letters in pieces:
         rows.setdefault((name, mark), []).append(letters)
-        check_objects(len(rows))
+        check_unmeasured(len(rows))
     return Records([name for name, _ in rows], [squeezed("".join(own)) for own in rows.values()])

@@ -41,7 +41,7 @@ def files_in(source: Source, place: str) -> list[File] | None:
     if not is_zip and source.start[257:263] not in (b"ustar\0", b"ustar "):
         return None
     if source.holds_more_than(_MOST_ENTRIES, b"PK\x01\x02" if is_zip else b"\0ustar"):
-        raise limits.too_many("files")
+        raise limits.too_many("files", limits.MOST_OBJECTS)
     try:
         with source.binary() as stream, (_zipped if is_zip else _tarred)(stream) as members:
             if is_zip and any(_DOCUMENT.fullmatch(member.name) for member in members):
@@ -57,7 +57,7 @@ def files_in(source: Source, place: str) -> list[File] | None:
 def _files(inside: _Inside, budget: _Budget, place: str) -> list[File]:
     found = list(islice(walk(inside, (), False), limits.MOST_OBJECTS + 1))
     if len(found) > limits.MOST_OBJECTS:
-        raise limits.too_many("files")
+        raise limits.too_many("files", limits.MOST_OBJECTS)
     reals = {real for _, real in found}
     budget.spend(sum(member.size for _, real in found for member in inside.members[real]))
     # In the archive's own order, since a packed stream cannot go back.

@@ -9,7 +9,7 @@ from itertools import islice
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError, listed, located, quoted, warn
 from mqtc.base.labels import distinct
-from mqtc.base.limits import MOST_OBJECTS, check_objects, too_many
+from mqtc.base.limits import MOST_WITHOUT_A_MATRIX, check_unmeasured, too_many
 from mqtc.io.objects import archives, documents, letters, listing, samples, sequences
 from mqtc.io.objects.listing import File
 from mqtc.io.text.source import Source, check_path, is_folder
@@ -59,7 +59,7 @@ def content_at(path: StrPath) -> bytes:
 
 
 def objects_in(files: list[File], per: str, format: str) -> dict[str, bytes]:
-    check_objects(len(files))
+    check_unmeasured(len(files))
     named: list[tuple[str, bytes]] = []
     packed = []
     for file, label in zip(files, listing.labels_of(files), strict=True):
@@ -71,7 +71,7 @@ def objects_in(files: list[File], per: str, format: str) -> dict[str, bytes]:
                 [(_, reads)] = _objects(mate.open(), mate.name, label, format, per)
             named[-1] = label, named[-1][1] + reads
         packed += [label] if format != "raw" and documents.is_packed(source) else []
-        check_objects(len(named))
+        check_unmeasured(len(named))
     if packed:
         warn(
             f"packed documents and archives hide their content from a compressor: "
@@ -138,9 +138,9 @@ def _objects(
         return [(label, kind.whole(source.utf8()))]
     if per == "file":
         return [(label, b"".join(data for _, data in kind.records(source.utf8())))]
-    if source.holds_more_than(MOST_OBJECTS, kind.mark):
+    if source.holds_more_than(MOST_WITHOUT_A_MATRIX, kind.mark):
         raise too_many("records")
-    return list(islice(kind.records(source.utf8()), MOST_OBJECTS + 1))
+    return list(islice(kind.records(source.utf8()), MOST_WITHOUT_A_MATRIX + 1))
 
 
 def _report_false_name(content: bytes) -> None:

@@ -150,7 +150,7 @@ class Source:
 
     def check_rows(self) -> None:
         """Refuses a table with more rows than there may be objects."""
-        most = limits.MOST_OBJECTS + _HEAD_LINES
+        most = limits.MOST_WITHOUT_A_MATRIX + _HEAD_LINES
         filled = (line for _, line in self.lines() if line.strip(_SEPARATORS))
         if (self.size > most or self.is_workbook) and next(islice(filled, most, None), None):
             raise limits.too_many("rows")

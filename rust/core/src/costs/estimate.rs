@@ -43,9 +43,9 @@ pub trait Sampler: Sync {
 
 /// Four different leaves, all alike in their odds.
 #[inline]
-pub(super) fn any_quartet(leaves: usize, random: &mut Random) -> [usize; 4] {
+pub(crate) fn any_quartet(leaves: usize, random: &mut Random) -> [usize; 4] {
     loop {
-        // With at most 2¹⁷ leaves, scaling 32 bits favours none by more than 3 in 100,000.
+        // With at most 2²⁰ leaves, scaling 32 bits favours none by more than 3 in 10,000.
         let (one, other): (u64, u64) = random.random();
         let scaled = |bits: u64| ((u64::from(bits as u32) * leaves as u64) >> 32) as usize;
         let quartet = [scaled(one), scaled(one >> 32), scaled(other), scaled(other >> 32)];
@@ -56,13 +56,13 @@ pub(super) fn any_quartet(leaves: usize, random: &mut Random) -> [usize; 4] {
 }
 
 #[inline]
-pub(super) fn are_distinct([a, b, c, d]: [usize; 4]) -> bool {
+pub(crate) fn are_distinct([a, b, c, d]: [usize; 4]) -> bool {
     a != b && a != c && a != d && b != c && b != d && c != d
 }
 
 /// Sums over a sample, of the excess e and the gap g: 1, e, g, e², eg, g².
 #[derive(Clone, Copy, Default)]
-pub(super) struct Moments([f64; 6]);
+pub(crate) struct Moments([f64; 6]);
 
 impl Moments {
     #[inline]

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use super::planes::Planes;
+use super::{Measure, Pair};
 use crate::alignment::model::Model;
 use crate::alignment::{Alignment, Alphabet};
 use crate::control::Halt;
@@ -60,59 +61,45 @@ impl<'a> Columns<'a> {
         Measured { distance, shared, is_thin }
     }
 
-    /// Fills the square of the distances between some sequences, unless the halt falls due.
-    /// Gives the pairs of places in it of which nothing is known, and which are set far apart.
-    pub fn fill(&self, rows: &[usize], square: &mut [f64], halt: Halt) -> Vec<[usize; 2]> {
-        let n = rows.len();
-        let blocks = square.par_chunks_mut(ROWS_AT_ONCE * n).zip(rows.par_chunks(ROWS_AT_ONCE));
-        blocks.enumerate().filter(|_| !halt.is_due()).for_each(|(block, (distances, own))| {
-            let end = block * ROWS_AT_ONCE + own.len();
-            for (column, &other) in rows[..end].iter().enumerate() {
-                for (distances, &one) in distances.chunks_mut(n).zip(own) {
-                    let Measured { distance, is_thin, .. } = self.between(one, other);
-                    // Until they are filled in, thin pairs are marked by their sign.
-                    distances[column] = if is_thin && one != other { -1.0 } else { distance };
+    /// Fills the square of all distances, unless the halt falls due. Gives the pairs of which
+    /// nothing is known, and which are set far apart.
+    pub fn fill(&self, square: &mut [f64], halt: Halt) -> Vec<[usize; 2]> {
+        let n = self.objects();
+        let blocks = square.par_chunks_mut(ROWS_AT_ONCE * n).enumerate();
+        blocks.filter(|_| !halt.is_due()).for_each(|(block, distances)| {
+            let (first, count) = (block * ROWS_AT_ONCE, distances.len() / n);
+            for other in 0..first + count {
+                for (one, distances) in (first..).zip(distances.chunks_mut(n)) {
+                    distances[other] = if one == other { 0.0 } else { self.if_sound(one, other) };
                 }
             }
-            halt.advance(((2 * end - own.len()) * own.len()) as f64 / (n * n) as f64);
+            halt.advance(((2 * first + count) * count) as f64 / (n * n) as f64);
         });
         super::mirror(square, n);
-        self.fill_thin(rows, square, halt)
+        let rough =
+            |u, v| Some(self.between(u, v)).filter(|own| own.shared > 0).map(|own| own.distance);
+        super::fill_unknown(square, n, rough, halt)
     }
 
-    /// In a thin pair, each is stood in for by its nearest that overlaps both.
-    fn fill_thin(&self, rows: &[usize], square: &mut [f64], halt: Halt) -> Vec<[usize; 2]> {
-        let n = rows.len();
-        let guesses_of = |u: usize| -> Vec<(usize, Option<f64>)> {
-            let own = &square[u * n..][..n];
-            if halt.is_due() || own.iter().all(|&distance| distance >= 0.0) {
-                return Vec::new();
+    /// NaN for a thin pair.
+    #[inline]
+    fn if_sound(&self, one: usize, other: usize) -> f64 {
+        let Measured { distance, is_thin, .. } = self.between(one, other);
+        if is_thin { f64::NAN } else { distance }
+    }
+}
+
+impl Measure for Columns<'_> {
+    fn objects(&self) -> usize {
+        self.sizes.len()
+    }
+
+    fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>> {
+        super::in_parallel(pairs, halt, |pairs, distances| {
+            for (&[one, other], distance) in pairs.iter().zip(distances) {
+                *distance = self.if_sound(one as usize, other as usize);
             }
-            let (mut sound, thin): (Vec<_>, Vec<_>) = (0..n).partition(|&v| own[v] >= 0.0);
-            sound.sort_by(|&a, &b| own[a].total_cmp(&own[b]));
-            let guess = |v: usize| {
-                let proxy = sound.iter().find(|&&proxy| square[proxy * n + v] >= 0.0);
-                proxy.map(|&proxy| own[proxy].max(square[proxy * n + v])).or_else(|| {
-                    let measured = self.between(rows[u], rows[v]);
-                    (measured.shared > 0).then_some(measured.distance)
-                })
-            };
-            thin.into_iter().map(|v| (v, guess(v))).collect()
-        };
-        let guesses: Vec<_> = (0..n).into_par_iter().map(guesses_of).collect();
-        let mut unknown = Vec::new();
-        if guesses.iter().any(|own| !own.is_empty()) {
-            let far = square.iter().fold(0.0, |most: f64, &distance| most.max(distance));
-            square.iter_mut().for_each(|distance| *distance = distance.max(0.0));
-            for (u, own) in guesses.into_iter().enumerate() {
-                for (v, guess) in own {
-                    square[u * n + v] += guess.unwrap_or(far) / 2.0;
-                    square[v * n + u] += guess.unwrap_or(far) / 2.0;
-                    unknown.extend((guess.is_none() && u < v).then_some([u, v]));
-                }
-            }
-        }
-        unknown
+        })
     }
 }
 

@@ -1,8 +1,12 @@
-//! The matrix of distances, and the ways to fill one from data.
+//! The matrix of distances, and the ways to measure data.
 
 pub mod columns;
 mod planes;
 pub mod table;
+
+use rayon::prelude::*;
+
+use crate::control::Halt;
 
 /// A square, symmetric, finite matrix with a zero diagonal, row after row.
 #[derive(Clone, Copy)]
@@ -47,4 +51,69 @@ fn mirror(square: &mut [f64], order: usize) {
             }
         }
     }
+}
+
+/// Two different objects.
+pub type Pair = [u32; 2];
+
+/// Whatever gives the distances of the pairs that it is asked for.
+pub trait Measure: Sync {
+    /// The number of objects.
+    fn objects(&self) -> usize;
+
+    /// The distance of each pair, or NaN where that cannot be told. `None` if the halt falls due.
+    fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>>;
+}
+
+/// A thread takes so many pairs at a time.
+const PAIRS_PER_TASK: usize = 4096;
+
+/// [`Measure::of_pairs`], for a measure that is quick and runs on this pool.
+fn in_parallel(
+    pairs: &[Pair],
+    halt: Halt,
+    measure: impl Fn(&[Pair], &mut [f64]) + Sync,
+) -> Option<Vec<f64>> {
+    let mut distances = vec![0.0; pairs.len()];
+    let tasks = pairs.par_chunks(PAIRS_PER_TASK).zip(distances.par_chunks_mut(PAIRS_PER_TASK));
+    tasks.try_for_each(|(pairs, own)| (!halt.is_due()).then(|| measure(pairs, own)))?;
+    Some(distances)
+}
+
+/// Replaces each NaN of a square. Each of the pair is stood in for by its nearest whose distance
+/// to the other is known; failing that, `rough` is asked. Gives the pairs that are left after
+/// that, which are set far apart.
+pub(crate) fn fill_unknown(
+    square: &mut [f64],
+    n: usize,
+    rough: impl Fn(usize, usize) -> Option<f64> + Sync,
+    halt: Halt,
+) -> Vec<[usize; 2]> {
+    let guesses_of = |u: usize| -> Vec<(usize, Option<f64>)> {
+        let own = &square[u * n..][..n];
+        if !own.iter().any(|distance| distance.is_nan()) || halt.is_due() {
+            return Vec::new();
+        }
+        let (unknown, mut known): (Vec<_>, Vec<_>) = (0..n).partition(|&v| own[v].is_nan());
+        known.sort_by(|&a, &b| own[a].total_cmp(&own[b]));
+        let guess = |v: usize| {
+            let proxy = known.iter().find(|&&proxy| !square[proxy * n + v].is_nan());
+            proxy.map(|&proxy| own[proxy].max(square[proxy * n + v])).or_else(|| rough(u, v))
+        };
+        unknown.into_iter().map(|v| (v, guess(v))).collect()
+    };
+    let guesses: Vec<_> = (0..n).into_par_iter().with_min_len(64).map(guesses_of).collect();
+    let mut left = Vec::new();
+    if guesses.iter().any(|own| !own.is_empty()) {
+        let far = square.iter().fold(0.0, |most: f64, &distance| most.max(distance));
+        square.iter_mut().filter(|distance| distance.is_nan()).for_each(|own| *own = 0.0);
+        for (u, own) in guesses.into_iter().enumerate() {
+            for (v, guess) in own {
+                square[u * n + v] += guess.unwrap_or(far) / 2.0;
+                square[v * n + u] += guess.unwrap_or(far) / 2.0;
+                left.extend((guess.is_none() && u < v).then_some([u, v]));
+            }
+        }
+    }
+    left
 }

@@ -3,6 +3,7 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use super::{Measure, Pair};
 use crate::control::Halt;
 
 /// How two rows are compared. Each is as SciPy defines it.
@@ -80,39 +81,73 @@ impl Metric {
     }
 }
 
-/// Fills a square of distances, unless the halt falls due. Equal rows get exactly 0, which a
-/// product of matrices would not give.
-pub fn fill(table: &mut [f64], columns: usize, metric: Metric, square: &mut [f64], halt: Halt) {
-    let prepare = |row: &mut [f64]| {
-        let is_whole = !row.iter().any(|value| value.is_nan());
-        is_whole.then(|| metric.prepare(row)).is_some()
-    };
-    let is_whole: Vec<_> = table.chunks_mut(columns).map(prepare).collect();
-    let rows: Vec<_> = table.chunks(columns).zip(is_whole).collect();
-    let blocks =
-        square.par_chunks_mut(ROWS_AT_ONCE * rows.len()).zip(rows.par_chunks(ROWS_AT_ONCE));
-    blocks.for_each(|(distances, block)| {
-        if !halt.is_due() {
-            fill_block(&rows, block, metric, distances);
-            halt.advance(block.len() as f64 / rows.len() as f64);
-        }
-    });
-}
-
 /// A row, and whether it has every value.
 type Row<'a> = (&'a [f64], bool);
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn fill_block(rows: &[Row], block: &[Row], metric: Metric, distances: &mut [f64]) {
-    let mut shared = Default::default();
-    for (v, &(other, is_other_whole)) in rows.iter().enumerate() {
-        for (&(row, is_whole), distances) in block.iter().zip(distances.chunks_mut(rows.len())) {
-            distances[v] = if is_whole && is_other_whole {
-                metric.between(row, other, row.len())
-            } else {
-                metric.between_partial(row, other, &mut shared)
-            };
+/// A table, ready for any pair of its rows to be measured. Equal rows get exactly 0, which a
+/// product of matrices would not give.
+pub struct Rows<'a> {
+    rows: Vec<Row<'a>>,
+    metric: Metric,
+}
+
+impl<'a> Rows<'a> {
+    /// This may scale the rows, though no distance changes by that.
+    pub fn new(table: &'a mut [f64], columns: usize, metric: Metric) -> Self {
+        let prepared = |row: &'a mut [f64]| {
+            let is_whole = !row.iter().any(|value| value.is_nan());
+            is_whole.then(|| metric.prepare(row));
+            (&*row, is_whole)
+        };
+        Self { rows: table.chunks_mut(columns).map(prepared).collect(), metric }
+    }
+
+    /// Fills the square of all distances, unless the halt falls due.
+    pub fn fill(&self, square: &mut [f64], halt: Halt) {
+        let n = self.rows.len();
+        let blocks =
+            square.par_chunks_mut(ROWS_AT_ONCE * n).zip(self.rows.par_chunks(ROWS_AT_ONCE));
+        blocks.filter(|_| !halt.is_due()).for_each(|(distances, block)| {
+            fill_block(self, block, distances);
+            halt.advance(block.len() as f64 / n as f64);
+        });
+    }
+
+    #[inline(always)]
+    fn between(&self, one: Row, other: Row, shared: &mut [Vec<f64>; 2]) -> f64 {
+        if one.1 && other.1 {
+            self.metric.between(one.0, other.0, one.0.len())
+        } else {
+            self.metric.between_partial(one.0, other.0, shared)
         }
+    }
+}
+
+impl Measure for Rows<'_> {
+    fn objects(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>> {
+        super::in_parallel(pairs, halt, |pairs, distances| fill_pairs(self, pairs, distances))
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn fill_block(table: &Rows, block: &[Row], distances: &mut [f64]) {
+    let mut shared = Default::default();
+    for (v, &other) in table.rows.iter().enumerate() {
+        for (&row, distances) in block.iter().zip(distances.chunks_mut(table.rows.len())) {
+            distances[v] = table.between(row, other, &mut shared);
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn fill_pairs(table: &Rows, pairs: &[Pair], distances: &mut [f64]) {
+    let mut shared = Default::default();
+    for (&[u, v], distance) in pairs.iter().zip(distances) {
+        *distance = table.between(table.rows[u as usize], table.rows[v as usize], &mut shared);
     }
 }
 

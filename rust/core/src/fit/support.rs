@@ -27,7 +27,7 @@ fn is_cheapest(costs: [f64; 3], topology: usize) -> bool {
 
 /// What a quartet gives the topology: 1 if it is the cheapest, shared among any that tie.
 #[inline]
-fn vote(costs: [f64; 3], topology: usize) -> f64 {
+pub(crate) fn vote(costs: [f64; 3], topology: usize) -> f64 {
     let wins = [0, 1, 2].map(|topology| u8::from(is_cheapest(costs, topology)));
     f64::from(wins[topology]) / f64::from(wins[0] + wins[1] + wins[2])
 }

@@ -11,7 +11,8 @@ use super::fusion::Pool;
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costs, Descender};
-use crate::tree::{ANCHOR, NONE, Tree};
+use crate::tree::Tree;
+use crate::tree::hung::{Hung, with_parents};
 use crate::tuning;
 
 /// Each level's regions span this many times the leaves of those below.
@@ -32,9 +33,7 @@ pub(super) fn rework(costs: &impl Costs, mut tree: Tree, random: &mut Random, ha
         for top in hung.largest_within(span).take_while(|_| !halt.is_due()) {
             improve(costs, &hung, top, leaves, &mut above, random, halt);
         }
-        let edges = above.into_iter().enumerate().filter(|&(_, parent)| parent != NONE);
-        let edges: Vec<_> = edges.map(<[usize; 2]>::from).collect();
-        tree = Tree::from_edges(&edges).expect("each region is replaced by a tree on its leaves");
+        tree = with_parents(above);
         if span >= tree.leaves() || halt.is_due() {
             return tree;
         }
@@ -76,50 +75,4 @@ fn improve(
         above[node] = nodes[better.parent(own)];
     }
     Some(())
-}
-
-/// A tree hung from any leaf, since the side of the anchor would never be a clade.
-struct Hung {
-    parents: Vec<usize>,
-    children: Vec<[usize; 2]>,
-    sizes: Vec<usize>,
-    /// The leaves in a row, and where each clade begins in it.
-    row: Vec<usize>,
-    starts: Vec<usize>,
-}
-
-impl Hung {
-    fn new(tree: &Tree, root: usize) -> Self {
-        let nodes = tree.nodes();
-        let (mut parents, mut children) = (vec![NONE; nodes], vec![[NONE; 2]; nodes]);
-        let (mut row, mut starts, mut forks) = (Vec::new(), vec![0; nodes], Vec::new());
-        let mut pending = vec![(if root == ANCHOR { tree.top() } else { tree.parent(root) }, root)];
-        while let Some((node, parent)) = pending.pop() {
-            (parents[node], starts[node]) = (parent, row.len());
-            if tree.is_leaf(node) {
-                row.push(node);
-                continue;
-            }
-            let or_above = |child| if child == parent { tree.parent(node) } else { child };
-            children[node] = tree.children(node).map(or_above);
-            pending.extend(children[node].map(|child| (child, node)));
-            forks.push(node);
-        }
-        let mut sizes = vec![1; nodes];
-        for &fork in forks.iter().rev() {
-            sizes[fork] = sizes[children[fork][0]] + sizes[children[fork][1]];
-        }
-        sizes[root] = usize::MAX;
-        Self { parents, children, sizes, row, starts }
-    }
-
-    fn clade(&self, node: usize) -> &[usize] {
-        &self.row[self.starts[node]..][..self.sizes[node]]
-    }
-
-    /// The clades of at most so many leaves that lie in no other such.
-    fn largest_within(&self, span: usize) -> impl Iterator<Item = usize> {
-        let fits = move |node: usize| self.sizes[node] <= span;
-        (0..self.sizes.len()).filter(move |&node| fits(node) && !fits(self.parents[node]))
-    }
 }

@@ -34,12 +34,15 @@ pub(super) fn links(tree: &Hung, leaves: usize, neighbours: &[u32]) -> Vec<Vec<L
     };
     let usual = positive_median((0..leaves).map(|leaf| mean_path(leaf, each)).collect());
     let islands = islands(tree, FAR * usual);
+    let island = |leaf: usize| islands[tree.places[leaf]];
+    // Where distances fit no tree, long edges also part objects that are each other's neighbours.
+    let is_returned = |leaf: usize, other: usize| nearest(other).any(|v| island(v) == island(leaf));
     let own_paths: Vec<_> = (0..leaves).map(|leaf| mean_path(leaf, each.min(2))).collect();
     // Below 1 for a far link: the length from which it would count as far, over its own.
     let nearness = |leaf: usize, other: usize| {
-        let is_abroad = islands[tree.places[leaf]] != islands[tree.places[other]];
         let nearness = FAR * own_paths[other].max(usual) / paths.between(leaf, other);
-        if is_abroad { nearness.min(1.0) } else { 1.0 }
+        let is_far = nearness < 1.0 && island(leaf) != island(other) && !is_returned(leaf, other);
+        if is_far { nearness } else { 1.0 }
     };
 
     let mut links = vec![Vec::new(); tree.parents.len()];

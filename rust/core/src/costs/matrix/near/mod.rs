@@ -17,6 +17,7 @@ mod similarity;
 use std::time::Duration;
 
 pub use self::draws::Draws;
+pub(crate) use self::similarity::Nearest;
 use super::weighting::{Formulas, Side, Weighting};
 use super::{Distances, Entries};
 use crate::Random;

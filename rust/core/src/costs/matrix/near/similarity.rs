@@ -25,7 +25,7 @@ const NEAREST: usize = 200;
 const WHOLE_ITERATIONS: usize = 6;
 
 /// For each leaf, its nearest others with d(u,v) less the halves of both, which is at least zero.
-struct Nearest(Vec<Vec<(f64, u32)>>);
+pub(crate) struct Nearest(pub Vec<Vec<(f64, u32)>>);
 
 /// The similarities of centred distances, with minus the sum of each row on the diagonal.
 pub(super) fn balanced(distances: Entries, halt: Halt) -> Option<Vec<f64>> {
@@ -40,14 +40,8 @@ pub(super) fn balanced(distances: Entries, halt: Halt) -> Option<Vec<f64>> {
         || Nearest::new(distances, &halves, halt),
     );
     (!halt.is_due()).then_some(())?;
-    let [mut low, mut high] = [BETAS[0], (STEEPEST_GAP / gap).clamp(BETAS[0], BETAS[1])];
-    for _ in (0..BISECTIONS).take_while(|_| !halt.is_due()) {
-        let beta = (low * high).sqrt();
-        let neighbours = nearest.balance(beta, TRIAL_ITERATIONS, halt).1;
-        *if neighbours > NEIGHBOURS { &mut low } else { &mut high } = beta;
-    }
-    let beta = (low * high).sqrt();
-    let mut scales = nearest.balance(beta, FINAL_ITERATIONS, halt).0;
+    let beta = nearest.beta(STEEPEST_GAP / gap, halt);
+    let mut scales = nearest.scales(beta, halt);
 
     drop(nearest);
     let mut values = vec![0.0; n * n];
@@ -95,6 +89,22 @@ impl Nearest {
             others.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
             others[..count].to_vec()
         }))
+    }
+
+    /// The β that gives a typical leaf its effective neighbours, if that is no steeper than this.
+    pub fn beta(&self, steepest: f64, halt: Halt) -> f64 {
+        let [mut low, mut high] = [BETAS[0], steepest.clamp(BETAS[0], BETAS[1])];
+        for _ in (0..BISECTIONS).take_while(|_| !halt.is_due()) {
+            let beta = (low * high).sqrt();
+            let neighbours = self.balance(beta, TRIAL_ITERATIONS, halt).1;
+            *if neighbours > NEIGHBOURS { &mut low } else { &mut high } = beta;
+        }
+        (low * high).sqrt()
+    }
+
+    /// r.
+    pub fn scales(&self, beta: f64, halt: Halt) -> Vec<f64> {
+        self.balance(beta, FINAL_ITERATIONS, halt).0
     }
 
     /// r, and the geometric mean of the leaves' effective neighbours.

@@ -1,0 +1,47 @@
+//! A few leaves that stand for a subtree: those that are fewest edges from its root.
+
+use crate::tree::NONE;
+use crate::tree::hung::Hung;
+
+/// The depth and number of some leaves, the shallowest first.
+type Few = Vec<(u32, u32)>;
+
+/// Those of the clade of each node, and of all that is outside it.
+pub struct Delegates {
+    inside: Vec<Few>,
+    outside: Vec<Few>,
+}
+
+impl Delegates {
+    pub fn new(hung: &Hung, count: usize) -> Self {
+        let joined = |one: &Few, other: &Few| {
+            let mut both: Few =
+                one.iter().chain(other).map(|&(depth, leaf)| (depth + 1, leaf)).collect();
+            both.sort_unstable();
+            both[..count.min(both.len())].to_vec()
+        };
+        let mut inside: Vec<Few> =
+            (0..hung.parents.len() as u32).map(|node| vec![(0, node)]).collect();
+        for &fork in hung.forks.iter().rev() {
+            let [left, right] = hung.children[fork];
+            inside[fork] = joined(&inside[left], &inside[right]);
+        }
+        let mut outside = vec![Few::new(); inside.len()];
+        for &fork in &hung.forks {
+            let parent = hung.parents[fork];
+            outside[fork] = match hung.parents[parent] {
+                NONE => inside[parent].clone(),
+                _ => joined(&outside[parent], &inside[hung.sibling(fork)]),
+            };
+        }
+        Self { inside, outside }
+    }
+
+    pub fn of_clade(&self, node: usize) -> impl Iterator<Item = u32> {
+        self.inside[node].iter().map(|&(_, leaf)| leaf)
+    }
+
+    pub fn outside(&self, fork: usize) -> impl Iterator<Item = u32> {
+        self.outside[fork].iter().map(|&(_, leaf)| leaf)
+    }
+}

@@ -1,0 +1,96 @@
+//! The near weighting without a matrix, in memory that grows as the number of objects does.
+//!
+//! Each object has only about nine effective neighbours, so most pairs need never be measured.
+//! The `nearest` few of each make a `graph`, the graph gives a tree to `start` from, and passes
+//! over its `regions` improve that.
+
+mod batches;
+mod delegates;
+pub mod fit;
+mod graph;
+mod nearest;
+pub mod regions;
+mod start;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use rand::SeedableRng;
+
+use self::graph::Graph;
+use self::nearest::Lists;
+use self::regions::{Pass, Solver};
+use crate::control::{Control, Phase};
+use crate::distances::Measure;
+use crate::tree::Tree;
+use crate::{Random, memory, tuning};
+
+/// Of a time limit, finding the neighbours may take this share.
+const SHARE_OF_THE_NEIGHBOURS: f64 = 0.5;
+/// For the graph, its copies while it is weighed and joined, and the delegates.
+const BYTES_PER_OBJECT: usize = 3000;
+
+/// What is known of at least four objects, once their neighbours have been found.
+pub struct Sparse {
+    nearest: Lists,
+    graph: Graph,
+}
+
+/// What a search without a matrix found.
+pub struct Found {
+    /// The neighbours, by which any tree can be judged.
+    pub sparse: Sparse,
+    /// The tree.
+    pub tree: Tree,
+    /// The passes that were finished.
+    pub passes: usize,
+    /// Whether that is all of them.
+    pub is_finished: bool,
+    /// Objects that no measured pair ties to the others.
+    pub loose: Vec<u32>,
+}
+
+/// Finds a tree. After a halt it is the best that the pairs measured until then give.
+pub fn search(
+    measure: &dyn Measure,
+    solver: &Solver,
+    seed: u64,
+    deadline: Option<Instant>,
+    control: &Control,
+) -> Found {
+    memory::reserve(BYTES_PER_OBJECT * measure.objects());
+    let (random, now) = (&mut Random::seed_from_u64(seed), Instant::now());
+    let halt = control.until(deadline);
+    let sooner =
+        |end: Instant| now + end.saturating_duration_since(now).mul_f64(SHARE_OF_THE_NEIGHBOURS);
+    let everyone: Vec<_> = (0..measure.objects() as u32).collect();
+
+    control.enter(Phase::Neighbours);
+    let nearest = nearest::find(measure, &everyone, random, control.until(deadline.map(sooner)));
+    control.enter(Phase::Start);
+    let graph = Graph::new(&nearest);
+    let (mut tree, loose) = start::joined(measure, &graph, random, halt);
+
+    control.enter(Phase::Search);
+    let (sizes, mut passes) = (tuning::FORKS_OF_A_REGION, 0);
+    for &size in sizes.iter().take_while(|_| !halt.is_due()) {
+        control.update(|status| status.tree = Some(Arc::new(tree.clone())));
+        let share = 1.0 / sizes.len() as f64;
+        tree = Pass { measure, graph: &graph, solver, size, share }.over(&tree, random, halt);
+        passes += usize::from(!halt.is_due());
+    }
+    let is_finished = passes == sizes.len();
+    Found { sparse: Sparse { nearest, graph }, tree, passes, is_finished, loose }
+}
+
+impl Sparse {
+    /// Equally many neighbours for one object after another, the nearest first. An object that
+    /// has too few is its own for the rest.
+    pub fn neighbours(&self) -> Vec<u32> {
+        let each = tuning::NEIGHBOURS.min(self.nearest.lists.len().isqrt());
+        let rows = (0..).zip(&self.nearest.lists).map(|(object, list)| {
+            list.iter().map(|own| own.object).chain(std::iter::repeat(object)).take(each)
+        });
+        rows.flatten().collect()
+    }
+}

@@ -1,0 +1,63 @@
+//! A tree hung from any leaf, since the side of the anchor would never be a clade.
+
+use super::{ANCHOR, NONE, Tree};
+
+/// Its root is the one node without a parent, and has the size `usize::MAX`.
+pub struct Hung {
+    pub parents: Vec<usize>,
+    pub children: Vec<[usize; 2]>,
+    pub sizes: Vec<usize>,
+    /// The leaves in a row, and where each clade begins in it.
+    pub row: Vec<usize>,
+    pub starts: Vec<usize>,
+    /// Each before those below it.
+    pub forks: Vec<usize>,
+}
+
+impl Hung {
+    pub fn new(tree: &Tree, root: usize) -> Self {
+        let nodes = tree.nodes();
+        let (mut parents, mut children) = (vec![NONE; nodes], vec![[NONE; 2]; nodes]);
+        let (mut row, mut starts, mut forks) = (Vec::new(), vec![0; nodes], Vec::new());
+        let mut pending = vec![(if root == ANCHOR { tree.top() } else { tree.parent(root) }, root)];
+        while let Some((node, parent)) = pending.pop() {
+            (parents[node], starts[node]) = (parent, row.len());
+            if tree.is_leaf(node) {
+                row.push(node);
+                continue;
+            }
+            let or_above = |child| if child == parent { tree.parent(node) } else { child };
+            children[node] = tree.children(node).map(or_above);
+            pending.extend(children[node].map(|child| (child, node)));
+            forks.push(node);
+        }
+        let mut sizes = vec![1; nodes];
+        for &fork in forks.iter().rev() {
+            sizes[fork] = sizes[children[fork][0]] + sizes[children[fork][1]];
+        }
+        sizes[root] = usize::MAX;
+        Self { parents, children, sizes, row, starts, forks }
+    }
+
+    pub fn clade(&self, node: usize) -> &[usize] {
+        &self.row[self.starts[node]..][..self.sizes[node]]
+    }
+
+    /// The clades of at most so many leaves that lie in no other such.
+    pub fn largest_within(&self, span: usize) -> impl Iterator<Item = usize> {
+        let fits = move |node: usize| self.sizes[node] <= span;
+        (0..self.sizes.len()).filter(move |&node| fits(node) && !fits(self.parents[node]))
+    }
+
+    pub fn sibling(&self, node: usize) -> usize {
+        let [left, right] = self.children[self.parents[node]];
+        left ^ right ^ node
+    }
+}
+
+/// The tree in which each node but one has this parent.
+pub fn with_parents(parents: Vec<usize>) -> Tree {
+    let edges = parents.into_iter().enumerate().filter(|&(_, parent)| parent != NONE);
+    Tree::from_edges(&edges.map(<[usize; 2]>::from).collect::<Vec<_>>())
+        .expect("each region is replaced by a tree on its leaves")
+}
