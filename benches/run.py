@@ -19,6 +19,7 @@ import species_trees
 import text_trees
 import threads_and_stopping
 import true_splits
+import without_a_matrix
 
 
 def plain() -> None:
@@ -48,6 +49,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
         true_splits.clusters,
         alignment_trees.alignments,
         alignment_trees.support,
+        without_a_matrix.many_sequences,
+        without_a_matrix.many_rows,
+        without_a_matrix.many_texts,
         ncd_speed.compression,
         genome_trees.small_genomes,
         genome_trees.bacteria,

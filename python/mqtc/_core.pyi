@@ -135,7 +135,7 @@ class Problem:
 
 _OfPairs: TypeAlias = Callable[[NDArray[np.uint32]], Iterator[NDArray[np.float64] | None]]
 _Source: TypeAlias = tuple[NDArray[np.float64], str] | tuple[int, _OfPairs] | _Rows
-_Region: TypeAlias = tuple[NDArray[np.float64], _Parents]
+_Region: TypeAlias = tuple[NDArray[np.float64], list[list[int]]]
 
 @final
 class Sparse:
@@ -200,7 +200,7 @@ def between_rows(
     threads: int | None,
     report: _Report | None,
 ) -> None: ...
-def solve_region(distances: NDArray[np.float64], start: _Parents) -> _Parents: ...
+def solve_region(distances: NDArray[np.float64], edges: list[list[int]]) -> list[int]: ...
 def survey_columns(rows: _Rows) -> tuple[float, list[float]]: ...
 def between_columns(
     rows: _Rows, square: NDArray[np.float64], threads: int | None, report: _Report | None

@@ -34,7 +34,7 @@ PAIRS = ("auto", "all", "sparse")
 # From here on it is quicker than all pairs, and as true. That is sooner where a pair is dear.
 _LEAST_OBJECTS = {Objects: 1000, Alignment: 3000, Table: 5000}
 # The quartets from which S(T) is estimated: in all, or for each object where a pair is dear.
-_DRAWS, _DEAR_DRAWS, _LEAST_DRAWS = 200_000, 2, 500
+_DRAWS, _DEAR_DRAWS, _LEAST_DRAWS = 100_000, 2, 500
 
 
 def is_sparse_for(pairs: str, chosen: Chosen | None, needs: Mapping[str, object]) -> bool:
@@ -147,7 +147,9 @@ def _of_all_leaves(of_kept: dict[int, float], chosen: Chosen, _: Tree) -> dict[s
 
 
 def _solve(_: object, __: Flag, task: tuple[int, _Region]) -> list[int]:
-    return solve_region(*task[1])
+    distances, edges = task[1]
+    # What has come over a network may not be aligned.
+    return solve_region(distances.copy(), edges)
 
 
 def _solve_all(

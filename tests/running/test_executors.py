@@ -30,6 +30,7 @@ from helpers import (
     stored,
     wait_until,
 )
+from simulate import texts
 
 GENOMES = [dna(8000, seed % 4) + dna(8000, seed + 9) for seed in range(30)]
 
@@ -251,6 +252,19 @@ def test_killing_a_dask_worker_changes_nothing(cluster, problem, local_distances
         assert np.array_equal(mqtc.ncd(GENOMES, **options), local_distances)
     else:
         assert mqtc.solve(problem[0], **options).score >= problem[1] - 1e-8
+    assert victim.poll() is not None
+
+
+@pytest.mark.slow
+def test_sparse_pairs_and_regions_outlive_a_dask_worker(cluster):
+    (client, (victim, _)), objects = cluster, texts(400, 0.3, 0)[1]
+
+    def kill_midway(report):
+        if (report.fraction or 0) > 0.3:
+            victim.kill()
+
+    spread = mqtc.cluster(objects, pairs="sparse", executor=client, progress=kill_midway)
+    assert spread.tree.to_newick() == mqtc.cluster(objects, pairs="sparse").tree.to_newick()
     assert victim.poll() is not None
 
 

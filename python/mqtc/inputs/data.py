@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,7 +69,7 @@ def with_rows(data: _Data, rows: list[int]) -> _Data:
     own: Any = (
         [data.contents[row] for row in rows] if isinstance(data, Objects) else fields[1][rows]
     )
-    return cast(_Data, type(data)(tuple(data.labels[row] for row in rows), own, *fields[2:]))
+    return type(data)(tuple(data.labels[row] for row in rows), own, *fields[2:])
 
 
 class Paths(tuple[StrPath, ...]):

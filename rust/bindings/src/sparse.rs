@@ -5,7 +5,6 @@ use std::sync::atomic::Ordering;
 use mqtc_core::control::{Halt, Phase};
 use mqtc_core::sparse::regions::{self, Task};
 use mqtc_core::sparse::{self, Found, fit};
-use mqtc_core::tree::Tree;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -38,7 +37,7 @@ impl Sparse {
         let watch = Watch { threads: settings.threads, report };
         let (found, cause) = source.run(py, &ledger, watch, |measure, calls, control| {
             let solve = |tasks: &[Task], halt: Halt| match &solver {
-                Some(solver) => elsewhere(solver, calls, tasks, halt).unwrap_or_default(),
+                Some(solver) => elsewhere(solver, calls, tasks, halt),
                 None => regions::locally(tasks, halt),
             };
             sparse::search(measure, &solve, options.seed, options.deadline, control)
@@ -117,19 +116,20 @@ impl Sparse {
     }
 }
 
-fn elsewhere(solver: &Py<PyAny>, calls: &Calls, tasks: &[Task], halt: Halt) -> Option<Vec<Tree>> {
+fn elsewhere(
+    solver: &Py<PyAny>,
+    calls: &Calls,
+    tasks: &[Task],
+    halt: Halt,
+) -> Option<Vec<Parents>> {
     calls.answer(
         halt,
         |py| {
-            let arguments = tasks.iter().map(|Task { distances, start }| {
-                (PyArray1::from_slice(py, distances), Numbered::new(start).parents)
-            });
-            solver.bind(py).call1((arguments.collect::<Vec<_>>(),))
+            let arguments =
+                |task: &Task| (PyArray1::from_slice(py, &task.distances), task.edges.clone());
+            solver.bind(py).call1((tasks.iter().map(arguments).collect::<Vec<_>>(),))
         },
-        |answer| {
-            let trees = answer.extract::<Vec<Parents>>()?.into_iter().zip(tasks);
-            trees.map(|(parents, task)| tree_from(&parents, task.start.leaves())).collect()
-        },
+        |answer| answer.extract(),
     )
 }
 
@@ -138,10 +138,10 @@ fn elsewhere(solver: &Py<PyAny>, calls: &Calls, tasks: &[Task], halt: Halt) -> O
 pub fn solve_region(
     py: Python,
     distances: PyReadonlyArray1<f64>,
-    start: Parents,
+    edges: Vec<[usize; 2]>,
 ) -> PyResult<Parents> {
-    let distances = distances.as_slice()?.to_vec();
-    let task = Task { start: tree_from(&start, distances.len().isqrt())?, distances };
+    let task = Task { distances: distances.as_slice()?.to_vec(), edges };
     let watch = Watch { threads: Some(1), report: None };
-    watch.run(py, |control| Numbered::new(&task.solve(control.until(None))).parents)
+    let solved = watch.run(py, |control| task.solve(control.until(None)))?;
+    solved.ok_or_else(|| input_error("the region is damaged"))
 }

@@ -49,6 +49,8 @@ pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
 pub const FORKS_OF_A_PIECE: Range<usize> = 4..100;
 /// Pieces shrink so that their partial likelihoods take no more than this.
 pub const BYTES_OF_A_PIECE: usize = 256 << 20;
+/// With more leaves, the few wrong edges of a first tree hardly change the rate of a site.
+pub const MOST_LEAVES_RATED_TWICE: usize = 1000;
 /// More pairs of sequences would tell the rates of exchange no better.
 pub const MOST_PAIRS_FOR_GTR: usize = 1000;
 
@@ -56,5 +58,3 @@ pub const MOST_PAIRS_FOR_GTR: usize = 1000;
 
 /// The neighbours that are found for each object. The pairs that this takes grow as its square.
 pub const NEIGHBOURS: usize = 20;
-/// The most forks of a region in each pass. They differ so that the borders fall elsewhere.
-pub const FORKS_OF_A_REGION: [usize; 3] = [200, 130, 250];

@@ -19,7 +19,7 @@ use rand::SeedableRng;
 
 use self::graph::Graph;
 use self::nearest::Lists;
-use self::regions::{Pass, Solver};
+use self::regions::{Pass, SCALES, Solver};
 use crate::control::{Control, Phase};
 use crate::distances::Measure;
 use crate::tree::Tree;
@@ -72,14 +72,13 @@ pub fn search(
     let (mut tree, loose) = start::joined(measure, &graph, random, halt);
 
     control.enter(Phase::Search);
-    let (sizes, mut passes) = (tuning::FORKS_OF_A_REGION, 0);
-    for &size in sizes.iter().take_while(|_| !halt.is_due()) {
+    let (share, mut passes) = (1.0 / SCALES.len() as f64, 0);
+    for scale in SCALES.into_iter().take_while(|_| !halt.is_due()) {
         control.update(|status| status.tree = Some(Arc::new(tree.clone())));
-        let share = 1.0 / sizes.len() as f64;
-        tree = Pass { measure, graph: &graph, solver, size, share }.over(&tree, random, halt);
+        tree = Pass { measure, graph: &graph, solver, scale, share }.over(&tree, random, halt);
         passes += usize::from(!halt.is_due());
     }
-    let is_finished = passes == sizes.len();
+    let is_finished = passes == SCALES.len();
     Found { sparse: Sparse { nearest, graph }, tree, passes, is_finished, loose }
 }
 

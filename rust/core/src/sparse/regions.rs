@@ -1,13 +1,13 @@
 //! One pass over a large tree, in which each region is searched as a small matrix of its own.
 //!
-//! The *tips* of a region are the subtrees that hang from it, most of them single leaves. The
+//! The *tips* of a region are the leaves and subtrees that hang from it. The
 //! similarity of two tips is the sum over all pairs between them that are measured: those of
 //! their delegates, and those of the graph. The delegates tell how far groups are related, which
 //! sequences need, and the graph where near groups touch, which tables need.
 
 use rand::RngExt;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::batches::{Measured, all_among, in_batches};
 use super::delegates::Delegates;
@@ -20,7 +20,28 @@ use crate::tree::Tree;
 use crate::tree::hung::{Hung, with_parents};
 use crate::{Random, Square};
 
-const DELEGATES: usize = 8;
+/// How a pass parts the tree.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    /// The most forks of a region.
+    forks: usize,
+    /// A clade of fewer leaves moves as a whole.
+    least_leaves: usize,
+    /// Those of each tip. Where most tips are clades, the pairs grow as the square of this.
+    delegates: usize,
+}
+
+/// From fine to coarse and back, so that a stray leaf can rise out of its clade, cross the tree
+/// and sink into another. Sizes differ, so that the borders fall elsewhere each time.
+pub(super) const SCALES: [Scale; 6] = [
+    Scale { forks: 100, least_leaves: 0, delegates: 8 },
+    Scale { forks: 150, least_leaves: 20, delegates: 3 },
+    Scale { forks: 250, least_leaves: 400, delegates: 4 },
+    Scale { forks: 150, least_leaves: 20, delegates: 3 },
+    Scale { forks: 130, least_leaves: 0, delegates: 8 },
+    Scale { forks: 200, least_leaves: 0, delegates: 8 },
+];
+
 /// Subtrees that are this many times the rest of a region lie far apart, as on a ladder, and the
 /// links between them are not worth looking for.
 const DWARFING: usize = 8;
@@ -29,24 +50,31 @@ const DWARFING: usize = 8;
 pub struct Task {
     /// The square of the distances between its tips.
     pub distances: Vec<f64>,
-    /// How they are joined so far.
-    pub start: Tree,
+    /// The edges by which they are joined so far. The tips are the first nodes.
+    pub edges: Vec<[usize; 2]>,
 }
 
 impl Task {
-    /// The best way to join the tips that is found before the halt falls due.
-    pub fn solve(&self, halt: Halt) -> Tree {
-        let square = Square::new(&self.distances, self.start.leaves());
-        let Some(near) = Near::new(square, halt) else { return self.start.clone() };
-        near.descender().descend(self.start.clone(), halt).tree
+    /// The parent of each node in the best tree that is found before the halt falls due. The first
+    /// tip has none. `None` for a damaged task.
+    pub fn solve(&self, halt: Halt) -> Option<Parents> {
+        let mut tree = Tree::from_edges(&self.edges).ok()?;
+        (self.distances.len() == tree.leaves().pow(2) && tree.leaves() > 3).then_some(())?;
+        if let Some(near) = Near::new(Square::new(&self.distances, tree.leaves()), halt) {
+            tree = near.descender().descend(tree, halt).tree;
+        }
+        Some((0..tree.nodes()).map(|node| tree.parent(node)).collect())
     }
 }
 
-/// Whatever gets tasks solved. It may give fewer trees than tasks if the halt falls due.
-pub type Solver<'a> = dyn Fn(&[Task], Halt) -> Vec<Tree> + Sync + 'a;
+/// The answer to a task.
+pub type Parents = Vec<usize>;
+
+/// Whatever gets tasks solved. It gives no answers if the halt falls due before it has all.
+pub type Solver<'a> = dyn Fn(&[Task], Halt) -> Option<Vec<Parents>> + Sync + 'a;
 
 /// Solves them on this pool.
-pub fn locally(tasks: &[Task], halt: Halt) -> Vec<Tree> {
+pub fn locally(tasks: &[Task], halt: Halt) -> Option<Vec<Parents>> {
     tasks.par_iter().map(|task| task.solve(halt)).collect()
 }
 
@@ -64,8 +92,7 @@ pub(super) struct Pass<'a> {
     pub measure: &'a dyn Measure,
     pub graph: &'a Graph,
     pub solver: &'a Solver<'a>,
-    /// The most forks of a region.
-    pub size: usize,
+    pub scale: Scale,
     /// Its share of the progress.
     pub share: f64,
 }
@@ -74,18 +101,21 @@ impl Pass<'_> {
     /// The tree with its regions improved, as far as the halt allows.
     pub fn over(&self, tree: &Tree, random: &mut Random, halt: Halt) -> Tree {
         let hung = Hung::new(tree, random.random_range(0..tree.leaves()));
-        let delegates = Delegates::new(&hung, DELEGATES);
-        let mut above = hung.parents.clone();
-        let regions = parted(&hung, self.size).into_iter().filter(|forks| forks.len() > 1);
+        let delegates = Delegates::new(&hung, self.scale.delegates);
+        let (mut above, mut reported) = (hung.parents.clone(), 0.0);
+        let regions = parted(&hung, self.scale).into_iter().filter(|forks| forks.len() > 1);
         let regions = regions.map(|forks| Region::new(&hung, forks, &delegates));
         let list = |region: &Region, pairs: &mut _| all_among(&region.delegates, pairs);
         in_batches(self.measure, regions, list, halt, |batch| {
             let tasks: Vec<_> = batch.par_iter().map(|own| self.task(&hung, own, halt)).collect();
-            for (own, better) in batch.iter().zip((self.solver)(&tasks, halt)) {
+            for (own, better) in batch.iter().zip((self.solver)(&tasks, halt).unwrap_or_default()) {
                 own.item.rejoin(&better, &mut above);
-                halt.advance(self.share * (better.leaves() - 2) as f64 / tree.leaves() as f64);
+                let done = self.share * (own.item.tips() - 2) as f64 / tree.leaves() as f64;
+                halt.advance(done);
+                reported += done;
             }
         });
+        halt.advance(self.share - reported);
         with_parents(above)
     }
 
@@ -107,18 +137,18 @@ impl Pass<'_> {
         region.for_each_link(hung, graph, add);
         (0..tips).for_each(|tip| square[tip * tips + tip] = 0.0);
         fill_unknown(&mut square, tips, |_, _| None, halt);
-        Task { distances: square, start: region.tree(hung) }
+        Task { distances: square, edges: region.edges(hung) }
     }
 }
 
 /// The forks of regions that cover the tree, each from its top down.
-fn parted(hung: &Hung, size: usize) -> Vec<Vec<usize>> {
+fn parted(hung: &Hung, scale: Scale) -> Vec<Vec<usize>> {
     let (mut counts, mut tops) = (vec![0; hung.parents.len()], vec![hung.forks[0]]);
-    for &fork in hung.forks.iter().rev() {
+    for &fork in hung.forks.iter().rev().filter(|&&fork| hung.sizes[fork] >= scale.least_leaves) {
         let mut children = hung.children[fork];
         children.sort_by_key(|&child| counts[child]);
         for child in children.into_iter().rev() {
-            if counts[children[0]] + counts[children[1]] >= size {
+            if counts[children[0]] + counts[children[1]] >= scale.forks {
                 counts[child] = 0;
                 tops.push(child);
             }
@@ -153,18 +183,19 @@ impl Region {
         self.nodes.len() / 2 + 1
     }
 
-    fn tree(&self, hung: &Hung) -> Tree {
-        let numbers: rustc_hash::FxHashMap<_, _> = self.nodes.iter().zip(0..).collect();
+    fn edges(&self, hung: &Hung) -> Vec<[usize; 2]> {
+        let numbers: FxHashMap<_, _> = self.nodes.iter().zip(0..).collect();
         let edges = (1..self.nodes.len()).map(|own| [own, numbers[&hung.parents[self.nodes[own]]]]);
-        Tree::from_edges(&edges.collect::<Vec<_>>()).expect("a region is connected")
+        edges.collect()
     }
 
     /// Sets the parents of its nodes. Its top keeps its number, by which the region above knows it.
-    fn rejoin(&self, better: &Tree, above: &mut [usize]) {
+    fn rejoin(&self, better: &Parents, above: &mut [usize]) {
         let mut nodes = self.nodes.clone();
-        nodes.swap(self.tips(), better.top());
-        for own in (1..nodes.len()).filter(|&own| own != better.top()) {
-            above[nodes[own]] = nodes[better.parent(own)];
+        let top = better.iter().position(|&parent| parent == 0).expect("a fork is next to tip 0");
+        nodes.swap(self.tips(), top);
+        for own in (1..nodes.len()).filter(|&own| own != top) {
+            above[nodes[own]] = nodes[better[own]];
         }
     }
 

@@ -85,21 +85,26 @@ fn near_pairs(alignment: &Alignment, tree: &Tree) -> Vec<[usize; 2]> {
 
 fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) -> Refined {
     rescale(&mut tree, |length| length.max(sites.short()).min(1.0));
+    let is_small = tree.leaves() <= tuning::MOST_LEAVES_RATED_TWICE;
     visit(&sites, &mut tree, halt, 0.2, |messages, piece| {
-        (0..2).for_each(|_| messages.fit_lengths(piece, halt));
+        (0..if is_small { 2 } else { 1 }).for_each(|_| messages.fit_lengths(piece, halt));
     });
     learn_rates(&mut sites, &mut tree, halt);
-    visit(&sites, &mut tree, halt, 0.3, |messages, piece| {
+    visit(&sites, &mut tree, halt, 0.4, |messages, piece| {
         messages.fit_lengths(piece, halt);
         turn_edges(piece, messages, halt);
     });
-    // Rates that were learnt on a wrong tree would defend it.
-    learn_rates(&mut sites, &mut tree, halt);
-    visit(&sites, &mut tree, halt, 0.5, |messages, piece| {
-        messages.fit_lengths(piece, halt);
+    if is_small {
+        // Rates that were learnt on a wrong tree would defend it.
+        learn_rates(&mut sites, &mut tree, halt);
+    }
+    visit(&sites, &mut tree, halt, 0.4, |messages, piece| {
+        if is_small {
+            messages.fit_lengths(piece, halt);
+        }
         messages.transfer_subtrees(piece, halt);
         for slot in piece.downward() {
-            piece.update(slot, |edge| edge.is_awake = true);
+            piece.update(slot, |edge| edge.is_awake |= is_small || transfers::is_in_doubt(*edge));
         }
         turn_edges(piece, messages, halt);
     });

@@ -87,14 +87,22 @@ impl<'a, const K: usize> Sites<'a, K> {
     /// The partial likelihood of one sequence.
     pub fn of_leaf(&self, leaf: usize) -> Partial<K> {
         let row = self.alignment.row(leaf);
-        let of_block = |patterns: &[Pattern]| {
+        let sets = |patterns: &[Pattern]| {
             let mut sets = [u32::MAX; SITES];
             for (set, pattern) in sets.iter_mut().zip(patterns) {
                 *set = self.alignment.set(row[pattern.column]) as u32;
             }
-            std::array::from_fn(|state| Block(sets.map(|set| (set >> state & 1) as f32)))
+            sets
         };
-        self.patterns.chunks(SITES).map(of_block).collect()
+        let mut partial = vec![[Block([0.0; SITES]); K]; self.weights.len()];
+        for (states, sets) in partial.iter_mut().zip(self.patterns.chunks(SITES).map(sets)) {
+            for (state, block) in states.iter_mut().enumerate() {
+                for (value, set) in block.0.iter_mut().zip(sets) {
+                    *value = if set & 1 << state == 0 { 0.0 } else { 1.0 };
+                }
+            }
+        }
+        partial
     }
 
     /// The bytes of one partial likelihood.

@@ -37,7 +37,7 @@ impl<const K: usize> Messages<'_, K> {
         // Each edge to go on from, what arrives at its far end without the mover, and its steps.
         let mut pending = Vec::new();
         for [ahead, behind] in [[one, other], [other, one]] {
-            if is_in_doubt(tree, ahead) {
+            if tree.beyond(ahead).is_some() && is_in_doubt(tree.edge(ahead)) {
                 let arrived =
                     carried(sites, &self.beyond(tree, behind), joined_length(tree, mover));
                 pending.push((ahead, arrived, 1));
@@ -108,8 +108,7 @@ fn joined_length(tree: &Unrooted, mover: Slot) -> f64 {
     beside(mover).map(|slot| tree.edge(slot).length).iter().sum::<f64>().min(LONGEST)
 }
 
-fn is_in_doubt(tree: &Unrooted, slot: Slot) -> bool {
-    let is_close = |[own, one, other]: [f64; 3]| own - one.max(other) <= MARGIN;
-    let edge = tree.edge(slot);
-    tree.beyond(slot).is_some() && (edge.is_awake || edge.merits.is_none_or(is_close))
+/// Whether another pairing of an edge may be within the margin of its own.
+pub fn is_in_doubt(edge: Edge) -> bool {
+    edge.is_awake || edge.merits.is_none_or(|[own, one, other]| own - one.max(other) <= MARGIN)
 }
