@@ -67,17 +67,16 @@ pub fn carried_with<'a, S: Simd, const K: usize>(
     partial: &'a Partial<K>,
     length: f64,
 ) -> Partial<K> {
-    let decays = decays(simd, sites, length);
-    let mut arrived = Vec::with_capacity(partial.len());
-    for (states, &class) in partial.iter().zip(&sites.classes) {
-        let (mut change, mut sums) = (*states, *states);
+    let (decays, left, right) = (decays(simd, sites, length), sites.left, sites.right);
+    let mut arrived = partial.clone();
+    for (states, &class) in arrived.iter_mut().zip(&sites.classes) {
+        let mut change = *states;
         for (k, change) in change.iter_mut().enumerate().skip(1) {
-            *change = (dot(simd, states, 0, |s| sites.left[k][s]) * entry(&decays, k, class)).1;
+            *change = (dot(simd, states, 0, |s| left[k][s]) * entry(&decays, k, class)).1;
         }
-        for (sum, right) in sums.iter_mut().zip(&sites.right) {
+        for (sum, right) in states.iter_mut().zip(&right) {
             *sum = (dot(simd, &change, 1, |k| right[k]) + *sum).at_least(LEAST_PARTIAL).1;
         }
-        arrived.push(sums);
     }
     arrived
 }
@@ -149,13 +148,13 @@ pub fn curve_with<'a, S: Simd, const K: usize>(
     one: &'a Partial<K>,
     other: &'a Partial<K>,
 ) -> Curve<K> {
-    let mut terms = Vec::with_capacity(one.len());
-    for (one, other) in one.iter().zip(other) {
-        let mut own = [dot(simd, &times(simd, one, other), 0, |s| sites.frequencies[s]).1; K];
-        for (term, left) in own.iter_mut().zip(&sites.left).skip(1) {
-            *term = (dot(simd, one, 0, |s| left[s]) * dot(simd, other, 0, |s| left[s])).1;
+    let (mut terms, left, frequencies) = (one.clone(), sites.left, sites.frequencies);
+    for (own, other) in terms.iter_mut().zip(other) {
+        let one = *own;
+        own[0] = dot(simd, &times(simd, &one, other), 0, |s| frequencies[s]).1;
+        for (term, left) in own.iter_mut().zip(&left).skip(1) {
+            *term = (dot(simd, &one, 0, |s| left[s]) * dot(simd, other, 0, |s| left[s])).1;
         }
-        terms.push(own);
     }
     Curve(terms)
 }

@@ -87,18 +87,14 @@ impl<'a, const K: usize> Sites<'a, K> {
     /// The partial likelihood of one sequence.
     pub fn of_leaf(&self, leaf: usize) -> Partial<K> {
         let row = self.alignment.row(leaf);
-        let sets = |patterns: &[Pattern]| {
-            let mut sets = [u32::MAX; SITES];
-            for (set, pattern) in sets.iter_mut().zip(patterns) {
-                *set = self.alignment.set(row[pattern.column]) as u32;
-            }
-            sets
-        };
         let mut partial = vec![[Block([0.0; SITES]); K]; self.weights.len()];
-        for (states, sets) in partial.iter_mut().zip(self.patterns.chunks(SITES).map(sets)) {
-            for (state, block) in states.iter_mut().enumerate() {
-                for (value, set) in block.0.iter_mut().zip(sets) {
-                    *value = if set & 1 << state == 0 { 0.0 } else { 1.0 };
+        for (states, patterns) in partial.iter_mut().zip(self.patterns.chunks(SITES)) {
+            for site in 0..SITES {
+                let letter = patterns.get(site).map_or(b'-', |pattern| row[pattern.column]);
+                let mut set = self.alignment.set(letter);
+                while set != 0 {
+                    states[set.trailing_zeros() as usize].0[site] = 1.0;
+                    set &= set - 1;
                 }
             }
         }
