@@ -157,9 +157,9 @@ def cluster(
     weighting = weighting or ("uniform" if isinstance(found, QuartetCosts) else "near")
     if bootstrap:
         check_columns(found)
-
     if scale and not isinstance(found, Measurable):
         raise InputError(SCALE_NEEDS_A_TABLE)
+
     chosen = choose(found, metric, options, "log-ncd") if isinstance(found, Measurable) else None
     needs_all_pairs: dict[str, object] = {
         "the uniform weighting": weighting == "uniform",
@@ -171,12 +171,9 @@ def cluster(
     }
     is_sparse = is_sparse_for(pairs, chosen, needs_all_pairs)
     refine = refine and likelihood.suits(found)
-    manner = f"with the {weighting} weighting{', on sparse pairs' * is_sparse}"
+    manner = f"with the {weighting} weighting" + ", on sparse pairs" * is_sparse
     manner += ", refined by likelihood" * refine
-    if chosen is None:
-        problem = problem_of(found, None, weighting, posterior)
-        announce(f"Metric: {measure_in_words(problem.provenance)}, {manner}", progress)
-    else:
+    if chosen is not None:
         warn_if_alone(chosen.data)
         announce(f"Metric: {chosen.name} ({chosen.description}), {manner}", progress)
         chosen.review()
@@ -185,8 +182,11 @@ def cluster(
     if chosen is not None and is_sparse:
         result = sparse_search(chosen, settings, refine)
     else:
-        if chosen is not None:
-            problem = problem_of(chosen.matrix(), None, weighting, posterior)
+        problem = problem_of(
+            found if chosen is None else chosen.matrix(), None, weighting, posterior
+        )
+        if chosen is None:
+            announce(f"Metric: {measure_in_words(problem.provenance)}, {manner}", progress)
         failure = _saved(problem.matrix, targets)
         deadline = inf if time_limit is None else time.perf_counter() + time_limit
         result = _on_all_pairs(problem, found if refine else None, settings, start, options)

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use mqtc_core::control::{Control, Halt};
+use mqtc_core::control::{Control, Halt, Phase};
 use mqtc_core::distances::columns::Columns;
 use mqtc_core::distances::{Measure, Pair, table};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
@@ -68,6 +68,7 @@ impl Source<'_> {
         py: Python,
         ledger: &Ledger,
         watch: Watch,
+        phase: Phase,
         work: impl FnOnce(&dyn Measure, &Calls, &Control) -> T + Send,
     ) -> PyResult<(T, Option<PyErr>)> {
         let failure = &OnceLock::new();
@@ -79,16 +80,19 @@ impl Source<'_> {
                 let (columns, metric) = (values.shape()[1], metric_named(metric)?);
                 let mut values = values.as_slice()?.to_vec();
                 watch.run_through(py, |control| {
+                    control.enter(phase);
                     with(&Counted(&table::Rows::new(&mut values, columns, metric), ledger), control)
                 })
             }
             Self::Alignment(rows) => {
                 let alignment = rows.alignment()?;
                 watch.run_through(py, |control| {
+                    control.enter(phase);
                     with(&Counted(&Columns::new(&alignment), ledger), control)
                 })
             }
             &Self::Callable(objects, ref callable) => watch.run_through(py, |control| {
+                control.enter(phase);
                 with(
                     &InPython { objects, callable, ledger, calls: Calls { control, failure } },
                     control,

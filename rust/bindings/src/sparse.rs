@@ -35,13 +35,14 @@ impl Sparse {
     ) -> PyResult<(Self, Option<PyErr>)> {
         let (options, ledger) = (settings.options(0.0)?, Ledger::default());
         let watch = Watch { threads: settings.threads, report };
-        let (found, cause) = source.run(py, &ledger, watch, |measure, calls, control| {
-            let solve = |tasks: &[Task], halt: Halt| match &solver {
-                Some(solver) => elsewhere(solver, calls, tasks, halt),
-                None => regions::locally(tasks, halt),
-            };
-            sparse::search(measure, &solve, options.seed, options.deadline, control)
-        })?;
+        let (found, cause) =
+            source.run(py, &ledger, watch, Phase::Neighbours, |measure, calls, control| {
+                let solve = |tasks: &[Task], halt: Halt| match &solver {
+                    Some(solver) => elsewhere(solver, calls, tasks, halt),
+                    None => regions::locally(tasks, halt),
+                };
+                sparse::search(measure, &solve, options.seed, options.deadline, control)
+            })?;
         Ok((Self { found, ledger }, cause))
     }
 
@@ -83,10 +84,10 @@ impl Sparse {
         report: Option<Bound<PyAny>>,
     ) -> PyResult<Fitted> {
         let (tree, watch) = (&self.found.tree, Watch { threads, report });
-        let (edges, cause) = source.run(py, &self.ledger, watch, |measure, _, control| {
-            control.enter(Phase::Fit);
-            fit::edges(measure, tree, control.until(None))
-        })?;
+        let (edges, cause) =
+            source.run(py, &self.ledger, watch, Phase::Fit, |measure, _, control| {
+                fit::edges(measure, tree, control.until(None))
+            })?;
         cause.map_or_else(|| Ok(Fitted::new(tree, edges)), Err)
     }
 
@@ -103,15 +104,15 @@ impl Sparse {
     ) -> PyResult<([[f64; 3]; 2], Vec<f64>)> {
         let (tree, sparse) = (tree_from(&tree, self.found.tree.leaves())?, &self.found.sparse);
         let (watch, (draws, with_leaves)) = (Watch { threads, report }, effort);
-        let (rated, cause) = source.run(py, &self.ledger, watch, |measure, _, control| {
-            control.enter(Phase::Bounds);
-            let halt = control.until(None);
-            let near = sparse.near_score(measure, &tree, draws, halt)?;
-            let uniform = fit::uniform_score(measure, &tree, draws, halt)?;
-            let leaves =
-                if with_leaves { sparse.leaves(measure, &tree, halt)? } else { Vec::new() };
-            Some(([near, uniform].map(|own| [own.cost, own.score, own.error]), leaves))
-        })?;
+        let (rated, cause) =
+            source.run(py, &self.ledger, watch, Phase::Bounds, |measure, _, control| {
+                let halt = control.until(None);
+                let near = sparse.near_score(measure, &tree, draws, halt)?;
+                let uniform = fit::uniform_score(measure, &tree, draws, halt)?;
+                let leaves =
+                    if with_leaves { sparse.leaves(measure, &tree, halt)? } else { Vec::new() };
+                Some(([near, uniform].map(|own| [own.cost, own.score, own.error]), leaves))
+            })?;
         cause.map_or_else(|| rated.ok_or_else(|| input_error("the measure gave no distances")), Err)
     }
 }

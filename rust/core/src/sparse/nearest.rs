@@ -53,8 +53,11 @@ impl Lists {
     ) -> Option<()> {
         // Each round is much shorter than the one before.
         let mut share = 0.3 * objects.len() as f64 / measure.objects() as f64;
+        // Taking near objects one after another keeps their neighbours in the cache.
+        let mut order = Vec::new();
         for _ in 0..HALVINGS {
             let parts = halved(measure, objects, random, halt)?;
+            order = parts.concat();
             in_batches(
                 measure,
                 parts,
@@ -71,7 +74,9 @@ impl Lists {
                 pairs
                     .extend(new.iter().flat_map(|&one| old.iter().map(move |&other| [one, other])));
             };
-            in_batches(measure, self.introductions(random), list, halt, |own| {
+            let mut circles = self.introductions(random);
+            let circles = order.iter().map(|&object| std::mem::take(&mut circles[object as usize]));
+            in_batches(measure, circles, list, halt, |own| {
                 self.offer(own);
                 halt.advance(share * own.len() as f64 / measure.objects() as f64);
             })?;
