@@ -185,3 +185,8 @@ def test_the_command_says_that_it_is_sparse():
         "on sparse pairs" in ended.stderr and json.loads(ended.stdout)["provenance"]["pairs"] == 78
     )
     assert "no pairs left to measure" in run("cluster", MAMMALS, "--pairs", "sparse").stderr
+
+
+def test_of_cuts_that_part_no_neighbours_the_even_ones_are_taken():
+    tree = sparse(alignment(2500, 0.3, 0, 300)[1], refine=False).tree
+    assert np.bincount(tree.clusters(3)).min() > 200

@@ -66,7 +66,8 @@ impl Parts {
         let ([volume, in_part, below], [whole, kept, _]) =
             (self.sums[node], self.sums[self.tops[node]]);
         let above = kept - below - 2 * (in_part - below);
-        let share = |part: i64, of: i64| part as f64 / of as f64;
+        // A trifle leaves every part, so that of cuts which part no neighbours the most even wins.
+        let share = |part: i64, of: i64| (part - 1) as f64 / of as f64;
         let loss = 2.0 + share(kept, whole) - share(below, volume) - share(above, whole - volume);
         (0 < volume && volume < whole).then_some(Offer { loss: loss.to_bits(), node })
     }
