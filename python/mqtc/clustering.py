@@ -25,7 +25,7 @@ from mqtc.measures.catalogue import MEASURES, SCALE_NEEDS_A_TABLE, Chosen, choos
 from mqtc.measures.compression import coder_for
 from mqtc.measures.measure import Compressor, Options
 from mqtc.quartets import QuartetCosts
-from mqtc.result import Interrupted, Result
+from mqtc.result import Result, unless_cut_short
 from mqtc.running.progress import ProgressLike, Stages, announce
 from mqtc.search.given_trees import pruned_to
 from mqtc.search.problem import WEIGHTINGS, OfMatrix, Problem, problem_of
@@ -132,7 +132,7 @@ def cluster(
     settings = Settings(method, stop, seed, threads, time_limit, target, patience, runs)
     stages = Stages(progress)
     options = Options(compressor, level, one_order, threads, stages.inner, cache, executor, scale)
-    names_ncd = compressor is not None or level is not None or one_order or raw
+    names_ncd = chooses_compression(compressor, level, one_order, raw)
     metric = _metric_beside(options, metric) if names_ncd else metric
     whole_number("bootstrap", bootstrap, 0)
     if weighting is not None:
@@ -200,6 +200,13 @@ def cluster(
         if failure is not None:
             raise failure
     return replace(result, provenance=carried_on(result.provenance))
+
+
+def chooses_compression(
+    compressor: Compressor | None, level: int | None, one_order: bool, raw: bool
+) -> bool:
+    """Whether some choice was made of how to compress, which names the metric ncd."""
+    return compressor is not None or level is not None or one_order or raw
 
 
 def kinds_for(metric: str) -> Wanted:
@@ -286,8 +293,5 @@ def _keeping(result: Result) -> Iterator[None]:
     """Whatever ends the last steps carries the tree that was found."""
     try:
         yield
-    except KeyboardInterrupt:
-        raise Interrupted(result) from None
-    except Exception as failure:
-        vars(failure)["result"] = result
-        raise
+    except (KeyboardInterrupt, Exception) as cause:
+        unless_cut_short(result, cause)

@@ -251,7 +251,7 @@ class Interrupted(KeyboardInterrupt):
 def unless_cut_short(result: Result, cause: BaseException | None) -> Result:
     """Raises whatever ended the work, with the best result until then."""
     if isinstance(cause, KeyboardInterrupt):
-        raise Interrupted(result)
+        raise Interrupted(result) from None
     if cause is not None:
         vars(cause)["result"] = result
         raise cause

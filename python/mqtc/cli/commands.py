@@ -46,7 +46,7 @@ def solve(options: Namespace) -> None:
 
 
 def cluster(options: Namespace) -> None:
-    from mqtc.clustering import kinds_for
+    from mqtc.clustering import chooses_compression, kinds_for
 
     inputs = [*options.paths, *filter(None, [options.species])]
     outputs, search = Outputs(options, inputs), _search_arguments(options)
@@ -54,7 +54,7 @@ def cluster(options: Namespace) -> None:
     if options.figure == "heatmap" and options.pairs == "sparse":
         raise InputError("a heat map needs all pairs; leave it out, or use --pairs all")
     # The flags that name labels are checked before any long work, so the files are read here.
-    names_ncd = options.compressor or options.level is not None or options.one_order or options.raw
+    names_ncd = chooses_compression(**_named(options, "compressor", "level", "one_order", "raw"))
     kinds = kinds_for("ncd" if names_ncd else options.metric)
     data: Data = load(Paths(options.paths), kinds, reading=_reading(options))
     outputs.expect(data.labels)

@@ -9,6 +9,7 @@ from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.limits import check_objects
 from mqtc.base.provenance import begun
 from mqtc.inputs.data import Alignment, Measurable, Objects, Table
+from mqtc.inputs.load import MEASURABLE
 from mqtc.matrix import DistanceMatrix, adopt
 from mqtc.measures import columns, compression, features, table_advice
 from mqtc.measures.advice import not_nucleotides
@@ -37,7 +38,7 @@ def names_for(kind: type) -> list[str]:
 
 def measurable_by(metric: object) -> tuple[type[Measurable], ...]:
     """Under a measure of objects, aligned sequences are compared without their gaps."""
-    return (Objects, Table) if metric in names_for(Objects) else (Objects, Table, Alignment)
+    return (Objects, Table) if metric in names_for(Objects) else MEASURABLE
 
 
 class Chosen(NamedTuple):
