@@ -95,7 +95,7 @@ struct LeafSums(Vec<[f64; 2]>);
 impl LeafSums {
     fn add(&mut self, ancestry: &Ancestry, leaves: [usize; 4], costs: [f64; 3]) {
         let (least, most) = extremes(costs);
-        let topology = ancestry.embedding(leaves).topology;
+        let topology = ancestry.topology(leaves);
         let excess = if is_cheapest(costs, topology) { 0.0 } else { costs[topology] - least };
         for leaf in leaves {
             self.0[leaf] = [self.0[leaf][0] + excess, self.0[leaf][1] + most - least];

@@ -109,7 +109,7 @@ impl Sparse {
             let (mut excess, mut gap) = (0.0, 0.0);
             for quartet in all_quartets(circle.len()).filter(|own| own[3] == circle.len() - 1) {
                 let Some(sums) = sums(distances, quartet) else { continue };
-                let topology = ancestry.embedding(quartet.map(|own| circle[own] as usize)).topology;
+                let topology = ancestry.topology(quartet.map(|own| circle[own] as usize));
                 let (least, most) = extremes(sums);
                 (excess, gap) = (excess + sums[topology] - least, gap + most - least);
             }
@@ -191,7 +191,7 @@ fn sampled(
         for &Measured { item, distances, .. } in batch {
             let Some(costs) = sums(distances, [0, 1, 2, 3]).map(&costs_of) else { continue };
             moments.add(&ancestry, item, costs);
-            (cost, count) = (cost + costs[ancestry.embedding(item).topology], count + 1.0);
+            (cost, count) = (cost + costs[ancestry.topology(item)], count + 1.0);
         }
         halt.advance(0.1 * batch.len() as f64 / draws as f64);
     })?;

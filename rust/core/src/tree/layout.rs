@@ -124,9 +124,30 @@ impl Ancestry {
     #[inline]
     pub fn junction(&self, one: usize, other: usize) -> Junction {
         let (one, other) = (self.layout.position(one), self.layout.position(other));
-        let level = one.abs_diff(other).ilog2() as usize;
-        let junctions = &self.levels[level * self.layout.leaves.len()..];
-        junctions[one.min(other)].min(junctions[one.max(other) - (1 << level)])
+        self.between(one.min(other), one.max(other))
+    }
+
+    /// The same for the leaves at two rising places.
+    #[inline]
+    fn between(&self, first: usize, last: usize) -> Junction {
+        let level = ((last - first) | 1).ilog2() as usize;
+        let row = level * self.layout.leaves.len();
+        self.levels[row + first].min(self.levels[row + last - (1 << level)])
+    }
+
+    /// The topology of [`Self::embedding`] alone, in half the steps.
+    #[inline]
+    pub fn topology(&self, leaves: [usize; 4]) -> usize {
+        let mut keys: [usize; 4] =
+            std::array::from_fn(|own| self.layout.position(leaves[own]) << 2 | own);
+        for (low, high) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
+            (keys[low], keys[high]) = (keys[low].min(keys[high]), keys[low].max(keys[high]));
+        }
+        // From left to right the first two are a pair, unless the middle two meet deepest.
+        let [a, b, c, d] = keys;
+        let meeting = |first: usize, last: usize| self.between(first >> 2, last >> 2);
+        let is_nested = meeting(b, c) > meeting(a, b).max(meeting(c, d));
+        ((b ^ std::hint::select_unpredictable(is_nested, c, a)) & 3) - 1
     }
 
     /// How the tree resolves four different leaves: the true pairs meet deepest.

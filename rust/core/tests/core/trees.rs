@@ -9,6 +9,7 @@ use mqtc_core::tree::mutation::{FatTail, Kind, Mutation};
 use ntest::timeout;
 use proptest::prelude::*;
 use rand::SeedableRng;
+use rand::seq::SliceRandom;
 
 use crate::inputs::{all_trees, cases, config, neighbours};
 
@@ -94,6 +95,9 @@ proptest! {
         for quartet in all_quartets(case.leaves) {
             let embedding = ancestry.embedding(quartet);
             assert_eq!(embedding.topology, topology(&tree, quartet));
+            let mut shuffled = quartet;
+            shuffled.shuffle(&mut case.random);
+            assert_eq!(ancestry.topology(shuffled), topology(&tree, shuffled));
             assert_ne!(embedding.ends[0], embedding.ends[1]);
             for end in embedding.ends {
                 let held = |clade| quartet.iter().filter(|leaf| layout.clade(clade).contains(leaf)).count();
