@@ -19,6 +19,8 @@ const TASKS_PER_ROUND: u64 = 16;
 const MOST_ROUNDS: u64 = 1024;
 /// A halt ends a round early only after this long, so that a quick sampler draws a whole one.
 const LEAST_TIME: Duration = Duration::from_millis(15);
+/// In standard errors.
+const MOST_DEVIATIONS: f64 = 4.0;
 
 /// Costs on every quartet, and a way to draw the quartets that matter.
 pub trait Sampler: Sync {
@@ -60,36 +62,70 @@ pub(crate) fn are_distinct([a, b, c, d]: [usize; 4]) -> bool {
     a != b && a != c && a != d && b != c && b != d && c != d
 }
 
-/// Sums over a sample, of the excess e and the gap g: 1, e, g, e², eg, g².
+/// Sums over a sample, of the products of every two of these: 1; the excess; the gap; the tree's
+/// cost less the mean of the three; and the sum of the squares of all three less their mean.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Moments([f64; 6]);
+pub(crate) struct Moments([[f64; 5]; 5]);
 
 impl Moments {
-    #[inline]
-    pub fn add(&mut self, ancestry: &Ancestry, quartet: [usize; 4], costs: [f64; 3]) {
-        let (least, most) = extremes(costs);
-        let (excess, gap) = (costs[ancestry.embedding(quartet).topology] - least, most - least);
-        self.merge(Self([1.0, excess, gap, excess * excess, excess * gap, gap * gap]));
-    }
+    /// The last two rise and fall with the excess and the gap. Where their true means are known,
+    /// they show how the sample errs, and a tenth of it may do.
+    const GUIDES: [usize; 2] = [3, 4];
 
     #[inline]
-    pub fn merge(&mut self, other: Self) {
-        self.0 = std::array::from_fn(|i| self.0[i] + other.0[i]);
+    pub fn add(&mut self, ancestry: &Ancestry, quartet: [usize; 4], costs: [f64; 3]) {
+        let ((least, most), own) = (extremes(costs), costs[ancestry.topology(quartet)]);
+        let mean = (costs[0] + costs[1] + costs[2]) * (1.0 / 3.0);
+        let squares = costs.iter().map(|cost| (cost - mean) * (cost - mean)).sum();
+        let values = [1.0, own - least, most - least, own - mean, squares];
+        for (sums, one) in self.0.iter_mut().zip(values) {
+            sums.iter_mut().zip(values).for_each(|(sum, other)| *sum += one * other);
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        let sums = self.0.as_flattened_mut().iter_mut();
+        sums.zip(other.0.as_flattened()).for_each(|(sum, more)| *sum += more);
+    }
+
+    /// The moments as if `factor` times one value had been taken from another in every draw.
+    fn subtract(&mut self, from: usize, factor: f64, taken: usize) {
+        self.0.iter_mut().for_each(|sums| sums[from] -= factor * sums[taken]);
+        self.0[from] =
+            std::array::from_fn(|with| self.0[from][with] - factor * self.0[taken][with]);
+    }
+
+    /// Takes out of the excess and the gap whatever the guides explain (control variates).
+    fn guided(mut self, means: [f64; 2]) -> Self {
+        for (guide, mean) in Self::GUIDES.into_iter().zip(means) {
+            self.subtract(guide, mean, 0);
+        }
+        for guide in Self::GUIDES {
+            let Self(sums) = self;
+            let with =
+                |other: usize| sums[guide][other] - sums[0][guide] * sums[0][other] / sums[0][0];
+            // A guide that is further off than chance allows has rare, huge values, and misleads.
+            if sums[0][guide].powi(2) < MOST_DEVIATIONS.powi(2) * with(guide) {
+                let others = (1..sums.len()).filter(|&other| other != guide);
+                others.for_each(|other| self.subtract(other, with(other) / with(guide), guide));
+            }
+        }
+        self
     }
 
     /// The standard error of S(T).
-    pub fn error(self) -> f64 {
-        let [_, excess, gap, excess_squared, product, gap_squared] = self.0;
-        let (gap, ratio) = (gap.max(f64::MIN_POSITIVE), excess / gap.max(f64::MIN_POSITIVE));
-        let residual = excess_squared - 2.0 * ratio * product + ratio * ratio * gap_squared;
-        residual.max(0.0).sqrt() / gap
+    pub fn error(mut self) -> f64 {
+        let [_, excess, gap, ..] = self.0[0];
+        let gap = gap.max(f64::MIN_POSITIVE);
+        self.subtract(1, excess / gap, 2);
+        self.0[1][1].max(0.0).sqrt() / gap
     }
 
     /// m and M, given the cost of the tree and the sum of all quartets' odds.
     pub fn bounds(self, cost: f64, total_odds: f64) -> Bounds {
-        let [drawn, excess, gap, ..] = self.0;
+        let [drawn, excess, gap, ..] = self.0[0];
         let per_draw = total_odds / drawn;
-        let least = cost - excess * per_draw;
+        let least = cost - excess.max(0.0) * per_draw;
         // A sample that holds no flaw still cannot rule out one in as many quartets again.
         let error = Some(self.error().max(1.0 / drawn));
         Bounds { least, most: least + gap.max(f64::MIN_POSITIVE) * per_draw, error }
@@ -97,8 +133,15 @@ impl Moments {
 }
 
 /// Samples until S(T) of `tree` has at most this standard error, or the halt falls due. The
-/// sample is the same in every call, so a tree always gets the same estimate.
-pub fn sampled(sampler: &impl Sampler, tree: &Costed, wanted_error: f64, halt: Halt) -> Bounds {
+/// sample is the same in every call, so a tree always gets the same estimate. `guides` are the
+/// means of the last two values of `Moments` over all quartets, if they are known.
+pub fn sampled(
+    sampler: &impl Sampler,
+    tree: &Costed,
+    guides: Option<[f64; 2]>,
+    wanted_error: f64,
+    halt: Halt,
+) -> Bounds {
     let ancestry = Ancestry::new(&tree.tree);
     let mut total = Moments::default();
     let (mut rounds, mut reported, began) = (0, 0.0, Instant::now());
@@ -109,6 +152,7 @@ pub fn sampled(sampler: &impl Sampler, tree: &Costed, wanted_error: f64, halt: H
         let parts: Vec<_> = tasks.map(|task| sample(sampler, &ancestry, task)).collect();
         parts.into_iter().for_each(|part| total.merge(part));
         rounds += 1;
+        let total = guides.map_or(total, |means| total.guided(means));
         let done = (wanted_error / total.error()).powi(2).min(1.0);
         halt.advance(done - std::mem::replace(&mut reported, done));
         if total.error() <= wanted_error || rounds == MOST_ROUNDS || halt.is_due() {
@@ -178,7 +222,7 @@ mod tests {
         let tree = Costed::new(tree, vec![0.0; 2 * slow.leaves() - 2]);
         control.interrupt();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let bounds = pool.install(|| sampled(&slow, &tree, 1e-4, control.until(None)));
+        let bounds = pool.install(|| sampled(&slow, &tree, None, 1e-4, control.until(None)));
         assert_eq!(slow.0.into_inner(), QUARTETS_PER_TASK);
         // Two in three quartets cost 1, so the error is that of a share.
         let error = bounds.error.unwrap();

@@ -138,6 +138,41 @@ fn a_quartet_keeps_its_costs_whatever_the_order_of_its_leaves() {
     assert_eq!(Quartet::new([7, 2, 9, 5], [1.0, 2.0, 3.0]).costs, [2.0, 1.0, 3.0]);
 }
 
+/// The error that a sampled S(T) states, and by how many of those it is off.
+fn sampling_error(mut case: Case) -> (f64, f64) {
+    let (start, control) = (case.tree(), Control::default());
+    let (distances, halt) = (Distances::new(case.square()), control.until(None));
+    let tree = distances.descender().descend(start, halt);
+    let exact = distances.summed_bounds(halt).unwrap().score(tree.cost, 0.0);
+    let sampled = distances.sampled_bounds(&tree, 1.0, halt);
+    let error = sampled.error.unwrap();
+    (error, (sampled.score(tree.cost, 0.0) - exact) / error)
+}
+
+#[test]
+#[timeout(300_000)]
+fn known_means_make_a_sample_worth_several_and_its_error_stays_true() {
+    let textures = [Texture::Uniform, Texture::Ties, Texture::Offset].into_iter().cycle();
+    let cases =
+        textures.zip(0..24).map(|(texture, seed)| Case::new(60 + seed, texture, seed as u64));
+    let (errors, misses): (Vec<_>, Vec<_>) = cases.map(sampling_error).unzip();
+    // A plain sample of this size errs by 1.1e-3.
+    assert!(errors.iter().all(|&error| error < 4e-4), "{errors:?}");
+    let mean_square = misses.iter().map(|miss| miss * miss).sum::<f64>() / misses.len() as f64;
+    assert!((0.4..2.0).contains(&mean_square), "{misses:?}");
+}
+
+#[test]
+#[timeout(300_000)]
+fn one_huge_distance_does_not_mislead_the_sample() {
+    for (seed, huge) in (0..).zip([1e1, 1e2, 1e3, 1e4]) {
+        let mut case = Case::new(200, Texture::Uniform, seed);
+        (case.values[7], case.values[7 * 200]) = (huge, huge);
+        let (_, miss) = sampling_error(case);
+        assert!(miss.abs() < 3.5, "{huge}: {miss}");
+    }
+}
+
 #[test]
 #[timeout(300_000)]
 fn malformed_quartets_are_refused() {

@@ -189,7 +189,12 @@ impl Problem for Distances<'_> {
     }
 
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
-        estimate::sampled(&self.entries(), tree, error, halt)
+        // Rows sum to zero and the entries' mean square is 1, which fixes both means.
+        let n = self.raw.order();
+        let squares =
+            if self.centring.factor > 0.0 { 4.0 * (n - 1) as f64 / (n - 3) as f64 } else { 0.0 };
+        let guides = [tree.cost / choose(n, 4), squares];
+        estimate::sampled(&self.entries(), tree, Some(guides), error, halt)
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {

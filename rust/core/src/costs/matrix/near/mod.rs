@@ -136,7 +136,7 @@ impl Problem for Near<'_> {
     }
 
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
-        estimate::sampled(&Draws::new(self), tree, error, halt)
+        estimate::sampled(&Draws::new(self), tree, None, error, halt)
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {
