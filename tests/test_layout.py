@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
-FLOORS = "tuning memory tree control alignment distances joining costs fit refine search"
+FLOORS = "tuning block memory tree control alignment distances joining costs fit refine search"
 FLOORS = [*FLOORS.split(), "sparse", "scorer", "reference"]
 
 

@@ -7,6 +7,7 @@
 #![warn(missing_docs)]
 
 pub mod alignment;
+mod block;
 pub mod control;
 pub mod costs;
 pub mod distances;

@@ -8,6 +8,8 @@ use std::ops::{Add, Mul, Sub};
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
+use crate::block::Wide;
+
 pub(crate) const LANES: usize = 8;
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -53,6 +55,13 @@ impl<S: Simd> Number for Register<S> {
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
         Self(self.0, self.0.splat_f64s(value))
+    }
+}
+
+impl<S: Simd> Number for Wide<S> {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Wide::splat(self.0, value as f32)
     }
 }
 

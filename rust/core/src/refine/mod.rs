@@ -3,7 +3,6 @@
 //! The four subtrees around an inner edge can be paired in three ways. [`turn_edges`] asks a
 //! [`Judge`] for the merit of each, and turns the edge to the best.
 
-mod block;
 pub mod likelihood;
 mod pieces;
 pub mod unrooted;

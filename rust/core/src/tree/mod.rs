@@ -195,27 +195,14 @@ impl Tree {
 
     /// Fills `order` with the forks of a clade, each before those below it.
     pub fn forks_below(&self, clade: usize, order: &mut Vec<usize>) {
-        let leaves = self.leaves();
-        self.list_below(clade, leaves, |node| node >= leaves, order);
-    }
-
-    /// The same, as far down as `is_listed` holds, which is for fewer forks than `most`.
-    #[inline]
-    pub(crate) fn list_below(
-        &self,
-        clade: usize,
-        most: usize,
-        is_listed: impl Fn(usize) -> bool,
-        order: &mut Vec<usize>,
-    ) {
-        order.resize(most, NONE);
+        order.resize(self.leaves(), NONE);
         order[0] = clade;
-        let (mut next, mut end) = (0, usize::from(is_listed(clade)));
+        let (mut next, mut end) = (0, usize::from(!self.is_leaf(clade)));
         while next < end {
             for child in self.children[order[next]] {
                 // Writing first and counting after spares a branch that cannot be predicted.
                 order[end] = child;
-                end += usize::from(is_listed(child));
+                end += usize::from(!self.is_leaf(child));
             }
             next += 1;
         }

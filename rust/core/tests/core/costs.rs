@@ -86,6 +86,14 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
+    fn a_descent_finds_gains_below_single_precision(leaves in 8..=30usize, seed: u64) {
+        let mut case = Case::new(leaves, Texture::Faint, seed);
+        let start = case.tree();
+        check_descent(&Distances::new(case.square()), start);
+    }
+
+    #[test]
+    #[timeout(300_000)]
     fn no_transfer_improves_a_descent_on_a_list(mut case in cases(4..=11)) {
         check_descent(&Quartets::new(case.leaves, case.list()).unwrap(), case.tree());
     }
@@ -131,13 +139,6 @@ fn a_sampled_score_is_within_its_error() {
     }
 }
 
-#[test]
-#[timeout(300_000)]
-fn a_quartet_keeps_its_costs_whatever_the_order_of_its_leaves() {
-    // 7 pairs with 2, 9 and 5 in turn; sorted, these are 27|59, 25|79 and 29|57.
-    assert_eq!(Quartet::new([7, 2, 9, 5], [1.0, 2.0, 3.0]).costs, [2.0, 1.0, 3.0]);
-}
-
 /// The error that a sampled S(T) states, and by how many of those it is off.
 fn sampling_error(mut case: Case) -> (f64, f64) {
     let (start, control) = (case.tree(), Control::default());
@@ -171,6 +172,13 @@ fn one_huge_distance_does_not_mislead_the_sample() {
         let (_, miss) = sampling_error(case);
         assert!(miss.abs() < 3.5, "{huge}: {miss}");
     }
+}
+
+#[test]
+#[timeout(300_000)]
+fn a_quartet_keeps_its_costs_whatever_the_order_of_its_leaves() {
+    // 7 pairs with 2, 9 and 5 in turn; sorted, these are 27|59, 25|79 and 29|57.
+    assert_eq!(Quartet::new([7, 2, 9, 5], [1.0, 2.0, 3.0]).costs, [2.0, 1.0, 3.0]);
 }
 
 #[test]

@@ -27,6 +27,8 @@ pub enum Texture {
     Offset,
     /// One object is far from all others.
     Outlier,
+    /// Nearly duplicates, whose differences single precision cannot hold.
+    Faint,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +52,7 @@ impl Case {
                     Texture::Constant => 0.3,
                     Texture::Offset => 0.9 + 0.01 * random.random::<f64>(),
                     Texture::Outlier => random.random::<f64>() + if v == 0 { 1e3 } else { 0.0 },
+                    Texture::Faint => (places[u] - places[v]).abs() + 1e-6 * random.random::<f64>(),
                 };
                 values[v * leaves + u] = values[u * leaves + v];
             }

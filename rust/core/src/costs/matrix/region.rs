@@ -16,6 +16,7 @@ pub(super) struct Region<F> {
     sums: Vec<f64>,
     sizes: Vec<f64>,
     objects: usize,
+    largest: f64,
     formulas: PhantomData<F>,
 }
 
@@ -45,7 +46,13 @@ impl<F: Formulas> Region<F> {
         let mut sizes = vec![0.0];
         sizes.extend(groups.iter().map(|group| group.iter().copied().map(size).sum::<f64>()));
         sizes[0] = (0..entries.order()).map(size).sum::<f64>() - sizes.iter().sum::<f64>();
-        Self { sums, sizes, objects: whole.objects(), formulas: PhantomData }
+        Self {
+            sums,
+            sizes,
+            objects: whole.objects(),
+            largest: whole.largest(),
+            formulas: PhantomData,
+        }
     }
 }
 
@@ -62,6 +69,10 @@ impl<F: Formulas> Weighting for Region<F> {
 
     fn objects(&self) -> usize {
         self.objects
+    }
+
+    fn largest(&self) -> f64 {
+        self.largest
     }
 
     fn start(&self, random: &mut Random) -> Tree {

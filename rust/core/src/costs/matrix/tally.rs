@@ -48,6 +48,13 @@ impl Tally {
         Side { size: self.objects - self.size[node], cut: self.cut[node] }
     }
 
+    /// D(A,B) for the two children of a fork.
+    #[inline]
+    pub fn between(&self, fork: usize) -> f64 {
+        let [left, right] = self.tree.children(fork);
+        0.5 * (self.cut[left] + self.cut[right] - self.cut[fork])
+    }
+
     /// A fork's share of the tree's cost.
     pub fn share<F: Formulas>(&self, fork: usize) -> f64 {
         let [left, right] = self.tree.children(fork);

@@ -11,10 +11,11 @@
 
 use std::time::Duration;
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::entries::{Centring, Entries};
-use super::weighting::{Formulas, Side, Weighting};
+use super::weighting::{Formulas, Side, Slide, Terms, Weighting};
 use super::{bounds, moments, starts};
 use crate::Random;
 use crate::Square;
@@ -33,6 +34,7 @@ pub struct Distances<'a> {
     pub(super) raw: Square<'a>,
     centring: Centring,
     stored: Option<Vec<f64>>,
+    largest: f64,
     units: Units,
 }
 
@@ -51,29 +53,28 @@ impl<'a> Distances<'a> {
         let n = raw.order();
         // For the pool of forks and the threads' buffers.
         crate::memory::reserve((10_000 + 2000 * rayon::current_num_threads()) * n);
-        // Doubles without their sign are in the order of their bits.
-        let largest = |_, row: &[f64]| row.iter().map(|value| value.abs().to_bits()).max();
-        let largest = Entries::from(raw).map_rows(largest).into_iter().flatten().max();
-        let largest = f64::from_bits(largest.unwrap_or(0)).max(f64::MIN_POSITIVE);
+        let mut largest = largest_of(&Entries::from(raw).map_rows(|_, row| largest_of(row)));
         // A power of two divides exactly, and keeps huge and tiny values in range.
-        let unit = largest.log2().floor().min(1023.0).exp2();
+        let unit = largest.max(f64::MIN_POSITIVE).log2().floor().min(1023.0).exp2();
         let shifts = [vec![0.0; n], vec![0.0; n]];
         let mut centring = Centring { inverse_unit: 1.0 / unit, shifts, factor: 1.0 };
         let (ones, mut offset, mut squares) = (vec![1.0; n], 0.0, 0.0);
         for pass in 0..2 {
             let entries = Entries { square: raw, centring: Some(&centring) };
-            let sums = entries.map_rows(|_, row| moments(row, &ones));
+            let of_rows = entries.map_rows(|_, row| (moments(row, &ones), largest_of(row)));
+            let (sums, tops): (Vec<_>, Vec<_>) = of_rows.into_iter().unzip();
             let total = sums.iter().map(|[sum, _]| sum).sum::<f64>() / (2 * n - 2) as f64;
             let shifts = sums.iter().map(|[sum, _]| (sum - total) / (n - 2) as f64);
             centring.shifts[pass] = shifts.collect();
             offset += unit * total * choose(n - 1, 3);
             squares = sums.iter().map(|[_, squares]| squares).sum();
+            largest = largest_of(&tops);
         }
         let spread = (squares / (n * (n - 1)) as f64).sqrt();
         let is_flat = spread <= FLAT * (n as f64).sqrt();
         centring.factor = if is_flat { 0.0 } else { 1.0 / spread };
         let units = Units { scale: if is_flat { 0.0 } else { unit * spread }, offset };
-        Self { raw, centring, stored: None, units }
+        Self { raw, largest: largest * centring.factor, centring, stored: None, units }
     }
 
     /// A copy of the centred values.
@@ -97,6 +98,14 @@ impl<'a> Distances<'a> {
     }
 }
 
+/// The greatest distance from zero.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn largest_of(values: &[f64]) -> f64 {
+    // Doubles without their sign are in the order of their bits.
+    let bits = values.iter().map(|value| value.abs().to_bits() as i64);
+    f64::from_bits(bits.fold(0, i64::max) as u64)
+}
+
 impl Weighting for Distances<'_> {
     type Formulas = Sums;
 
@@ -112,24 +121,19 @@ impl Weighting for Distances<'_> {
         Side { size: 1.0, cut: 0.0 }
     }
 
+    fn largest(&self) -> f64 {
+        self.largest
+    }
+
     fn start(&self, random: &mut Random) -> Tree {
         starts::fresh(self.entries(), random)
     }
 }
 
-/// The terms of a slide that the fork alone decides.
 #[derive(Clone, Copy, Default)]
-pub struct Terms {
-    sizes: [f64; 2],
-    size_product: f64,
-    per_link: [f64; 2],
-    per_size: [f64; 2],
-}
-
 pub struct Sums;
 
 impl Formulas for Sums {
-    type Terms = Terms;
     const DEGREE: i32 = 4;
 
     #[inline(always)]
@@ -138,37 +142,36 @@ impl Formulas for Sums {
     }
 
     #[inline(always)]
-    fn beside(link: f64, opposite: f64, [x, a, b, c]: [f64; 4]) -> f64 {
-        link * b * c + opposite * x * a
+    fn beside<T: Number>(link: T, opposite: T, [x, a, b, c]: [T; 4]) -> T {
+        link * (b * c) + opposite * (x * a)
     }
 
     #[inline(always)]
-    fn terms([a, b]: [Side; 2], between: f64, outside: f64) -> Terms {
-        Terms {
-            sizes: [a.size, b.size],
-            size_product: a.size * b.size,
-            per_link: [b.size * outside, a.size * outside],
-            per_size: [
-                a.size * (b.cut - between) - between * outside,
-                b.size * (a.cut - between) - between * outside,
-            ],
+    fn terms([a, b]: [Side; 2], between: f64, outside: f64, credit: f64) -> Terms<f64> {
+        let per_size = [a.size * (b.cut - between), b.size * (a.cut - between)];
+        let (of_both, of_a) = (per_size[1] - between * outside - credit, per_size[0] - per_size[1]);
+        [between, a.size, b.size, a.size * b.size, outside, of_both, of_a]
+    }
+
+    #[inline(always)]
+    fn slide<T: Number>(terms: Terms<T>, size: T, cut: T, [to_a, to_b]: [T; 2]) -> Slide<T> {
+        let [between, a, b, pairs, outside, per_size, more_for_a] = terms;
+        let crossing = [b * to_a, a * to_b];
+        let with_size = between * size + per_size - crossing[0] - crossing[1];
+        Slide {
+            shared: pairs * (to_a + to_b - cut) + size * with_size,
+            own: [outside * crossing[0] + more_for_a * size, outside * crossing[1]],
         }
     }
 
     #[inline(always)]
-    fn slide<T: Number>(terms: &Terms, between: f64, size: T, cut: T, links: [T; 2]) -> [T; 2] {
-        let of = |value| size.splat(value);
-        let crossing = of(terms.sizes[1]) * links[0] + of(terms.sizes[0]) * links[1];
-        let shared = of(terms.size_product) * (links[0] + links[1] - cut)
-            + size * (of(between) * size - crossing);
-        [
-            shared + (of(terms.per_link[0]) * links[0] + of(terms.per_size[0]) * size),
-            shared + (of(terms.per_link[1]) * links[1] + of(terms.per_size[1]) * size),
-        ]
-    }
-
     fn stake(mover: Side) -> f64 {
         mover.size
+    }
+
+    #[inline(always)]
+    fn stake_of_fork([a, b]: [Side; 2], objects: f64) -> f64 {
+        a.size * b.size * objects
     }
 }
 

@@ -16,9 +16,16 @@ pub struct Side {
     pub cut: f64,
 }
 
-pub trait Formulas: Sync + Send + Sized {
-    /// What `slide` needs to know of a fork.
-    type Terms: Copy + Default + Send;
+/// What sliding past a fork costs, as far as it does not depend on the sliding clade.
+pub type Terms<T> = [T; 7];
+
+/// A change in cost for each child of a fork.
+pub struct Slide<T> {
+    pub shared: T,
+    pub own: [T; 2],
+}
+
+pub trait Formulas: Copy + Default + Sync + Send {
     /// A tree's cost grows as this power of the number of leaves.
     const DEGREE: i32;
 
@@ -26,24 +33,21 @@ pub trait Formulas: Sync + Send + Sized {
     fn share(sides: [Side; 3]) -> f64;
 
     /// The cost of XA|BC over all quartets with one leaf in each, from D(X,A), D(B,C) and the sizes.
-    fn beside(link: f64, opposite: f64, sizes: [f64; 4]) -> f64;
+    fn beside<T: Number>(link: T, opposite: T, sizes: [T; 4]) -> T;
 
-    /// For a fork with the children A and B, D(A,B), and the size of the rest.
-    fn terms(children: [Side; 2], between: f64, outside: f64) -> Self::Terms;
+    /// For a fork with the children A and B, D(A,B), and the size of the rest. A slide will cost
+    /// less by `credit` times the mover's stake.
+    fn terms(children: [Side; 2], between: f64, outside: f64, credit: f64) -> Terms<f64>;
 
     /// The change in cost when X slides from above the fork to above each child, given D(X, ·)
     /// for the children. It is the cost beside A less that beside C, written out with
     /// D(X,C) = cut(X) − D(X,A) − D(X,B) and D(B,C) = cut(B) − D(A,B) − D(X,B).
-    fn slide<T: Number>(
-        terms: &Self::Terms,
-        between: f64,
-        size: T,
-        cut: T,
-        links: [T; 2],
-    ) -> [T; 2];
+    fn slide<T: Number>(terms: Terms<T>, size: T, cut: T, links: [T; 2]) -> Slide<T>;
 
-    /// The rounding error in the price of a move, against that for a single leaf.
+    /// The products that price a step past a fork are about as large as the mover's stake times
+    /// that of the fork, if entries are about 1. So is their rounding error, in its own units.
     fn stake(mover: Side) -> f64;
+    fn stake_of_fork(children: [Side; 2], objects: f64) -> f64;
 }
 
 /// A matrix, and the formulas by which it gives costs.
@@ -59,6 +63,9 @@ pub trait Weighting: Sync + Sized {
     fn objects(&self) -> usize {
         self.entries().order()
     }
+
+    /// No entry between two objects is further from zero.
+    fn largest(&self) -> f64;
 
     fn start(&self, random: &mut Random) -> Tree;
 }

@@ -6,7 +6,7 @@
 use pulp::Simd;
 
 use super::sites::{CLASSES, Partial, Sites};
-use crate::refine::block::{Block, LANES, Registers, Wide};
+use crate::block::{Block, LANES, Registers, Wide};
 
 /// No state is ruled out, and products of four such numbers stay normal.
 const LEAST_PARTIAL: f32 = 1e-9;

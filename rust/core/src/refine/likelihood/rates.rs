@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::kernels::{carried, product, scaled_product};
 use super::sites::{Partial, Sites};
+use crate::block::LANES;
 use crate::control::Halt;
-use crate::refine::block::LANES;
 use crate::refine::unrooted::{Unrooted, node_of};
 
 /// The rates that are tried.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::alignment::Alignment;
 use crate::alignment::model::Model;
-use crate::refine::block::{Block, LANES};
+use crate::block::{Block, LANES};
 
 /// The number of different rates.
 pub const CLASSES: usize = 2 * LANES;

@@ -6,7 +6,7 @@
 
 use bytemuck::Zeroable;
 
-use crate::refine::block::{Block, LANES};
+use crate::block::{Block, LANES};
 use crate::refine::unrooted::{Slot, Unrooted, node_of};
 
 pub(super) const MOST_GROUPS: usize = LANES + 3;

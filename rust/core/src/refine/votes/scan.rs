@@ -5,7 +5,7 @@ use pulp::{Simd, WithSimd};
 
 use super::ballot::{Ballot, MOST_GROUPS};
 use super::genes::{Fork, Gene};
-use crate::refine::block::{Block, LANES, Registers, Wide};
+use crate::block::{Block, LANES, Registers, Wide};
 
 /// The pairs of sides. Pair `p` lies opposite pair `5 - p`, and the first three name the pairings.
 const PAIRS: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];

@@ -1,123 +1,168 @@
 //! What eight moving clades X know of every clade S in view: D(X,S), and the most that X can save
 //! by sliding down into S. One pass up the tree finds both.
 //!
-//! The view ends at *tips*, which are leaves, or clades that are not looked into.
+//! Cells are in single precision, which is twice as quick. Each step past a fork is credited with
+//! more than rounding can have cost it, so a saving may be overstated but is not missed.
 
 use std::array::from_fn;
+use std::marker::PhantomData;
 
-use multiversion::multiversion;
 use pulp::Simd;
 
-use crate::costs::lanes::{LANES, Lanes, Number};
+use super::view::View;
+use crate::block::{Block, LANES, Registers, Wide, transpose};
 use crate::costs::matrix::tally::Tally;
-use crate::costs::matrix::weighting::Formulas;
+use crate::costs::matrix::weighting::{Formulas, Side, Slide, Terms};
+use crate::tree::Tree;
+
+/// The credit for rounding, as a share of the products that price a step.
+const ROUNDING: f64 = 8.0 * f32::EPSILON as f64;
 
 /// What sliding down past one fork costs, as far as it does not depend on the sliding clade.
-pub(super) struct Slope<F: Formulas> {
-    pub children: [usize; 2],
-    /// D(A, B) for the two children.
-    pub between: f64,
-    terms: F::Terms,
-}
-
-impl<F: Formulas> Slope<F> {
-    #[inline]
-    fn new(tally: &Tally, fork: usize) -> Self {
-        let children = tally.tree.children(fork);
-        let [a, b] = children.map(|child| tally.below(child));
-        let between = 0.5 * (a.cut + b.cut - tally.cut[fork]);
-        Self { children, between, terms: F::terms([a, b], between, tally.above(fork).size) }
-    }
-
-    #[inline(always)]
-    pub fn slide<T: Number>(&self, size: T, cut: T, links: [T; 2]) -> [T; 2] {
-        F::slide(&self.terms, self.between, size, cut, links)
-    }
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slope<F> {
+    terms: Terms<f32>,
+    children: [u32; 2],
+    /// For a mover with a stake of 1.
+    pub credit: f32,
+    formulas: PhantomData<F>,
 }
 
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub(super) struct Cell {
     /// D(X, S).
-    pub link: Lanes,
+    pub link: Block,
     /// The least change in cost on sliding from above S down into it; at most zero.
-    pub saving: Lanes,
+    pub saving: Block,
 }
 
-/// Eight clades that are priced together.
+/// Eight sides that are priced together.
 #[derive(Default)]
 pub(super) struct Movers {
-    pub size: Lanes,
-    pub cut: Lanes,
+    pub size: Block,
+    pub cut: Block,
+    pub stake: Block,
 }
 
-pub(super) struct Cells<F: Formulas> {
+impl Movers {
+    fn new<F: Formulas>(side_of: impl Fn(usize) -> Side) -> Self {
+        let mut movers = Self::default();
+        for (lane, side) in (0..LANES).map(side_of).enumerate() {
+            (movers.size.0[lane], movers.cut.0[lane]) = (side.size as f32, side.cut as f32);
+            movers.stake.0[lane] = F::stake(side) as f32;
+        }
+        movers
+    }
+}
+
+pub(super) struct Cells<F> {
+    pub view: View,
     pub slopes: Vec<Slope<F>>,
     pub cells: Vec<Cell>,
+    /// For S within X, the saving of all that is outside X.
+    pub inward: Vec<Block>,
     pub movers: Movers,
-    pub is_tip: Vec<bool>,
-    tips: Vec<usize>,
-    /// The forks in view, each before those below it; empty when a move has outdated it.
-    forks: Vec<usize>,
+    rounding: f64,
 }
 
 impl<F: Formulas> Cells<F> {
-    pub fn new(tally: &Tally) -> Self {
-        let (tree, nodes) = (&tally.tree, tally.tree.nodes());
-        let blank = || Slope { children: [0; 2], between: 0.0, terms: F::Terms::default() };
-        let slope = |node| if tree.is_leaf(node) { blank() } else { Slope::new(tally, node) };
-        Self {
-            slopes: (0..nodes).map(slope).collect(),
+    /// No entry between two objects is further from zero than `largest`.
+    pub fn new(tally: &Tally, largest: f64) -> Self {
+        let nodes = tally.tree.nodes();
+        let mut cells = Self {
+            view: View::new(nodes),
+            slopes: vec![Slope::default(); nodes],
             cells: vec![Cell::default(); nodes],
+            inward: vec![Block::default(); nodes],
             movers: Movers::default(),
-            is_tip: vec![false; nodes],
-            tips: Vec::new(),
-            forks: Vec::new(),
-        }
+            rounding: ROUNDING * largest,
+        };
+        tally.tree.forks().for_each(|fork| cells.set_slope(tally, fork));
+        cells
+    }
+
+    #[inline]
+    fn set_slope(&mut self, tally: &Tally, fork: usize) {
+        let [left, right] = tally.tree.children(fork);
+        let sides = [tally.below(left), tally.below(right)];
+        let credit = self.rounding * F::stake_of_fork(sides, tally.objects);
+        let terms = F::terms(sides, tally.between(fork), tally.above(fork).size, credit);
+        self.slopes[fork] = Slope {
+            terms: from_fn(|term| terms[term] as f32),
+            children: [left as u32, right as u32],
+            credit: credit as f32,
+            formulas: PhantomData,
+        };
     }
 
     /// Sees the tree as far down as these tips, in whose order the movers' rows will come.
-    pub fn look(&mut self, tips: Vec<usize>) {
-        self.tips.iter().for_each(|&tip| self.is_tip[tip] = false);
+    pub fn look(&mut self, tree: &Tree, tips: Vec<usize>) {
         for &tip in &tips {
-            (self.is_tip[tip], self.cells[tip].saving) = (true, Lanes::default());
+            (self.cells[tip].saving, self.inward[tip]) = Default::default();
         }
-        self.tips = tips;
-        self.forks.clear();
+        self.view.end_at(tree, tips);
     }
 
-    /// Fills all cells from the movers' summed rows.
-    pub fn fill(&mut self, tally: &Tally, rows: [&[f64]; LANES]) {
-        if self.forks.is_empty() {
-            let is_fork = |node: usize| !self.is_tip[node];
-            tally.tree.list_below(tally.tree.top(), self.tips.len(), is_fork, &mut self.forks);
+    /// Fills all cells for these clades, children before parents, from their summed rows.
+    pub fn fill(&mut self, tally: &Tally, clades: [usize; LANES], rows: [&[f64]; LANES]) {
+        let Self { view, slopes, cells, inward, movers, .. } = self;
+        *movers = Movers::new::<F>(|lane| tally.below(clades[lane]));
+        transpose(rows, &view.tips, |tip, links| cells[tip].link = links);
+        fill_forks(&view.forks, slopes, movers, cells);
+
+        let outsides = Movers::new::<F>(|lane| tally.above(clades[lane]));
+        let mut filled = 0..0;
+        for &clade in clades.iter().rev().filter(|&&clade| !view.is_tip(clade)) {
+            if !filled.contains(&view.places[clade]) {
+                filled = view.span(clade);
+                fill_inward(&view.forks[filled.clone()][1..], slopes, &outsides, cells, inward);
+            }
         }
-        fill_tips(&self.tips, rows, &mut self.cells);
-        fill_forks(&self.forks, &self.slopes, &self.movers, &mut self.cells);
     }
 
-    /// Follows a move along this path, parents before children, so that the other lanes can go on.
+    /// Follows a move along this path, children before parents, so that the other lanes can go on.
     /// The savings above the path stay as they were.
-    pub fn mend(&mut self, tally: &Tally, path: impl Iterator<Item = usize>) {
-        self.forks.clear();
-        self.forks.extend(path);
-        for &fork in &self.forks {
-            self.slopes[fork] = Slope::new(tally, fork);
+    pub fn mend(&mut self, tally: &Tally, path: &mut [usize]) {
+        self.view.follow(&tally.tree, path);
+        path.iter().for_each(|&fork| self.set_slope(tally, fork));
+        path.reverse();
+        fill_forks(path, &self.slopes, &self.movers, &mut self.cells);
+    }
+
+    /// The tip below `node` that the mover in this lane is most drawn to.
+    pub fn nearest_tip(&self, lane: usize, mut node: usize) -> usize {
+        let of = |block: Block| f64::from(block.0[lane]);
+        while !self.view.is_tip(node) {
+            let Slope { terms, children, .. } = self.slopes[node];
+            let [left, right] = children.map(|child| self.cells[child as usize]);
+            let (size, cut) = (of(self.movers.size), of(self.movers.cut));
+            let slides =
+                F::slide(terms.map(f64::from), size, cut, [of(left.link), of(right.link)]).own;
+            let side = slides[1] + of(right.saving) < slides[0] + of(left.saving);
+            node = children[usize::from(side)] as usize;
         }
-        fill_forks(&self.forks, &self.slopes, &self.movers, &mut self.cells);
-        self.forks.clear();
+        node
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn fill_tips(tips: &[usize], rows: [&[f64]; LANES], cells: &mut [Cell]) {
-    let rows: [_; LANES] = from_fn(|lane| &rows[lane][..tips.len()]);
-    for (place, &tip) in tips.iter().enumerate() {
-        cells[tip].link = Lanes(from_fn(|lane| rows[lane][place]));
+impl<F: Formulas> Slope<F> {
+    /// The saving at this fork, from the links and savings of its children.
+    #[inline(always)]
+    fn saving<S: Simd>(&self, movers: &Movers, links: [Wide<S>; 2], savings: [Block; 2]) -> Block {
+        let simd = links[0].0;
+        let mut terms = [links[0]; 7];
+        for term in 0..terms.len() {
+            terms[term] = Wide::splat(simd, self.terms[term]);
+        }
+        let Slide { shared, own } =
+            F::slide(terms, Wide(simd, movers.size), Wide(simd, movers.cut), links);
+        ((own[0] + savings[0]).min(own[1] + savings[1]) + shared).min(Wide::splat(simd, 0.0)).1
     }
 }
 
 /// Fills the cells of these forks, last to first.
-#[pulp::with_simd(fill_forks = pulp::Arch::new())]
+#[pulp::with_simd(fill_forks = Registers)]
 #[inline(always)]
 fn fill_forks_with<'a, S: Simd, F: Formulas>(
     simd: S,
@@ -126,19 +171,32 @@ fn fill_forks_with<'a, S: Simd, F: Formulas>(
     movers: &'a Movers,
     cells: &'a mut [Cell],
 ) {
+    let (movers, slopes) = (&Movers { ..*movers }, &slopes[..cells.len()]);
     for &fork in forks.iter().rev() {
         let slope = &slopes[fork];
-        let (left, right) = (&cells[slope.children[0]], &cells[slope.children[1]]);
-        let mut cell = Cell::default();
-        for part in 0..Lanes::parts(simd) {
-            let (size, cut) = (movers.size.get(simd, part), movers.cut.get(simd, part));
-            let links = [left.link.get(simd, part), right.link.get(simd, part)];
-            let [to_left, to_right] = slope.slide(size, cut, links);
-            let by_left = to_left + left.saving.get(simd, part);
-            let by_right = to_right + right.saving.get(simd, part);
-            cell.link.set(part, links[0] + links[1]);
-            cell.saving.set(part, by_left.min(by_right).min(size.splat(0.0)));
-        }
-        cells[fork] = cell;
+        let (left, right) = (cells[slope.children[0] as usize], cells[slope.children[1] as usize]);
+        let links = [Wide(simd, left.link), Wide(simd, right.link)];
+        let saving = slope.saving(movers, links, [left.saving, right.saving]);
+        cells[fork] = Cell { link: (links[0] + links[1]).1, saving };
+    }
+}
+
+/// The same for the outsides, whose links are those of the clades with the other sign.
+#[pulp::with_simd(fill_inward = Registers)]
+#[inline(always)]
+fn fill_inward_with<'a, S: Simd, F: Formulas>(
+    simd: S,
+    forks: &'a [usize],
+    slopes: &'a [Slope<F>],
+    outsides: &'a Movers,
+    cells: &'a [Cell],
+    inward: &'a mut [Block],
+) {
+    let zero = Wide::splat(simd, 0.0);
+    for &fork in forks.iter().rev() {
+        let slope = &slopes[fork];
+        let (left, right) = (slope.children[0] as usize, slope.children[1] as usize);
+        let links = [zero - cells[left].link, zero - cells[right].link];
+        inward[fork] = slope.saving(outsides, links, [inward[left], inward[right]]);
     }
 }

@@ -9,9 +9,11 @@
 
 mod buckets;
 mod cells;
+mod climb;
 mod placement;
 mod rows;
 mod sweep;
+mod view;
 
 use self::buckets::Buckets;
 use self::sweep::{Mark, Sweeper};
@@ -46,12 +48,7 @@ impl<'a, W: Weighting> Descent<'a, W> {
         'a: 'b,
     {
         let tally = Tally::new(self.weighting, tree);
-        Run {
-            sweeper: Sweeper::new(self.weighting.entries(), &tally),
-            tally,
-            halt,
-            has_view_of_all: false,
-        }
+        Run { sweeper: Sweeper::new(self.weighting, &tally), tally, halt, has_view_of_all: false }
     }
 }
 
@@ -77,7 +74,7 @@ impl<F: Formulas> Run<'_, F> {
             self.visit_buckets();
         } else {
             if !std::mem::replace(&mut self.has_view_of_all, true) {
-                self.sweeper.cells.look((0..self.tally.tree.leaves()).collect());
+                self.sweeper.cells.look(&self.tally.tree, (0..self.tally.tree.leaves()).collect());
             }
             let top = self.tally.tree.top();
             self.sweeper.pass(&mut self.tally, &[top], self.halt);
@@ -140,7 +137,7 @@ impl<F: Formulas> Run<'_, F> {
 
     fn visit(&mut self, open: &[usize], tops: &[usize]) {
         if let Some(buckets) = &mut self.sweeper.buckets {
-            self.sweeper.cells.look(buckets.view(&self.tally.tree, open));
+            self.sweeper.cells.look(&self.tally.tree, buckets.view(&self.tally.tree, open));
             self.has_view_of_all = false;
             self.sweeper.pass(&mut self.tally, tops, self.halt);
         }

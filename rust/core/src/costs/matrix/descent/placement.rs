@@ -1,162 +1,160 @@
-//! The best new place of a clade, priced in O(1) per fork passed and for eight clades at once.
+//! The best new place of one clade, priced exactly and in O(1) per fork passed.
 //!
 //! Sliding a clade X past a fork changes only the quartets with one leaf in each of X and the
 //! fork's three sides A, B, C. Their cost beside A follows from D(X,A) and D(B,C), and likewise
-//! beside B and C. `cells` has D(X,S) for every clade S, and the most that X can save by sliding
-//! down into S. A climb from X compares the clades that it passes.
+//! beside B and C. A climb from X compares the clades that it passes, and looks into those in
+//! which `cells` leaves room for a gain.
 
-use std::hint::select_unpredictable;
-
-use super::cells::{Cells, Slope};
-use crate::costs::lanes::LANES;
+use super::cells::Cells;
+use crate::costs::lanes::Number;
 use crate::costs::matrix::tally::Tally;
-use crate::costs::matrix::weighting::{Formulas, Side};
-use crate::tree::{ANCHOR, Move, NONE};
+use crate::costs::matrix::weighting::{Formulas, Side, Slide};
+use crate::tree::{ANCHOR, Move};
 
-/// A clade nearly gains by crossing a fork if it wins back all but this share of the climb there.
-const NEARLY: f64 = 0.2;
-/// Within a closed bucket a clade is hoped to save up to this many times what it does in its own.
-const HOPE: f64 = 2.0;
-
-/// One mover's view of the filled cells.
-pub(super) struct Placement<'a, F: Formulas> {
-    pub tally: &'a Tally,
-    pub cells: &'a Cells<F>,
-    pub lane: usize,
-    pub clade: usize,
-    /// The root of its bucket, if it lies in one.
-    pub home: usize,
+/// X sits beside A, which is the rest of `node`. B is the sibling and C the outside. Gives the
+/// changes in cost if X goes beside B and beside C, from its size and cut, and D(X,A) and D(X,B).
+#[inline(always)]
+pub(super) fn cross<F: Formulas, T: Number>(
+    tally: &Tally,
+    node: usize,
+    [x, cut]: [T; 2],
+    [to_a, to_b]: [T; 2],
+) -> [T; 2] {
+    let fork = tally.tree.parent(node);
+    let (own, other) = (tally.below(node), tally.below(tally.tree.sibling(node)));
+    let between = 0.5 * (own.cut + other.cut - tally.cut[fork]);
+    let (a, b, c) = (x.splat(own.size) - x, x.splat(other.size), x.splat(tally.above(fork).size));
+    let to_c = cut - to_a - to_b;
+    let beside_a = F::beside(to_a, x.splat(other.cut - between), [x, a, b, c]);
+    let beside_b = F::beside(to_b, x.splat(own.cut - between) - to_c, [x, b, a, c]);
+    let beside_c = F::beside(to_c, x.splat(between) - to_b, [x, c, a, b]);
+    [beside_b - beside_a, beside_c - beside_a]
 }
 
-/// The places that a clade nearly gains by.
-#[derive(Default)]
-pub(super) struct Misses {
-    /// The highest fork that it nearly gains by crossing.
-    pub border: Option<usize>,
-    /// A clade in which it would gain, if a tip there held what is hoped.
-    pub rival: Option<usize>,
+/// The edge above a node, the change in cost on moving there, and the least on moving further down.
+#[derive(Clone, Copy)]
+struct Place {
+    node: usize,
+    change: f64,
+    least: f64,
+}
+
+impl Place {
+    #[inline]
+    fn new(node: usize, change: f64, saving: f64) -> Self {
+        Self { node, change, least: change + saving }
+    }
+}
+
+pub(super) struct Scratch {
+    /// D(X,S) for the clades S about the last mover X.
+    pub links: Vec<f64>,
+    pending: Vec<Place>,
+}
+
+impl Scratch {
+    pub fn new(nodes: usize) -> Self {
+        Self { links: vec![0.0; nodes], pending: Vec::new() }
+    }
+}
+
+/// One mover, with its row and its lane of the filled cells.
+pub(super) struct Placement<'a, F> {
+    pub tally: &'a Tally,
+    pub cells: &'a Cells<F>,
+    pub scratch: &'a mut Scratch,
+    pub clade: usize,
+    pub row: &'a [f64],
+    pub lane: usize,
+    /// A move must change the cost by less than this, which is below zero.
+    pub limit: f64,
 }
 
 impl<F: Formulas> Placement<'_, F> {
-    fn link(&self, node: usize) -> f64 {
-        self.cells.cells[node].link.0[self.lane % LANES]
-    }
-
-    fn saving(&self, node: usize) -> f64 {
-        self.cells.cells[node].saving.0[self.lane % LANES]
-    }
-
-    /// The best transfer of the clade, if it changes the cost by less than `limit` < 0.
-    #[inline(always)]
-    pub fn best_transfer(&self, limit: f64, mut misses: Option<&mut Misses>) -> Option<Move> {
-        let Tally { tree, size, cut, objects } = self.tally;
-        // Slices of one length share their bounds checks.
-        let (nodes, lane) = (size.len(), self.lane % LANES);
-        let (cut, cells, slopes) =
-            (&cut[..nodes], &self.cells.cells[..nodes], &self.cells.slopes[..nodes]);
-        let (x, cut_x) = (size[self.clade], cut[self.clade]);
-        let mut best = (limit, None);
-        let (mut node, mut climbed) = (self.clade, 0.0);
-        let (mut hope, mut border) = (f64::NEG_INFINITY, NONE);
-        let (mut own, mut own_link) = (self.tally.below(node), self.link(node));
-        // X sits beside what is left of `node`, its side A. B is the sibling and C the outside.
-        while let fork = tree.parent(node)
-            && fork != ANCHOR
-        {
-            let Slope { children: [left, right], between, .. } = slopes[fork];
-            let (sibling, above) = (left ^ right ^ node, Side { size: size[fork], cut: cut[fork] });
-            let (to_b, saving) = (cells[sibling].link.0[lane], cells[sibling].saving.0[lane]);
-            let (a, b, c) = (own.size - x, size[sibling], objects - above.size);
-            let (to_a, to_c) = (own_link + cut_x, -(own_link + to_b));
-            let beside_a = F::beside(to_a, cut[sibling] - between, [x, a, b, c]);
-            let beside_b = F::beside(to_b, own.cut - between - to_c, [x, b, a, c]);
-            let beside_c = F::beside(to_c, between - to_b, [x, c, a, b]);
-            let at_sibling = climbed + beside_b - beside_a;
-            climbed += beside_c - beside_a;
-            let within = at_sibling + saving;
-            if within < best.0 {
-                best = (within, Some((sibling, Some(at_sibling))));
-            }
-            if let Some(misses) = &mut misses {
-                border = select_unpredictable(within < NEARLY * climbed, fork, border);
-                if within < hope {
-                    (hope, misses.rival) = (within, Some(sibling));
-                }
-                if fork == self.home {
-                    hope = HOPE * climbed;
-                }
-            }
-            if climbed < best.0 {
-                best = (climbed, Some((fork, None)));
-            }
-            (node, own, own_link) = (fork, above, -to_c);
+    /// The best transfer within the smallest clade about the mover that has this size.
+    pub fn best_transfer(&mut self, reach: f64) -> Option<Move> {
+        let (tally, tree, cells, lane) = (self.tally, &self.tally.tree, self.cells, self.lane);
+        let saving = |node: usize| f64::from(cells.cells[node].saving.0[lane]);
+        let mover = tally.below(self.clade);
+        let (mut node, mut climbed, mut to_a) = (self.clade, 0.0, 0.0);
+        while tally.size[node] < reach && tree.parent(node) != ANCHOR {
+            let (fork, sibling) = (tree.parent(node), tree.sibling(node));
+            let to_b = self.link(sibling);
+            let changes = cross::<F, _>(tally, node, [mover.size, mover.cut], [to_a, to_b]);
+            self.note(sibling, climbed + changes[0], saving(sibling));
+            (node, climbed, to_a) = (fork, climbed + changes[1], to_a + to_b);
+            self.scratch.links[fork] = to_a - mover.cut;
+            self.note(fork, climbed, 0.0);
         }
-        if let Some(misses) = misses {
-            misses.border = (border != NONE).then_some(border);
-        }
-        let onto = match best.1? {
-            (sibling, Some(change)) => self.slide_into(sibling, change, limit)?,
-            (fork, None) => fork,
-        };
+        let onto = self.best_noted(mover, 1.0, saving)?;
         let is_new = onto != tree.parent(self.clade) && onto != tree.sibling(self.clade);
         is_new.then_some(Move::Transfer { clade: self.clade, onto })
     }
 
-    /// The child of a fork in which the clade does best, and the change on sliding to above it.
-    fn better_child(&self, fork: usize) -> (usize, f64) {
-        let (Side { size, cut }, children) =
-            (self.tally.below(self.clade), self.tally.tree.children(fork));
-        let slides =
-            self.cells.slopes[fork].slide(size, cut, children.map(|child| self.link(child)));
-        let [left, right] = children.map(|child| self.saving(child));
-        let side = usize::from(slides[1] + right < slides[0] + left);
-        (children[side], slides[side])
+    /// The best move of the clade's outside into it.
+    pub fn best_reroot(&mut self) -> Option<Move> {
+        let (tally, cells, lane) = (self.tally, self.cells, self.lane);
+        let saving = |node: usize| f64::from(cells.inward[node].0[lane]);
+        (!cells.view.is_tip(self.clade)).then_some(())?;
+        for child in tally.tree.children(self.clade) {
+            if saving(child) < self.limit {
+                self.link(child);
+                self.note(child, 0.0, saving(child));
+            }
+        }
+        let onto = self.best_noted(tally.above(self.clade), -1.0, saving)?;
+        Some(Move::Reroot { clade: self.clade, onto })
     }
 
-    /// Follows the savings down from `node`. They may be out of date, so this adds up afresh.
-    fn slide_into(&self, mut node: usize, mut change: f64, limit: f64) -> Option<usize> {
-        let mut best = (change, node);
-        while self.saving(node) < 0.0 {
-            let (child, slide) = self.better_child(node);
-            (node, change) = (child, change + slide);
+    /// D(X,S) for a clade S.
+    #[inline]
+    fn link(&mut self, node: usize) -> f64 {
+        self.scratch.links[node] = self.cells.view.sum(self.row, node);
+        self.scratch.links[node]
+    }
+
+    /// Keeps a place, if there might be a gain at it or below it.
+    #[inline]
+    fn note(&mut self, node: usize, change: f64, saving: f64) {
+        if change + saving < self.limit {
+            self.scratch.pending.push(Place::new(node, change, saving));
+        }
+    }
+
+    /// The best place at or below those noted. The likeliest are looked into first, which mostly
+    /// rules out the rest. The mover's links are those of the clade, times `sign`.
+    fn best_noted(
+        &mut self,
+        mover: Side,
+        sign: f64,
+        saving: impl Fn(usize) -> f64,
+    ) -> Option<usize> {
+        let (tally, Scratch { links, pending, .. }) = (self.tally, &mut *self.scratch);
+        let likeliest =
+            (0..pending.len()).min_by(|&a, &b| pending[a].least.total_cmp(&pending[b].least))?;
+        let last = pending.len() - 1;
+        pending.swap(likeliest, last);
+        let mut best = (self.limit, None);
+        while let Some(Place { node, change, least }) = pending.pop() {
             if change < best.0 {
-                best = (change, node);
+                best = (change, Some(node));
+            }
+            if least < best.0 && least < change {
+                let [left, right] = tally.tree.children(node);
+                // The larger child has what the smaller leaves.
+                let smaller = if tally.size[left] <= tally.size[right] { left } else { right };
+                links[smaller] = self.cells.view.sum(self.row, smaller);
+                links[left ^ right ^ smaller] = links[node] - links[smaller];
+                let sides = [tally.below(left), tally.below(right)];
+                let terms = F::terms(sides, tally.between(node), tally.above(node).size, 0.0);
+                let links = [sign * links[left], sign * links[right]];
+                let Slide { shared, own } = F::slide(terms, mover.size, mover.cut, links);
+                let place = |node, own| Place::new(node, change + shared + own, saving(node));
+                let places = [place(left, own[0]), place(right, own[1])];
+                let better = usize::from(places[1].least < places[0].least);
+                pending.extend([places[1 - better], places[better]]);
             }
         }
-        (best.0 < limit).then_some(best.1)
-    }
-
-    /// The tip below `node` that the clade is most drawn to.
-    pub fn nearest_tip(&self, mut node: usize) -> usize {
-        while !self.cells.is_tip[node] {
-            node = self.better_child(node).0;
-        }
-        node
-    }
-
-    /// The best move of the clade's outside into it, if it changes the cost by less than `limit`.
-    pub fn best_reroot(&self, limit: f64, pending: &mut Vec<(usize, f64)>) -> Option<Move> {
-        let tree = &self.tally.tree;
-        let is_tip = |node: usize| self.cells.is_tip[node];
-        if is_tip(self.clade) {
-            return None;
-        }
-        let Side { size, cut } = self.tally.above(self.clade);
-        let mut best = (limit, None);
-        let forks = tree.children(self.clade).into_iter().filter(|&child| !is_tip(child));
-        pending.extend(forks.map(|child| (child, 0.0)));
-        while let Some((fork, change)) = pending.pop() {
-            let slope @ &Slope { children, .. } = &self.cells.slopes[fork];
-            let slides = slope.slide(size, cut, children.map(|child| -self.link(child)));
-            for (child, slide) in children.into_iter().zip(slides) {
-                if change + slide < best.0 {
-                    best = (change + slide, Some(child));
-                }
-                if !is_tip(child) {
-                    pending.push((child, change + slide));
-                }
-            }
-        }
-        best.1.map(|onto| Move::Reroot { clade: self.clade, onto })
+        best.1
     }
 }

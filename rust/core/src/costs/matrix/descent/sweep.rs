@@ -4,15 +4,15 @@ use std::array::from_fn;
 
 use super::buckets::Buckets;
 use super::cells::Cells;
-use super::placement::{Misses, Placement};
+use super::climb::{Climber, Prospect, Ways};
+use super::placement::{Placement, Scratch};
 use super::rows::{Row, Rows};
+use crate::block::LANES;
 use crate::control::Halt;
-use crate::costs::lanes::LANES;
 use crate::costs::matrix::Entries;
 use crate::costs::matrix::tally::{Tally, Touched};
-use crate::costs::matrix::weighting::Formulas;
-use crate::tree::{Move, NONE};
-use crate::tuning;
+use crate::costs::matrix::weighting::{Formulas, Weighting};
+use crate::tree::{ANCHOR, Move};
 
 /// A move must gain this much per quartet that it can affect, so that rounding cannot loop.
 const LEAST_GAIN: f64 = 1e-12;
@@ -48,25 +48,30 @@ pub(super) struct Sweeper<'a, F: Formulas> {
     schedule: Vec<(usize, bool)>,
     batch: Vec<(usize, Row<'a>)>,
     touched: Vec<Touched>,
-    pending: Vec<(usize, f64)>,
+    path: Vec<usize>,
+    ways: Ways,
+    scratch: Scratch,
     /// The least gain of a single leaf's move.
     least_gain: f64,
 }
 
 impl<'a, F: Formulas> Sweeper<'a, F> {
-    pub fn new(entries: Entries<'a>, tally: &Tally) -> Self {
+    pub fn new(weighting: &'a impl Weighting<Formulas = F>, tally: &Tally) -> Self {
+        let nodes = tally.tree.nodes();
         Self {
-            entries,
+            entries: weighting.entries(),
             buckets: None,
-            cells: Cells::new(tally),
-            marks: vec![Mark::default(); 2 * entries.order() - 2],
+            cells: Cells::new(tally, weighting.largest()),
+            marks: vec![Mark::default(); nodes],
             passes: 0,
             moves: 0,
             rows: Rows::default(),
             schedule: Vec::new(),
             batch: Vec::new(),
             touched: Vec::new(),
-            pending: Vec::new(),
+            path: Vec::new(),
+            ways: Ways::new(nodes),
+            scratch: Scratch::new(nodes),
             least_gain: LEAST_GAIN * tally.objects.powi(F::DEGREE - 1),
         }
     }
@@ -82,7 +87,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
             if is_needed {
                 self.schedule.push((node, is_part));
             }
-            if !self.cells.is_tip[node] {
+            if !self.cells.view.is_tip(node) {
                 let [left, right] = tally.tree.children(node);
                 let is_left_larger = tally.size[left] >= tally.size[right];
                 let order = if is_left_larger { [left, right] } else { [right, left] };
@@ -100,7 +105,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         let mut stack = Vec::with_capacity(STACK_ROOM);
         for index in 0..self.schedule.len() {
             let (node, is_part) = self.schedule[index];
-            let row = if self.cells.is_tip[node] {
+            let row = if self.cells.view.is_tip(node) {
                 self.row_of(tally, node)
             } else {
                 let pair = [stack.pop(), stack.pop()];
@@ -136,52 +141,57 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         stored.unwrap_or_else(|| self.rows.written(|_, row| _ = self.entries.row(tip, row)))
     }
 
+    /// Finds out in single precision which clades of the batch might gain, and prices those.
     fn move_batch(&mut self, tally: &mut Tally) {
         let Some(&first) = self.batch.first() else { return };
         let batch: [_; LANES] = from_fn(|lane| *self.batch.get(lane).unwrap_or(&first));
-        self.cells.movers.size.0 = batch.map(|(clade, _)| tally.size[clade]);
-        self.cells.movers.cut.0 = batch.map(|(clade, _)| tally.cut[clade]);
-        self.cells.fill(tally, batch.map(|(_, row)| self.rows.get(row)));
-        for (lane, &(clade, row)) in batch[..self.batch.len()].iter().enumerate() {
-            self.rows.release(row);
-            if !self.is_outdated(clade)
-                && let Some(step) = self.price(tally, clade, lane)
-            {
-                self.make(tally, step, lane);
+        let climbers = batch.map(|(clade, _)| self.climber(tally, clade));
+        let rows = batch.map(|(_, row)| self.rows.get(row));
+        self.cells.fill(tally, batch.map(|(clade, _)| clade), rows);
+        let prospects = self.ways.climb(tally, &self.cells, &climbers);
+        let lanes = 0..self.batch.len();
+        lanes.clone().for_each(|lane| self.mark(batch[lane].0, lane, prospects.of(lane)));
+        for lane in lanes {
+            let (Climber { clade, limit, .. }, row) = (climbers[lane], batch[lane].1);
+            if !self.is_outdated(clade) {
+                let (cells, scratch, row) = (&self.cells, &mut self.scratch, self.rows.get(row));
+                let mut placement = Placement { tally, cells, scratch, clade, row, lane, limit };
+                let reach = prospects.of(lane).reach;
+                let transfer = reach.and_then(|reach| placement.best_transfer(reach));
+                if let Some(step) = transfer.or_else(|| placement.best_reroot()) {
+                    self.make(tally, step);
+                }
             }
+            self.rows.release(row);
         }
         self.batch.clear();
     }
 
-    fn price(&mut self, tally: &Tally, clade: usize, lane: usize) -> Option<Move> {
+    fn climber(&self, tally: &Tally, clade: usize) -> Climber {
+        let home = self.buckets.as_ref().and_then(|buckets| buckets.root(buckets.owner(clade)?));
+        let limit = -self.least_gain * F::stake(tally.below(clade)).max(1.0);
+        Climber { clade, home: home.unwrap_or(ANCHOR), limit }
+    }
+
+    fn mark(&mut self, clade: usize, lane: usize, prospect: Prospect) {
         let (buckets, mark) = (self.buckets.as_ref(), &mut self.marks[clade]);
-        let home = buckets.and_then(|buckets| buckets.root(buckets.owner(clade)?)).unwrap_or(NONE);
-        let placement = Placement { tally, cells: &self.cells, lane, clade, home };
-        let limit = -self.least_gain * F::stake(tally.below(clade));
-        let mut misses = Misses::default();
-        let step = if tally.tree.leaves() >= tuning::LEAST_LEAVES_DRIFTING {
-            placement.best_transfer(limit, Some(&mut misses))
-        } else {
-            placement.best_transfer(limit, None)
-        };
         mark.priced = buckets.is_none().then_some(self.moves);
         // A wish that was just granted is not followed by another, or two could take turns for ever.
         let wish = || {
-            let bucket = buckets?.owner(placement.nearest_tip(misses.rival?))?;
+            let bucket = buckets?.owner(self.cells.nearest_tip(lane, prospect.rival?))?;
             (!buckets?.is_open(bucket)).then_some(bucket as u32)
         };
-        mark.wish = if mark.wish.is_some() || step.is_some() { None } else { wish() };
-        (mark.is_unsettled, mark.border) =
-            (mark.wish.is_some(), misses.border.map(|fork| fork as u32));
-        step.or_else(|| placement.best_reroot(limit, &mut self.pending))
+        mark.wish = if mark.wish.is_some() || prospect.reach.is_some() { None } else { wish() };
+        mark.is_unsettled = mark.wish.is_some();
+        mark.border = prospect.border.map(|fork| fork as u32);
     }
 
-    fn make(&mut self, tally: &mut Tally, step: Move, lane: usize) {
+    fn make(&mut self, tally: &mut Tally, step: Move) {
         if let Some(buckets) = &mut self.buckets {
             buckets.follow(&tally.tree, step);
         }
         self.touched.clear();
-        tally.apply(step, |node| self.cells.cells[node].link.0[lane], &mut self.touched);
+        tally.apply(step, |node| self.scratch.links[node], &mut self.touched);
         for &Touched { fork, has_other_leaves, .. } in &self.touched {
             if has_other_leaves {
                 self.marks[fork].changed = self.passes;
@@ -191,7 +201,9 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
                 self.marks[node].is_unsettled = true;
             }
         }
-        self.cells.mend(tally, self.touched.iter().rev().map(|touched| touched.fork));
+        self.path.clear();
+        self.path.extend(self.touched.iter().map(|touched| touched.fork));
+        self.cells.mend(tally, &mut self.path);
         self.moves += 1;
     }
 }

@@ -18,7 +18,7 @@ use std::time::Duration;
 
 pub use self::draws::Draws;
 pub(crate) use self::similarity::Nearest;
-use super::weighting::{Formulas, Side, Weighting};
+use super::weighting::{Formulas, Side, Slide, Terms, Weighting};
 use super::{Distances, Entries};
 use crate::Random;
 use crate::Square;
@@ -77,17 +77,20 @@ impl Weighting for Near<'_> {
         Side { size: sum, cut: sum }
     }
 
+    fn largest(&self) -> f64 {
+        1.0
+    }
+
     fn start(&self, random: &mut Random) -> Tree {
         self.distances.start(random)
     }
 }
 
 /// The formulas of the near weighting.
+#[derive(Clone, Copy, Default)]
 pub struct Products;
 
 impl Formulas for Products {
-    /// The children's cuts.
-    type Terms = [f64; 2];
     const DEGREE: i32 = 2;
 
     #[inline(always)]
@@ -97,26 +100,32 @@ impl Formulas for Products {
     }
 
     #[inline(always)]
-    fn beside(link: f64, opposite: f64, _sizes: [f64; 4]) -> f64 {
-        -link * opposite
+    fn beside<T: Number>(link: T, opposite: T, _sizes: [T; 4]) -> T {
+        link.splat(0.0) - link * opposite
     }
 
     #[inline(always)]
-    fn terms([a, b]: [Side; 2], _between: f64, _outside: f64) -> [f64; 2] {
-        [a.cut, b.cut]
+    fn terms([a, b]: [Side; 2], between: f64, _outside: f64, credit: f64) -> Terms<f64> {
+        [between - credit, -between, a.cut, b.cut, 0.0, 0.0, 0.0]
     }
 
     #[inline(always)]
-    fn slide<T: Number>(cuts: &[f64; 2], between: f64, _size: T, cut: T, links: [T; 2]) -> [T; 2] {
-        let of = |value| cut.splat(value);
-        [
-            of(between) * (cut - links[1]) + links[0] * (links[1] - of(cuts[1])),
-            of(between) * (cut - links[0]) + links[1] * (links[0] - of(cuts[0])),
-        ]
+    fn slide<T: Number>(terms: Terms<T>, _size: T, cut: T, [to_a, to_b]: [T; 2]) -> Slide<T> {
+        let [per_cut, per_link, cut_a, cut_b, ..] = terms;
+        Slide {
+            shared: per_cut * cut + to_a * to_b,
+            own: [per_link * to_b - cut_b * to_a, per_link * to_a - cut_a * to_b],
+        }
     }
 
+    #[inline(always)]
     fn stake(mover: Side) -> f64 {
-        mover.cut.max(1.0)
+        mover.cut
+    }
+
+    #[inline(always)]
+    fn stake_of_fork([a, b]: [Side; 2], _objects: f64) -> f64 {
+        a.cut.abs() + b.cut.abs()
     }
 }
 

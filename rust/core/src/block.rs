@@ -1,5 +1,5 @@
-//! Eight sites, or edges, side by side. Only plain IEEE operations are used, so that every processor
-//! computes the same bits.
+//! Eight sites, edges or clades side by side, in single precision. Only plain IEEE operations are
+//! used, so that every processor computes the same bits.
 
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
@@ -9,7 +9,7 @@ use pulp::{Simd, WithSimd};
 pub const LANES: usize = 8;
 
 /// A number for each lane.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(32))]
 pub struct Block(pub [f32; LANES]);
 
@@ -46,9 +46,8 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     fn zip(mut self, other: Self, operation: impl Fn(S, S::f32s, S::f32s) -> S::f32s) -> Self {
         let own: &mut [S::f32s] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1));
-        let other: &[S::f32s] = bytemuck::cast_slice(std::slice::from_ref(&other.1));
         for part in 0..LANES / S::F32_LANES {
-            own[part] = operation(self.0, own[part], other[part]);
+            own[part] = operation(self.0, own[part], other.part(part));
         }
         self
     }
@@ -64,6 +63,43 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn at_least(self, least: f32) -> Self {
         self.zip(Self::splat(self.0, least), S::max_f32s)
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, S::min_f32s)
+    }
+
+    /// `then` in the lanes where `self` is below `other`, and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn if_below(self, other: Self, then: Self, otherwise: Self) -> Self {
+        self.choose(other, S::less_than_f32s, [then, otherwise])
+    }
+
+    /// The same where they are equal.
+    #[inline(always)]
+    pub fn if_equal(self, other: Self, then: Self, otherwise: Self) -> Self {
+        self.choose(other, S::equal_f32s, [then, otherwise])
+    }
+
+    #[inline(always)]
+    fn choose(
+        mut self,
+        other: Self,
+        test: impl Fn(S, S::f32s, S::f32s) -> S::m32s,
+        [then, otherwise]: [Self; 2],
+    ) -> Self {
+        let own: &mut [S::f32s] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1));
+        for part in 0..LANES / S::F32_LANES {
+            let holds = test(self.0, own[part], other.part(part));
+            own[part] = self.0.select_f32s(holds, then.part(part), otherwise.part(part));
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn part(&self, part: usize) -> S::f32s {
+        bytemuck::cast_slice(std::slice::from_ref(&self.1))[part]
     }
 
     #[inline(always)]
@@ -144,4 +180,52 @@ impl<S: Simd> AddAssign for Wide<S> {
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
+}
+
+/// Gives `put` each key with its column of the rows.
+///
+/// A trifle is added to each number, since some processors are slow on the tiniest products.
+#[inline(always)]
+pub fn transpose(rows: [&[f64]; LANES], keys: &[usize], mut put: impl FnMut(usize, Block)) {
+    const TRIFLE: f32 = 1e-18;
+    let rows = rows.map(|row| &row[..keys.len()]);
+    let mut done = 0;
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (rows, fours) =
+                    (rows.map(|row| row.as_chunks::<4>().0), keys.as_chunks::<4>().0);
+                for (four, keys) in fours.iter().enumerate() {
+                    let columns = four_columns(simd, std::array::from_fn(|lane| rows[lane][four]));
+                    for (&key, column) in keys.iter().zip(columns) {
+                        put(key, (Wide(simd, column) + TRIFLE).1);
+                    }
+                }
+            },
+        );
+        done = keys.len() / 4 * 4;
+    }
+    for (place, &key) in keys.iter().enumerate().skip(done) {
+        put(key, Block(rows.map(|row| row[place] as f32 + TRIFLE)));
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn four_columns(simd: pulp::x86::V3, rows: [[f64; 4]; LANES]) -> [Block; 4] {
+    let avx = simd.avx;
+    let narrow = |lane: usize| avx._mm256_cvtpd_ps(pulp::cast(rows[lane]));
+    // Each half of a register then takes the same steps, for four of the rows.
+    let pair = |lane: usize| avx._mm256_set_m128(narrow(lane + 4), narrow(lane));
+    let (a, b, c, d) = (pair(0), pair(1), pair(2), pair(3));
+    let first = [avx._mm256_unpacklo_ps(a, c), avx._mm256_unpacklo_ps(b, d)];
+    let last = [avx._mm256_unpackhi_ps(a, c), avx._mm256_unpackhi_ps(b, d)];
+    pulp::cast([
+        avx._mm256_unpacklo_ps(first[0], first[1]),
+        avx._mm256_unpackhi_ps(first[0], first[1]),
+        avx._mm256_unpacklo_ps(last[0], last[1]),
+        avx._mm256_unpackhi_ps(last[0], last[1]),
+    ])
 }

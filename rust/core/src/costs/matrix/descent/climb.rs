@@ -1,0 +1,142 @@
+//! Eight clades climb to the top together, to see which of them might gain by a transfer.
+//!
+//! At each fork a climber sees the place above the fork, and through `cells` all places in the
+//! sibling. Their ways up soon meet, and then they share each step.
+
+use pulp::Simd;
+
+use super::cells::Cells;
+use super::placement::cross;
+use crate::block::{Block, LANES, Registers, Wide};
+use crate::costs::lanes::Number;
+use crate::costs::matrix::tally::Tally;
+use crate::costs::matrix::weighting::Formulas;
+use crate::tree::ANCHOR;
+
+/// A clade nearly gains by crossing a fork if it wins back all but this share of the climb there.
+const NEARLY: f32 = 0.2;
+/// Within a closed bucket a clade is hoped to save up to this many times what it does in its own.
+const HOPE: f32 = 2.0;
+
+/// A clade that is about to climb.
+#[derive(Clone, Copy)]
+pub(super) struct Climber {
+    pub clade: usize,
+    /// The root of its bucket, or the anchor if it lies in none.
+    pub home: usize,
+    /// A move must change the cost by less than this, which is below zero.
+    pub limit: f64,
+}
+
+/// What a climber has seen.
+pub(super) struct Prospect {
+    /// The size of the largest clade about it that it might gain by crossing.
+    pub reach: Option<f64>,
+    /// The highest fork that it nearly gains by crossing.
+    pub border: Option<usize>,
+    /// A clade in which it would gain, if a tip there held what is hoped.
+    pub rival: Option<usize>,
+}
+
+/// The same for all lanes. Nodes are held as numbers, and zero is none.
+#[derive(Default)]
+pub(super) struct Prospects {
+    reach: Block,
+    border: Block,
+    rival: Block,
+}
+
+impl Prospects {
+    #[inline]
+    pub fn of(&self, lane: usize) -> Prospect {
+        let some = |block: Block| Some(block.0[lane]).filter(|&number| number > 0.0);
+        let node = |block: Block| some(block).map(|number| number as usize);
+        Prospect {
+            reach: some(self.reach).map(f64::from),
+            border: node(self.border),
+            rival: node(self.rival),
+        }
+    }
+}
+
+/// The climbers' ways to the top, with what they share listed once.
+pub(super) struct Ways {
+    /// The nodes that are left for their parents, each before those below it.
+    steps: Vec<usize>,
+    is_listed: Vec<bool>,
+}
+
+impl Ways {
+    pub fn new(nodes: usize) -> Self {
+        Self { steps: Vec::new(), is_listed: vec![false; nodes] }
+    }
+
+    /// The cells are those of these clades.
+    pub fn climb<F: Formulas>(
+        &mut self,
+        tally: &Tally,
+        cells: &Cells<F>,
+        climbers: &[Climber; LANES],
+    ) -> Prospects {
+        let (tree, top) = (&tally.tree, tally.tree.top());
+        self.steps.clear();
+        for climber in climbers {
+            let (first, mut node) = (self.steps.len(), tree.parent(climber.clade));
+            while node != ANCHOR && node != top && !self.is_listed[node] {
+                self.steps.push(node);
+                self.is_listed[node] = true;
+                node = tree.parent(node);
+            }
+            self.steps[first..].reverse();
+        }
+        self.steps.iter().for_each(|&node| self.is_listed[node] = false);
+        take_steps(&self.steps, tally, cells, climbers)
+    }
+}
+
+#[pulp::with_simd(take_steps = Registers)]
+#[inline(always)]
+fn take_steps_with<'a, S: Simd, F: Formulas>(
+    simd: S,
+    steps: &'a [usize],
+    tally: &'a Tally,
+    cells: &'a Cells<F>,
+    climbers: &'a [Climber; LANES],
+) -> Prospects {
+    let (tree, zero) = (&tally.tree, Wide::splat(simd, 0.0));
+    let number = |node: usize| Wide::splat(simd, node as i32 as f32);
+    let [mut at, mut home, mut limit, mut behind, mut reach] = [zero; 5];
+    // The first step leads nowhere new, but for the places within the sibling.
+    for (lane, climber) in climbers.iter().enumerate().filter(|(_, own)| own.clade != tree.top()) {
+        let (fork, sibling) = (tree.parent(climber.clade), tree.sibling(climber.clade));
+        (at.1.0[lane], home.1.0[lane]) = (fork as f32, climber.home as f32);
+        (limit.1.0[lane], behind.1.0[lane]) =
+            (climber.limit as f32, cells.cells[sibling].link.0[lane]);
+        let might_gain = cells.cells[sibling].saving.0[lane] < limit.1.0[lane];
+        reach.1.0[lane] = if might_gain { tally.size[fork] as f32 } else { 0.0 };
+    }
+    let (mover, never) =
+        ([Wide(simd, cells.movers.size), Wide(simd, cells.movers.cut)], zero + f32::INFINITY);
+    let (mut climbed, mut border, mut rival) = (zero, zero, zero);
+    let mut hope = at.if_equal(home, zero, zero - never);
+    for &node in steps.iter().rev() {
+        let (fork, sibling) = (tree.parent(node), tree.sibling(node));
+        let (here, above, cell) = (number(node), number(fork), &cells.cells[sibling]);
+        let [to_sibling, to_above] =
+            cross::<F, _>(tally, node, mover, [behind, Wide(simd, cell.link)]);
+        let start = climbed - Wide(simd, cells.movers.stake) * cells.slopes[fork].credit;
+        // Only the lanes that have come to this node take the step.
+        let within = at.if_equal(here, start + to_sibling + cell.saving, never);
+        let least = at.if_equal(here, within.min(start + to_above), never);
+        climbed = at.if_equal(here, start + to_above, climbed);
+        behind = at.if_equal(here, behind + cell.link, behind);
+        let hopeful = at.if_equal(here, above, never);
+        at = at.if_equal(here, above, at);
+
+        reach = least.if_below(limit, zero.splat(tally.size[fork]), reach);
+        border = within.if_below(climbed * NEARLY, above, border);
+        rival = within.if_below(hope, number(sibling), rival);
+        hope = hopeful.if_equal(home, climbed * HOPE, hope.min(within));
+    }
+    Prospects { reach: reach.1, border: border.1, rival: rival.1 }
+}

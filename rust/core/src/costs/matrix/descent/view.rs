@@ -1,0 +1,122 @@
+//! The part of a tree that a sweep sees, in an order that is kept up through moves.
+//!
+//! The view ends at *tips*, which are leaves, or clades that are not looked into.
+
+use std::ops::Range;
+
+use crate::costs::matrix::entries::sum_at;
+use crate::tree::{NONE, Tree};
+
+#[derive(Default)]
+pub(super) struct View {
+    /// In the order of the entries of the movers' rows.
+    pub tips: Vec<usize>,
+    /// Each fork comes right before those below it, so that a clade is one span.
+    pub forks: Vec<usize>,
+    /// Each fork's place among those.
+    pub places: Vec<usize>,
+    /// How many forks each clade has in view.
+    counts: Vec<usize>,
+    /// The first place of a tip in each clade.
+    firsts: Vec<usize>,
+    /// For each of `forks`, the later of its children's firsts. With the first, a clade's span of
+    /// these names all its tips.
+    seconds: Vec<usize>,
+    spare: [Vec<usize>; 2],
+}
+
+impl View {
+    pub fn new(nodes: usize) -> Self {
+        let (places, counts, firsts) = (vec![0; nodes], vec![NONE; nodes], vec![0; nodes]);
+        Self { places, counts, firsts, ..Self::default() }
+    }
+
+    pub fn end_at(&mut self, tree: &Tree, tips: Vec<usize>) {
+        self.tips.iter().for_each(|&tip| self.counts[tip] = NONE);
+        for (place, &tip) in tips.iter().enumerate() {
+            (self.firsts[tip], self.counts[tip]) = (place, 0);
+        }
+        self.tips = tips;
+        self.forks.clear();
+        let mut pending = vec![tree.top()];
+        while let Some(node) = pending.pop() {
+            if !self.is_tip(node) {
+                self.places[node] = self.forks.len();
+                self.forks.push(node);
+                pending.extend(tree.children(node).into_iter().rev());
+            }
+        }
+        self.seconds.resize(self.forks.len(), 0);
+        for place in (0..self.forks.len()).rev() {
+            self.count(tree, self.forks[place]);
+            self.seconds[place] = self.second(tree, self.forks[place]);
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, tree: &Tree, fork: usize) {
+        let [left, right] = tree.children(fork);
+        self.counts[fork] = 1 + self.counts[left] + self.counts[right];
+        self.firsts[fork] = self.firsts[left].min(self.firsts[right]);
+    }
+
+    #[inline]
+    fn second(&self, tree: &Tree, fork: usize) -> usize {
+        let [left, right] = tree.children(fork);
+        self.firsts[left].max(self.firsts[right])
+    }
+
+    #[inline]
+    pub fn is_tip(&self, node: usize) -> bool {
+        self.counts[node] == 0
+    }
+
+    /// The places of a fork and those below it.
+    #[inline]
+    pub fn span(&self, fork: usize) -> Range<usize> {
+        self.places[fork]..self.places[fork] + self.counts[fork]
+    }
+
+    /// The sum of a row over the tips of a clade.
+    #[inline]
+    pub fn sum(&self, row: &[f64], clade: usize) -> f64 {
+        let first = row[self.firsts[clade]];
+        if self.is_tip(clade) {
+            first
+        } else {
+            first + sum_at(row, &self.seconds[self.span(clade)])
+        }
+    }
+
+    /// Follows a move along this path, children before parents. The clades beside it only shift.
+    pub fn follow(&mut self, tree: &Tree, path: &[usize]) {
+        let Some(&top) = path.last() else { return };
+        let first = if top == tree.top() { 0 } else { self.places[top] };
+        for &fork in path {
+            self.count(tree, fork);
+            self.places[fork] = NONE;
+        }
+        self.places[top] = first;
+        let span = self.span(top);
+        self.forks[span.clone()].clone_into(&mut self.spare[0]);
+        self.seconds[span].clone_into(&mut self.spare[1]);
+        for &fork in path.iter().rev() {
+            self.forks[self.places[fork]] = fork;
+            self.seconds[self.places[fork]] = self.second(tree, fork);
+            let mut next = self.places[fork] + 1;
+            for child in tree.children(fork) {
+                let (old, count) = (self.places[child], self.counts[child]);
+                if count > 0 && old == NONE {
+                    self.places[child] = next;
+                } else if count > 0 && old != next {
+                    let [forks, seconds] =
+                        self.spare.each_ref().map(|own| &own[old - first..][..count]);
+                    self.forks[next..][..count].copy_from_slice(forks);
+                    self.seconds[next..][..count].copy_from_slice(seconds);
+                    (next..).zip(forks).for_each(|(place, &below)| self.places[below] = place);
+                }
+                next += count;
+            }
+        }
+    }
+}
