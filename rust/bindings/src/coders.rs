@@ -138,7 +138,7 @@ impl Corpus {
 pub fn working_memory(coder: &str, order: u32, length: usize) -> usize {
     match coder {
         "dna" => (10 << 20) + 4 * length,
-        "parse" => 33 * length.min(cross::REACH).next_power_of_two(),
+        "parse" => 34 * length.min(cross::REACH).next_power_of_two(),
         _ => ppmd::memory(order, 2 * length),
     }
 }

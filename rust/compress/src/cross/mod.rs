@@ -3,9 +3,13 @@
 //! One bit tells a copy from a literal. A literal is coded by its frequency in y, and a copy as
 //! its place in x and the gamma code of its length.
 
-use multiversion::multiversion;
+mod literals;
+mod parser;
+mod sieve;
 
-use crate::{Error, MIX, Match, Pace, gamma};
+pub use self::literals::Literals;
+use self::sieve::Sieve;
+use crate::{Error, MIX, Match, Pace};
 
 /// Only this many bytes of x are indexed, which keeps the index within 2 GiB.
 pub const REACH: usize = 1 << 26;
@@ -16,40 +20,6 @@ const WINDOW: usize = LENGTHS[3];
 
 type Window = [u8; WINDOW];
 
-/// The bits of each byte of one object as a literal.
-pub struct Literals {
-    bits: [f32; 256],
-}
-
-impl Literals {
-    /// Counts the bytes.
-    pub fn new(text: &[u8]) -> Self {
-        let mut counts = [0usize; 256];
-        text.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        let bits = |count: usize| 1.0 + (text.len() as f64 / count.max(1) as f64).log2() as f32;
-        Self { bits: counts.map(bits) }
-    }
-
-    #[inline(always)]
-    fn of(&self, byte: u8) -> f32 {
-        self.bits[usize::from(byte)]
-    }
-
-    /// Whether these bytes, with which `ahead` begins, take more than so many bits.
-    #[inline(always)]
-    fn exceed(&self, bits: f32, bytes: &[u8], ahead: &Window) -> bool {
-        const UNROLLED: usize = 5;
-        let counted =
-            |place: usize| self.of(ahead[place]) * f32::from(u8::from(place < bytes.len()));
-        let mut plain: f32 = (0..UNROLLED).map(counted).sum();
-        plain > bits
-            || bytes.iter().skip(UNROLLED).any(|&byte| {
-                plain += self.of(byte);
-                plain > bits
-            })
-    }
-}
-
 /// x, with the last two places of each hash of each length.
 pub struct Index {
     /// x, and a window of zeros.
@@ -57,6 +27,7 @@ pub struct Index {
     /// An unused slot names place 0, which is as good a guess as any, and saves a branch.
     tables: [Vec<[u32; 2]>; LENGTHS.len()],
     shift: u32,
+    sieve: Sieve,
 }
 
 impl Index {
@@ -75,7 +46,12 @@ impl Index {
                 *slot = [place as u32, slot[0]];
             }
         }
-        Ok(Self { padded, tables, shift })
+        let (mut sieve, mut pace) = (Sieve::new(slots), Pace::new(&stopped));
+        for place in 0..text.len() {
+            pace.reach(place)?;
+            sieve.add(word(&padded, place) as u32);
+        }
+        Ok(Self { padded, tables, shift, sieve })
     }
 
     /// The bits of y given x. `copied` is told of each copy.
@@ -86,7 +62,7 @@ impl Index {
         stopped: impl Fn() -> bool,
         copied: impl FnMut(Match),
     ) -> Result<f64, Error> {
-        code(self, text, literals, Pace::new(stopped), copied)
+        parser::code(self, text, literals, Pace::new(stopped), copied)
     }
 
     #[inline(always)]
@@ -122,40 +98,15 @@ impl Index {
     }
 
     #[inline(always)]
-    fn longer(&self, best: (usize, usize), sources: [u32; 2], rest: &[u8]) -> (usize, usize) {
-        let copy = |source| (common_length(&self.text()[source..], rest), source);
-        best.max(copy(sources[0] as usize)).max(copy(sources[1] as usize))
-    }
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn code<F: Fn() -> bool, C: FnMut(Match)>(
-    index: &Index,
-    text: &[u8],
-    literals: &Literals,
-    mut pace: Pace<F>,
-    mut copied: C,
-) -> Result<f64, Error> {
-    let flag_and_place = 1.0 + (index.text().len() as f32).log2();
-    let tail_start = text.len().saturating_sub(WINDOW);
-    let tail = [&text[tail_start..], &[0; WINDOW]].concat();
-    let (mut place, mut total) = (0, 0.0);
-    while place < text.len() {
-        pace.reach(place)?;
-        let rest = &text[place..];
-        let ahead = window(if place < tail_start { rest } else { &tail[place - tail_start..] });
-        let (length, source) = index.longest(rest, ahead);
-        if length >= SHORTEST {
-            let bits = flag_and_place + gamma(length - SHORTEST) as f32;
-            if literals.exceed(bits, &rest[..length], ahead) {
-                copied(Match { target: place, source, length });
-                (place, total) = (place + length, total + f64::from(bits));
-                continue;
+    fn longer(&self, mut best: (usize, usize), sources: [u32; 2], rest: &[u8]) -> (usize, usize) {
+        for source in sources.map(|source| source as usize) {
+            // The tables mostly agree, and a long copy is worth comparing only once.
+            if best.0 == 0 || source != best.1 {
+                best = best.max((common_length(&self.text()[source..], rest), source));
             }
         }
-        (place, total) = (place + 1, total + f64::from(literals.of(ahead[0])));
+        best
     }
-    Ok(total)
 }
 
 #[inline(always)]
@@ -181,13 +132,13 @@ fn hash(ahead: &Window, length: usize) -> u64 {
 
 #[inline(always)]
 fn common_length(one: &[u8], other: &[u8]) -> usize {
-    let (most, mut common) = (one.len().min(other.len()), 0);
-    while common + 8 <= most {
-        let difference = word(one, common) ^ word(other, common);
+    let mut common = 0;
+    for (one, other) in one.as_chunks::<8>().0.iter().zip(other.as_chunks().0) {
+        let difference = u64::from_le_bytes(*one) ^ u64::from_le_bytes(*other);
         if difference != 0 {
             return common + difference.trailing_zeros() as usize / 8;
         }
         common += 8;
     }
-    (common..most).find(|&place| one[place] != other[place]).unwrap_or(most)
+    common + one[common..].iter().zip(&other[common..]).take_while(|(a, b)| a == b).count()
 }
