@@ -22,9 +22,13 @@ trait Adapter: Fit + Sync {
     /// `None` if the halt falls due while the costs are being prepared.
     fn with_costs<T>(&self, halt: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T>;
 
-    /// The same, until Ctrl-C. The tree that a moment's wait would bring has to be fitted too.
+    /// Falls due on Ctrl-C. The tree that a moment's wait would bring has to be fitted too.
+    fn halt<'a>(&self, control: &'a Control) -> Halt<'a> {
+        control.with_grace(GRACE.saturating_sub(self.time()))
+    }
+
     fn on_costs<T>(&self, control: &Control, work: impl FnOnce(&Self::Costs) -> T) -> Option<T> {
-        self.with_costs(control.with_grace(GRACE.saturating_sub(self.time())), work)
+        self.with_costs(self.halt(control), work)
     }
 }
 
@@ -89,7 +93,10 @@ impl<A: Adapter> Kind for A {
         remote: Option<&dyn Remote>,
         control: &Control,
     ) -> Option<Result<Outcome, mqtc_core::Error>> {
-        self.on_costs(control, |costs| search::solve_with(costs, options, remote, control))
+        self.on_costs(control, |costs| {
+            costs.prepare(self.halt(control))?;
+            Some(search::solve_with(costs, options, remote, control))
+        })?
     }
 
     fn short_run(&self, options: &Options, control: &Control) -> Option<(Tree, u64)> {

@@ -12,6 +12,12 @@ pub trait Problem: Subsets {
     /// How costs convert to the user's.
     fn units(&self) -> Units;
 
+    /// Does early what a search must do before it can answer, while that can still be given up.
+    /// `None` if the halt falls due.
+    fn prepare(&self, _halt: Halt) -> Option<()> {
+        Some(())
+    }
+
     /// Whether exact m and M are worth their time, if there is only so much of it.
     fn can_sum(&self, _allowed: Option<Duration>) -> bool {
         true

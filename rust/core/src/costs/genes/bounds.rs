@@ -52,6 +52,14 @@ pub(super) struct Sample {
 }
 
 impl Sample {
+    /// The batch that even the roughest S(T) needs. `None` if the halt falls due.
+    pub fn first(&self, forest: &Forest, halt: Option<Halt>) -> Option<&[Quartet]> {
+        if self.first.get().is_none() {
+            _ = self.first.set(forest.listed(&forest.drawn(first_batch(forest), 0), halt)?);
+        }
+        self.first.get().map(Vec::as_slice)
+    }
+
     pub fn bounds(&self, forest: &Forest, tree: &Costed, wanted_error: f64, halt: Halt) -> Bounds {
         let (ancestry, mut moments) = (Ancestry::new(&tree.tree), Moments::default());
         let mut add = |list: &[Quartet]| {
@@ -59,8 +67,7 @@ impl Sample {
             moments
         };
         let mut drawn = first_batch(forest);
-        let first = || forest.listed(&forest.drawn(drawn, 0), None).unwrap_or_default();
-        let mut so_far = add(self.first.get_or_init(first));
+        let mut so_far = add(self.first(forest, None).unwrap_or_default());
         let most = (MOST_SECONDS_SAMPLED * RATE / (forest.work_per_quartet() + 100.0)) as usize;
         while so_far.error() > wanted_error && drawn < most {
             let needed = (1.1 * (so_far.error() / wanted_error).powi(2) * drawn as f64) as usize;

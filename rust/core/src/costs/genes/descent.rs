@@ -49,6 +49,7 @@ impl Descent<'_> {
             places.extend(mover.opposite().parts(tree).into_iter().flatten().map(stand));
         }
         let (mut frontier, mut reach): (Vec<_>, _) = ((0..places.len()).collect(), radius);
+        let mut forks = tree.forks();
         while !frontier.is_empty() {
             let (first, mut asked, mut furthest) = (places.len(), Vec::new(), Vec::new());
             while let Some(index) = frontier.pop() {
@@ -64,6 +65,8 @@ impl Descent<'_> {
                     places.push(Place { ahead, previous: Some(index), steps, ..place });
                 }
             }
+            // The tree's own forks are counted on the way, so that after a halt it is soon priced.
+            asked.extend(forks.by_ref().map(|fork| sides.of_fork(tree.children(fork))));
             crate::memory::reserve(BYTES_PER_PLACE * (places.len() - first));
             let counts = self.0.counter.counts(&sides, &asked, Unit::Quartet, Some(halt));
             let gain_before = |places: &[Place], index: usize| {

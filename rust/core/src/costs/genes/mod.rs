@@ -53,6 +53,12 @@ impl<'a> GeneTrees<'a> {
         let counter = Counter::new(forest, &forest.genes, &starts.overall, halt)?;
         Some(Self { forest, starts, counter, sample: bounds::Sample::default() })
     }
+
+    fn counts_of_forks(&self, tree: &Tree, halt: Option<Halt>) -> Vec<[f64; 3]> {
+        let sides = Sides::new(self.forest, tree);
+        let asked: Vec<_> = tree.forks().map(|fork| sides.of_fork(tree.children(fork))).collect();
+        self.counter.counts(&sides, &asked, Unit::Quartet, halt)
+    }
 }
 
 /// Each quartet is met at two forks.
@@ -70,12 +76,8 @@ impl Costs for GeneTrees<'_> {
     }
 
     fn evaluate(&self, tree: Tree) -> Costed {
-        let sides = Sides::new(self.forest, &tree);
-        let asked: Vec<_> = tree.forks().map(|fork| sides.of_fork(tree.children(fork))).collect();
         let mut shares = vec![0.0; tree.leaves()];
-        shares.extend(
-            self.counter.counts(&sides, &asked, Unit::Quartet, None).into_iter().map(share_of_fork),
-        );
+        shares.extend(self.counts_of_forks(&tree, None).into_iter().map(share_of_fork));
         Costed::new(tree, shares)
     }
 
@@ -109,6 +111,14 @@ impl Subsets for GeneTrees<'_> {
 impl Problem for GeneTrees<'_> {
     fn units(&self) -> Units {
         self.forest.units()
+    }
+
+    fn prepare(&self, halt: Halt) -> Option<()> {
+        self.counts_of_forks(&self.starts.overall, Some(halt));
+        if !self.can_sum(None) {
+            self.sample.first(self.forest, Some(halt))?;
+        }
+        (!halt.is_due()).then_some(())
     }
 
     fn can_sum(&self, allowed: Option<Duration>) -> bool {
