@@ -1,8 +1,12 @@
 //! Asking for memory before taking much of it, since Rust aborts when an allocation fails, and a
 //! container kills whoever exceeds its limit.
 
+mod doubles;
+
 use std::fs::read_to_string;
 use std::path::Path;
+
+pub(crate) use self::doubles::Doubles;
 
 /// Less than this is not worth asking for.
 const TRIFLE: usize = 4 << 20;

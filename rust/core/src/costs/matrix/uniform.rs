@@ -23,6 +23,7 @@ use crate::control::Halt;
 use crate::costs::lanes::Number;
 use crate::costs::{Bounds, Costed, Problem, Units, choose, estimate};
 use crate::joining;
+use crate::memory::Doubles;
 use crate::tree::Tree;
 use crate::tuning;
 
@@ -33,7 +34,7 @@ const FLAT: f64 = 2.0 * f64::EPSILON;
 pub struct Distances<'a> {
     pub(super) raw: Square<'a>,
     centring: Centring,
-    stored: Option<Vec<f64>>,
+    stored: Option<Doubles>,
     largest: f64,
     units: Units,
 }
@@ -78,10 +79,10 @@ impl<'a> Distances<'a> {
     }
 
     /// A copy of the centred values.
-    pub fn centred(&self) -> Vec<f64> {
+    fn centred(&self) -> Doubles {
         let (n, entries) = (self.raw.order(), self.entries());
         crate::memory::reserve(8 * n * n);
-        let mut values = vec![0.0; n * n];
+        let mut values = Doubles::zeros(n * n);
         let rows = values.par_chunks_mut(n).with_min_len(super::ROWS_PER_TASK).enumerate();
         rows.for_each_init(Vec::new, |buffer, (u, row)| {
             row.copy_from_slice(entries.row(u, buffer))
