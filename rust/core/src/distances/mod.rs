@@ -3,6 +3,7 @@
 pub mod columns;
 mod counts;
 pub mod genomes;
+pub(crate) mod nearest;
 mod planes;
 pub mod table;
 

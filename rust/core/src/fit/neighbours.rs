@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::Square;
 use crate::control::Halt;
+use crate::distances::nearest::{self, Other};
 
 /// How many neighbours each of so many objects gets.
 pub fn count(objects: usize) -> usize {
@@ -36,32 +37,16 @@ pub fn in_tree(leaves: usize, parents: &[usize], lengths: &[f64], halt: Halt) ->
 
 fn of_all(objects: usize, halt: Halt, fill: impl Fn(usize, &mut Vec<f64>) + Sync) -> Vec<u32> {
     let (wanted, mut all) = (count(objects), vec![0; objects * count(objects)]);
-    let nearer = |a: &(f64, u32), b: &(f64, u32)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     let lists = all.par_chunks_mut(wanted.max(1)).enumerate().with_min_len(64);
-    lists.for_each_init(<(Vec<f64>, Vec<(f64, u32)>)>::default, |(row, kept), (object, list)| {
+    lists.for_each_init(<(Vec<f64>, Vec<Other>)>::default, |(row, kept), (object, list)| {
         if halt.is_due() {
             return;
         }
         fill(object, row);
-        // Of equally near objects those next in turn are taken, so that none is everyone's choice.
-        let others = row[object + 1..objects].iter().chain(&row[..object]);
-        let trim = |kept: &mut Vec<(f64, u32)>| {
-            kept.select_nth_unstable_by(wanted - 1, nearer);
-            kept.truncate(wanted);
-            kept[wanted - 1].0
-        };
-        let mut furthest = f64::INFINITY;
-        kept.clear();
-        for (&distance, step) in others.zip(1..) {
-            if distance < furthest || kept.len() < wanted {
-                kept.push((distance + 0.0, step));
-                furthest = if kept.len() == 3 * wanted { trim(kept) } else { furthest };
-            }
-        }
-        trim(kept);
-        kept.sort_unstable_by(nearer);
-        for (neighbour, &(_, step)) in list.iter_mut().zip(kept.iter()) {
-            *neighbour = (object as u32 + step) % objects as u32;
+        nearest::in_row(&row[..objects], object, wanted, kept);
+        kept.sort_unstable_by(Other::nearer);
+        for (neighbour, other) in list.iter_mut().zip(kept.iter()) {
+            *neighbour = (object as u32 + other.step) % objects as u32;
         }
     });
     all

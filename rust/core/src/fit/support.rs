@@ -28,8 +28,8 @@ fn is_cheapest(costs: [f64; 3], topology: usize) -> bool {
 /// What a quartet gives the topology: 1 if it is the cheapest, shared among any that tie.
 #[inline]
 pub(crate) fn vote(costs: [f64; 3], topology: usize) -> f64 {
-    let wins = [0, 1, 2].map(|topology| u8::from(is_cheapest(costs, topology)));
-    f64::from(wins[topology]) / f64::from(wins[0] + wins[1] + wins[2])
+    let wins = |topology| u8::from(is_cheapest(costs, topology));
+    f64::from(wins(topology)) / f64::from(wins(0) + wins(1) + wins(2))
 }
 
 /// For the edge above each node: of the quartets with one leaf in each of the four subtrees
@@ -63,7 +63,8 @@ pub fn of_edges(tree: &Tree, matrix: Square, halt: Halt) -> Vec<f64> {
             let pick = |side: &[usize], point: u32| {
                 side[((u64::from(point) * side.len() as u64) >> 32) as usize]
             };
-            let draw = |points: &[u32; 4]| std::array::from_fn(|i| pick(sides[i], points[i]));
+            let draw =
+                |&[u, v, w, x]: &[u32; 4]| [pick(a, u), pick(b, v), pick(c, w), pick(sides[3], x)];
             agreeing = sample.iter().map(|points| agrees(draw(points))).sum();
         }
         agreeing / count.min(QUARTETS_PER_EDGE) as f64
