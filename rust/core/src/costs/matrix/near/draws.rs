@@ -14,13 +14,20 @@ const CHUNK: usize = 16;
 
 /// The sum of the similarities before each chunk, and then of all; and the sum of their squares.
 pub(super) fn running_sums(values: &[f64]) -> (Vec<f64>, f64) {
-    let of_chunk = |chunk: &[f64]| {
-        let entries = chunk.iter().map(|entry| entry.max(0.0));
-        (entries.clone().sum::<f64>(), entries.map(|entry| entry * entry).sum::<f64>())
+    const CHUNKS_PER_TASK: usize = 1 << 12;
+    let mut before = vec![0.0; 1 + values.len().div_ceil(CHUNK)];
+    let tasks =
+        before[1..].par_chunks_mut(CHUNKS_PER_TASK).zip(values.par_chunks(CHUNK * CHUNKS_PER_TASK));
+    let sum_chunks = |(sums, values): (&mut [f64], &[f64])| {
+        let mut squares = 0.0;
+        for (sum, chunk) in sums.iter_mut().zip(values.chunks(CHUNK)) {
+            let entries = chunk.iter().map(|&entry| if entry > 0.0 { entry } else { 0.0 });
+            *sum = entries.clone().sum();
+            squares += entries.map(|entry| entry * entry).sum::<f64>();
+        }
+        squares
     };
-    let chunks = values.par_chunks(CHUNK).with_min_len(1 << 12).map(of_chunk);
-    let (mut before, squares): (Vec<f64>, Vec<f64>) =
-        rayon::iter::once((0.0, 0.0)).chain(chunks).unzip();
+    let squares: Vec<f64> = tasks.map(sum_chunks).collect();
     (1..before.len()).for_each(|chunk| before[chunk] += before[chunk - 1]);
     (before, squares.iter().sum())
 }

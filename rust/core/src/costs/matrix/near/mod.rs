@@ -12,6 +12,7 @@
 mod bounds;
 mod draws;
 mod exact;
+mod exponential;
 mod similarity;
 
 use std::time::Duration;
@@ -26,13 +27,14 @@ use crate::control::Halt;
 use crate::costs::lanes::Number;
 use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose, estimate};
 use crate::joining;
+use crate::memory::Doubles;
 use crate::tree::Tree;
 use crate::tuning;
 
 /// Similarities, with minus the sum of each row on the diagonal.
 pub struct Near<'a> {
     distances: Distances<'a>,
-    values: Vec<f64>,
+    values: Doubles,
     running_sums: (Vec<f64>, f64),
 }
 
