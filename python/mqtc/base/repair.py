@@ -64,15 +64,26 @@ def repair(
             "the two triangles hold different quantities; choose the distances with --triangle "
             "lower or upper, or average them with --triangle both (triangle= in read_matrix)"
         )
-    if not (np.isfinite(values.min()) and np.isfinite(values.max())):
+    extremes = _extremes(values)
+    if not np.isfinite(np.append(*extremes)).all():
         if asked.missing is None:
             raise missing_pairs.error(values, labels)
         own_of = dict(zip(labels, own, strict=True))
         values, labels = missing_pairs.settle(values, labels, asked.missing, asked.similarity)
-        own = np.array([own_of[label] for label in labels])
-    if len(values) > 1:
-        _to_distances(values, labels, own if len(diagonal) else None, asked, is_mixed)
+        if len(values) == 1:
+            return values, labels
+        own, extremes = np.array([own_of[label] for label in labels]), _extremes(values)
+    _to_distances(values, labels, own if len(diagonal) else None, extremes, asked, is_mixed)
     return values, labels
+
+
+def _extremes(values: Floats) -> tuple[Floats, float]:
+    """The greatest value of each row and the least of all, but for the diagonal of zeros."""
+    # A copy of a neighbour on the diagonal leaves each row's least and greatest value as it is.
+    np.fill_diagonal(values, [*values.diagonal(1), values[-1, 0]])
+    found = values.max(axis=1), float(values.min())
+    np.fill_diagonal(values, 0.0)
+    return found
 
 
 def _is_uneven(values: Floats) -> bool:
@@ -81,12 +92,14 @@ def _is_uneven(values: Floats) -> bool:
 
 
 def _to_distances(
-    values: Floats, labels: Sequence[str], diagonal: Floats | None, asked: Repairs, is_mixed: bool
+    values: Floats,
+    labels: Sequence[str],
+    diagonal: Floats | None,
+    extremes: tuple[Floats, float],
+    asked: Repairs,
+    is_mixed: bool,
 ) -> None:
-    similarity = asked.similarity
-    # A copy of a neighbour on the diagonal leaves each row's least and greatest value as it is.
-    np.fill_diagonal(values, [*values.diagonal(1), values[-1, 0]])
-    row_most, least = values.max(axis=1), float(values.min())
+    similarity, (row_most, least) = asked.similarity, extremes
     most = float(row_most.max())
     if max(most, -least) > _LARGEST:
         raise InputError(f"values above {_LARGEST:g} are too large to add up; scale them down")
@@ -107,7 +120,7 @@ def _to_distances(
     elif diagonal is None and not asked.says_distances and behave_like_similarities(values):
         warn(f"the values behave like similarities, not distances; {_CONVERT}")
     np.fill_diagonal(values, 0.0)
-    if not similarity and values.min() < -_ROUNDING * abs(most):
+    if not similarity and least < 0 and values.min() < -_ROUNDING * abs(most):
         row, column = divmod(int(values.argmin()), len(values))
         pair = _pair(labels, row, column)
         warn(f"some distances are negative, down to {values[row, column]:g} for {pair}")
@@ -149,9 +162,9 @@ def _symmetrise(values: Floats, labels: Sequence[str], scale: float, is_mixed: b
     sample = values[0].copy()
     for rows, columns in _blocks(len(values)):
         upper, lower = values[rows, columns], values[columns, rows].T
-        apart = np.abs(upper - lower)
-        if not apart.any():
+        if (upper == lower).all():
             continue
+        apart = np.abs(upper - lower)
         if apart.max() > worst:
             row, column = divmod(int(apart.argmax()), apart.shape[1])
             worst = float(apart[row, column])
