@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -139,5 +138,7 @@ def listed(names: Iterable[object], most: int = 5) -> str:
 
 def nearest(name: str, known: Iterable[str]) -> str:
     """The known names that are most like a mistyped one."""
+    from difflib import get_close_matches
+
     folded = {other.casefold(): other for other in known}
     return listed(folded[match] for match in get_close_matches(name.casefold(), folded, cutoff=0))

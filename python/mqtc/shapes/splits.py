@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from random import Random
 
 from mqtc.shapes.shape import Shape
 
@@ -36,6 +35,8 @@ def keys_of(shape: Shape, places: Sequence[int | None]) -> list[int]:
     It is the sum of random keys of one side. Sets of bits would take n² of them. A leaf whose
     place is `None` does not count.
     """
+    from random import Random
+
     generator = Random(0)
     keys = [generator.getrandbits(128) for _ in places]
     below = shape.sums([0 if place is None else keys[place] for place in places])

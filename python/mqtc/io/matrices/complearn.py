@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from xml.parsers import expat
 
 import numpy as np
 
@@ -77,6 +76,8 @@ def _texts_by_path(xml: str) -> dict[tuple[str, ...], list[str]]:
 
     def refuse_entity(*_declaration: object) -> None:
         raise InputError("the XML declares entities, which CompLearn never writes")
+
+    from xml.parsers import expat
 
     parser = expat.ParserCreate("utf-8")
     parser.StartElementHandler, parser.EndElementHandler = enter, leave
