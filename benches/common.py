@@ -41,6 +41,12 @@ def data() -> Path:
     return Path(os.environ["MQTC_DATA"])
 
 
+def release() -> str:
+    if "MQTC_RELEASE" not in os.environ:
+        raise SystemExit("set MQTC_RELEASE to a Python in which the last release is installed")
+    return os.environ["MQTC_RELEASE"]
+
+
 @cache
 def reference(name: str) -> Reference:
     entry = json.loads((data() / "matrices" / "best-known.json").read_text())[name]

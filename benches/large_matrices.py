@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ import mqtc
 import numpy as np
 import simulate
 from best_known_scores import MATRICES
-from common import REACHED, blobs, command, duration, missed, points, reference, table
+from common import REACHED, blobs, command, duration, missed, points, reference, release, table
 
 Runs = list[dict[str, float]]
 
@@ -56,12 +55,6 @@ def _solve(python: str, path: Path, seeds: int, **options: Any) -> Runs:
     return _solve_in_turns([python], path, seeds, **options)[0]
 
 
-def _release() -> str:
-    if "MQTC_RELEASE" not in os.environ:
-        raise SystemExit("set MQTC_RELEASE to a Python in which the last release is installed")
-    return os.environ["MQTC_RELEASE"]
-
-
 def _median(runs: Runs, name: str = "seconds") -> float:
     return median(run[name] for run in runs)
 
@@ -71,7 +64,7 @@ def defaults() -> None:
         for name in [*MATRICES.split(), "digits1000"]:
             known, seeds = reference(name), 5 if name == "digits1000" else 20
             with _saved(known.matrix.values) as path:
-                ours, theirs = _solve_in_turns([sys.executable, _release()], path, seeds)
+                ours, theirs = _solve_in_turns([sys.executable, release()], path, seeds)
             hits = (
                 f"{sum(known.score(run['cost']) >= known.best - REACHED for run in runs)}/{seeds}"
                 for runs in (ours, theirs)
@@ -92,12 +85,12 @@ def large() -> None:
             ("5,000 sequences", lambda: sequences(5000)),
         ):
             with _saved(make()) as path:
-                ours, theirs = _solve_in_turns([sys.executable, _release()], path, 3)
+                ours, theirs = _solve_in_turns([sys.executable, release()], path, 3)
                 near = _solve(sys.executable, path, 3, weighting="near")
             excess = _median(ours, "cost") / _median(theirs, "cost") - 1
             times = duration(_median(ours)), duration(_median(theirs))
             ratios = _median(theirs) / _median(ours), _median(near) / _median(ours)
-            yield [name, *times, f"{ratios[0]:.1f}", f"{excess:+.0e}", f"{ratios[1]:.2f}"]
+            yield [name, *times, f"{ratios[0]:.2f}", f"{excess:+.0e}", f"{ratios[1]:.2f}"]
 
     table("matrix | time | release | ratio | our cost over its, less 1 | `near` over ours", rows())
 
@@ -113,27 +106,29 @@ def descents() -> None:
         for name, make in (("blobs", blobs), ("sequences", sequences), ("Gaussian", points)):
             times = [seconds(make(count)) for count in counts]
             power = np.polyfit(np.log(counts), np.log(times), 1)[0]
-            theirs = seconds(make(counts[-1]), _release())
+            theirs = seconds(make(counts[-1]), release())
             yield [name, *map(duration, times), f"n^{power:.2f}", f"{theirs / times[-1]:.1f}"]
 
     sizes = " | ".join(f"{count:,}" for count in counts)
     table(f"a descent | {sizes} | growth | the release's time over ours, at 5,000", rows())
 
 
-def largest() -> None:
-    def rows() -> Iterator[list[object]]:
-        ours = "mqtc", sys.executable
-        for count, (name, python) in (
-            (10_000, ("release", _release())),
-            (10_000, ours),
-            (20_000, ours),
-        ):
-            with _saved(points(count)) as path:
-                [run] = _solve(python, path, 1)
-            figures = duration(run["seconds"]), f"{run['matrices']:.2f}", f"{run['score']:.4f}"
-            yield [f"{count:,}, {name}", *figures]
+def _gaussian(count: int, pythons: dict[str, str]) -> None:
+    def rows(path: Path) -> Iterator[list[object]]:
+        for name, python in pythons.items():
+            [run] = _solve(python, path, 1)
+            yield [name, duration(run["seconds"]), f"{run['matrices']:.2f}", f"{run['score']:.4f}"]
 
-    table("Gaussian points | time | peak memory, in matrices | S(T)", rows())
+    with _saved(points(count)) as path:
+        table(f"{count:,} Gaussian points | time | peak memory, in matrices | S(T)", rows(path))
+
+
+def larger() -> None:
+    _gaussian(10_000, {"release": release(), "mqtc": sys.executable})
+
+
+def largest() -> None:
+    _gaussian(20_000, {"mqtc": sys.executable})
 
 
 def rapidnj() -> None:

@@ -54,12 +54,13 @@ fn seconds(mut work: impl FnMut()) -> f64 {
     (0..7).map(timed).fold(f64::INFINITY, f64::min)
 }
 
-/// Additions and multiplications that wait for nothing, as many as the registers hold.
+/// Additions and multiplications that wait for nothing, as many as the registers hold. They are
+/// in single precision, as the sweep is.
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn arithmetic(rounds: usize, factor: f64) -> [[f64; 24]; 2] {
-    let (mut sums, mut products) = (black_box([1.0; 24]), black_box([1.0; 24]));
+fn arithmetic(rounds: usize, factor: f32) -> [[f32; 48]; 2] {
+    let (mut sums, mut products) = (black_box([1.0; 48]), black_box([1.0; 48]));
     for _ in 0..rounds {
-        for lane in 0..24 {
+        for lane in 0..48 {
             sums[lane] += factor;
             products[lane] *= factor;
         }
@@ -67,11 +68,11 @@ fn arithmetic(rounds: usize, factor: f64) -> [[f64; 24]; 2] {
     [sums, products]
 }
 
-/// Descending from a local optimum is one sweep, which prices 2n clades at n forks with 24
+/// Descending from a local optimum is one sweep, which prices 2n clades at n forks with 20
 /// operations each, and a tally. Each reads the matrix once.
 fn limits() {
     let rounds = 10_000_000;
-    let peak = 48.0 * rounds as f64 / seconds(|| _ = black_box(arithmetic(rounds, black_box(1.0))));
+    let peak = 96.0 * rounds as f64 / seconds(|| _ = black_box(arithmetic(rounds, black_box(1.0))));
     println!("\n| n | sweep | operations a second | of one core's limit | of its memory limit |");
     println!("|---|---|---|---|---|");
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread");
@@ -84,7 +85,7 @@ fn limits() {
         let read = seconds(|| {
             _ = black_box(black_box(&values).iter().fold(0, |all, v| all ^ v.to_bits()))
         });
-        let rate = 48.0 * (n * n) as f64 / sweep;
+        let rate = 40.0 * (n * n) as f64 / sweep;
         let (vector, memory) = (100.0 * rate / peak, 200.0 * read / sweep);
         println!("| {n} | {:.2} ms | {rate:.1e} | {vector:.0}% | {memory:.0}% |", 1e3 * sweep);
     }

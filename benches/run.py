@@ -5,6 +5,7 @@ from __future__ import annotations
 import subprocess
 from argparse import ArgumentParser
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import alignment_trees
@@ -21,6 +22,7 @@ import threads_and_stopping
 import true_splits
 import weighted_genes
 import without_a_matrix
+from common import duration, timed
 
 
 def plain() -> None:
@@ -36,11 +38,14 @@ SECTIONS: dict[str, Callable[[], None]] = {
         large_matrices.defaults,
         large_matrices.large,
         large_matrices.descents,
+        large_matrices.larger,
         large_matrices.largest,
         large_matrices.rapidnj,
         best_known_scores.records,
         threads_and_stopping.threads,
         threads_and_stopping.stopping,
+        threads_and_stopping.start_up,
+        threads_and_stopping.near_phases,
         plain,
         listed_quartets.quartets,
         species_trees.astral,
@@ -55,6 +60,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
         alignment_trees.alignments,
         alignment_trees.support,
         without_a_matrix.many_sequences,
+        without_a_matrix.most_sequences,
         without_a_matrix.many_rows,
         without_a_matrix.many_texts,
         ncd_speed.compression,
@@ -63,6 +69,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
         genome_trees.aligned_counts,
         text_trees.text_trees,
         text_trees.short_texts,
+        text_trees.cross_parse,
         ncd_speed.workers,
         reading_speed.reading,
         reading_speed.pair_lists,
@@ -70,6 +77,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
         figure_speed.heat_map,
     )
 }
+SECTIONS |= {f"wastral_{pair}": partial(weighted_genes.wastral, pair) for pair in range(1, 6)}
 
 
 def main() -> None:
@@ -84,7 +92,8 @@ def main() -> None:
         complearn.compare_with(options.maketree.resolve())
     for name in options.only:
         if name in SECTIONS:
-            SECTIONS[name]()
+            seconds, _ = timed(SECTIONS[name])
+            print(f"\n`{name}` took {duration(seconds)}.", flush=True)
 
 
 if __name__ == "__main__":

@@ -48,12 +48,13 @@ def astral() -> None:
             def is_best(tree: mqtc.Tree, genes=genes, best=entry["best_score"]) -> bool:
                 return -mqtc.cost(tree, genes) >= best
 
-            ours = [_ours(path, seed) for seed in range(10)]
+            is_large = len(genes) >= 1000
+            ours = [_ours(path, seed) for seed in range(3 if is_large else 10)]
             seconds = median(run.seconds for run, _ in ours)
             hits = sum(is_best(tree) for _, tree in ours)
             peak = max(run.megabytes for run, _ in ours)
-            cells = [f"{duration(seconds)}; {hits}/10; {peak:.0f} MB"]
-            for flags in ((), _QUICKEST) if len(genes) < 1000 else ():
+            cells = [f"{duration(seconds)}; {hits}/{len(ours)}; {peak:.0f} MB"]
+            for flags in () if is_large else ((), _QUICKEST):
                 run, tree = _astral(path, *flags)
                 reached = "yes" if is_best(tree) else "no"
                 cells.append(f"{duration(run.seconds)}; {reached}; {run.seconds / seconds:.0f}×")

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 import time
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 
 import mqtc
-from common import data, duration, groups_of, missed, table, timed
+from common import command, data, duration, groups_of, missed, release, table, timed
 from simulate import texts
 
 
@@ -58,3 +62,41 @@ def short_texts(count: int = 2000, length: int = 150) -> None:
         f"{count:,} texts of {length} bytes | CPU time | of it outside the coder",
         [["`parse`", duration(whole), f"{own / whole:.0%}"]],
     )
+
+
+# For a Python of any release: the CPU time of the cross parse, and a digest of its distances.
+_PARSE = """
+import hashlib, sys, time, mqtc
+objects, began = mqtc.read_objects(sys.argv[1]), time.process_time()
+values = mqtc.ncd(objects, compressor="parse", threads=1).values
+print(time.process_time() - began, hashlib.sha256(values.tobytes()).hexdigest())
+"""
+
+
+def cross_parse() -> None:
+    def row(name: str, folder: Path) -> list[object]:
+        turns = [
+            [
+                command([python, "-c", _PARSE, folder]).output.split()
+                for python in (sys.executable, release())
+            ]
+            for _ in range(3)
+        ]
+        ours, theirs = (median(float(turn[side][0]) for turn in turns) for side in (0, 1))
+        is_same = len({digest for turn in turns for _, digest in turn}) == 1
+        return [
+            name,
+            duration(ours),
+            duration(theirs),
+            f"{theirs / ours:.2f}",
+            "yes" if is_same else "no",
+        ]
+
+    def rows(folder: Path) -> Iterator[list[object]]:
+        yield row("`udhr301`", data() / "objects" / "udhr301")
+        for name, text in texts(400, 0.3, 1)[1].items():
+            (folder / name).write_text(text)
+        yield row("400 copied texts", folder)
+
+    with TemporaryDirectory() as folder:
+        table("texts | CPU time | release | ratio | same distances", rows(Path(folder)))

@@ -59,11 +59,20 @@ def estimated_genes() -> None:
     table("60 sets | splits missed | CPU time a set", _rows(_sets("s100"), ("cluster", "solve")))
 
 
-def weighted_peers() -> None:
+def _ten_sets() -> list[tuple[Path, set[frozenset[str]]]]:
     """One set of every second species tree, with the three kinds of missing taxa in turn."""
-    sets = [_sets("s100")[6 * place + place % 3] for place in range(10)]
-    methods = ("cluster", "tree-qmc", "wastral")
-    table("ten sets | splits missed | CPU time a set", _rows(sets, methods))
+    sets = _sets("s100")
+    return [sets[6 * place + place % 3] for place in range(10)]
+
+
+def weighted_peers() -> None:
+    table("ten sets | splits missed | CPU time a set", _rows(_ten_sets(), ("cluster", "tree-qmc")))
+
+
+def wastral(pair: int) -> None:
+    """It needs minutes for each of the ten sets, so a section takes two of them."""
+    rows = _rows(_ten_sets()[2 * pair - 2 : 2 * pair], ("cluster", "wastral"))
+    table(f"sets {2 * pair - 1} and {2 * pair} | splits missed | CPU time a set", rows)
 
 
 def families() -> None:

@@ -23,20 +23,26 @@ def _from_file(path: Path) -> tuple[float, float, float, mqtc.Tree]:
     return seconds, time.process_time() - began, peak_of("self"), result.tree
 
 
+def _sequences(count: int, has_peer: bool) -> None:
+    truth, sequences = simulate.alignment(count, 0.3, 1)
+    text = b"".join(b">%s\n%s\n" % (name.encode(), row) for name, row in sequences.items())
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "aligned.fasta")).write_bytes(text)
+        seconds, used, megabytes, tree = isolated(_from_file, path)
+    times = duration(seconds), duration(used), f"{megabytes:,.0f} MB"
+    rows = [["`cluster`", _share_found(truth, tree), *times]]
+    if has_peer:
+        used, tree = fasttree(text, "-nt")
+        rows.append(["`FastTree -nt`", _share_found(truth, tree), "", duration(used), ""])
+    table(f"{count:,} sequences | true splits | time | CPU time | memory", rows)
+
+
 def many_sequences() -> None:
-    rows = []
-    for count in (10_000, 100_000):
-        truth, sequences = simulate.alignment(count, 0.3, 1)
-        text = b"".join(b">%s\n%s\n" % (name.encode(), row) for name, row in sequences.items())
-        with TemporaryDirectory() as folder:
-            (path := Path(folder, "aligned.fasta")).write_bytes(text)
-            seconds, used, megabytes, tree = isolated(_from_file, path)
-        times = duration(seconds), duration(used), f"{megabytes:,.0f} MB"
-        rows.append([f"{count:,}", "`cluster`", _share_found(truth, tree), *times])
-        if count == 10_000:
-            used, tree = fasttree(text, "-nt")
-            rows.append(["", "`FastTree -nt`", _share_found(truth, tree), "", duration(used), ""])
-    table("sequences | | true splits | time | CPU time | memory", rows)
+    _sequences(10_000, has_peer=True)
+
+
+def most_sequences() -> None:
+    _sequences(100_000, has_peer=False)
 
 
 def _clusters(rows: np.ndarray, is_ours: bool) -> tuple[float, float, np.ndarray]:
