@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from subprocess import PIPE, Popen
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -59,6 +59,10 @@ def _median(runs: Runs, name: str = "seconds") -> float:
     return median(run[name] for run in runs)
 
 
+def _mean(runs: Runs, name: str = "seconds") -> float:
+    return mean(run[name] for run in runs)
+
+
 def defaults() -> None:
     def rows() -> Iterator[list[object]]:
         for name in [*MATRICES.split(), "digits1000"]:
@@ -78,6 +82,8 @@ def defaults() -> None:
 
 
 def large() -> None:
+    """Means, since a search of the sequences either ends at once or takes three times as long."""
+
     def rows() -> Iterator[list[object]]:
         for name, make in (
             ("digits1797", lambda: reference("digits1797").matrix.values),
@@ -85,11 +91,11 @@ def large() -> None:
             ("5,000 sequences", lambda: sequences(5000)),
         ):
             with _saved(make()) as path:
-                ours, theirs = _solve_in_turns([sys.executable, release()], path, 3)
+                ours, theirs = _solve_in_turns([sys.executable, release()], path, 8)
                 near = _solve(sys.executable, path, 3, weighting="near")
-            excess = _median(ours, "cost") / _median(theirs, "cost") - 1
-            times = duration(_median(ours)), duration(_median(theirs))
-            ratios = _median(theirs) / _median(ours), _median(near) / _median(ours)
+            excess = _mean(ours, "cost") / _mean(theirs, "cost") - 1
+            times = duration(_mean(ours)), duration(_mean(theirs))
+            ratios = _mean(theirs) / _mean(ours), _mean(near) / _mean(ours)
             yield [name, *times, f"{ratios[0]:.2f}", f"{excess:+.0e}", f"{ratios[1]:.2f}"]
 
     table("matrix | time | release | ratio | our cost over its, less 1 | `near` over ours", rows())
