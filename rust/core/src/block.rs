@@ -46,8 +46,8 @@ impl<S: Simd> Wide<S> {
     #[inline(always)]
     fn zip(mut self, other: Self, operation: impl Fn(S, S::f32s, S::f32s) -> S::f32s) -> Self {
         let own: &mut [S::f32s] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1));
-        for part in 0..LANES / S::F32_LANES {
-            own[part] = operation(self.0, own[part], other.part(part));
+        for (part, own) in own.iter_mut().enumerate() {
+            *own = operation(self.0, *own, other.part(part));
         }
         self
     }
@@ -90,9 +90,9 @@ impl<S: Simd> Wide<S> {
         [then, otherwise]: [Self; 2],
     ) -> Self {
         let own: &mut [S::f32s] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1));
-        for part in 0..LANES / S::F32_LANES {
-            let holds = test(self.0, own[part], other.part(part));
-            own[part] = self.0.select_f32s(holds, then.part(part), otherwise.part(part));
+        for (part, own) in own.iter_mut().enumerate() {
+            let holds = test(self.0, *own, other.part(part));
+            *own = self.0.select_f32s(holds, then.part(part), otherwise.part(part));
         }
         self
     }

@@ -38,7 +38,7 @@ pub(super) struct Cell {
 }
 
 /// Eight sides that are priced together.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Movers {
     pub size: Block,
     pub cut: Block,
@@ -104,7 +104,7 @@ impl<F: Formulas> Cells<F> {
         self.view.end_at(tree, tips);
     }
 
-    /// Fills all cells for these clades, children before parents, from their summed rows.
+    /// Fills all cells from the summed rows of these clades, which come children first.
     pub fn fill(&mut self, tally: &Tally, clades: [usize; LANES], rows: [&[f64]; LANES]) {
         let Self { view, slopes, cells, inward, movers, .. } = self;
         *movers = Movers::new::<F>(|lane| tally.below(clades[lane]));
@@ -112,6 +112,7 @@ impl<F: Formulas> Cells<F> {
         fill_forks(&view.forks, slopes, movers, cells);
 
         let outsides = Movers::new::<F>(|lane| tally.above(clades[lane]));
+        // The lanes of nested clades are filled together.
         let mut filled = 0..0;
         for &clade in clades.iter().rev().filter(|&&clade| !view.is_tip(clade)) {
             if !filled.contains(&view.places[clade]) {
@@ -152,8 +153,8 @@ impl<F: Formulas> Slope<F> {
     fn saving<S: Simd>(&self, movers: &Movers, links: [Wide<S>; 2], savings: [Block; 2]) -> Block {
         let simd = links[0].0;
         let mut terms = [links[0]; 7];
-        for term in 0..terms.len() {
-            terms[term] = Wide::splat(simd, self.terms[term]);
+        for (wide, &term) in terms.iter_mut().zip(&self.terms) {
+            *wide = Wide::splat(simd, term);
         }
         let Slide { shared, own } =
             F::slide(terms, Wide(simd, movers.size), Wide(simd, movers.cut), links);
@@ -171,12 +172,13 @@ fn fill_forks_with<'a, S: Simd, F: Formulas>(
     movers: &'a Movers,
     cells: &'a mut [Cell],
 ) {
-    let (movers, slopes) = (&Movers { ..*movers }, &slopes[..cells.len()]);
+    // A copy stays in registers, and slices of one length share their bounds checks.
+    let (movers, slopes) = (*movers, &slopes[..cells.len()]);
     for &fork in forks.iter().rev() {
         let slope = &slopes[fork];
         let (left, right) = (cells[slope.children[0] as usize], cells[slope.children[1] as usize]);
         let links = [Wide(simd, left.link), Wide(simd, right.link)];
-        let saving = slope.saving(movers, links, [left.saving, right.saving]);
+        let saving = slope.saving(&movers, links, [left.saving, right.saving]);
         cells[fork] = Cell { link: (links[0] + links[1]).1, saving };
     }
 }

@@ -8,7 +8,6 @@ use pulp::Simd;
 use super::cells::Cells;
 use super::placement::cross;
 use crate::block::{Block, LANES, Registers, Wide};
-use crate::costs::lanes::Number;
 use crate::costs::matrix::tally::Tally;
 use crate::costs::matrix::weighting::Formulas;
 use crate::tree::ANCHOR;
@@ -39,7 +38,6 @@ pub(super) struct Prospect {
 }
 
 /// The same for all lanes. Nodes are held as numbers, and zero is none.
-#[derive(Default)]
 pub(super) struct Prospects {
     reach: Block,
     border: Block,
@@ -90,8 +88,40 @@ impl Ways {
             self.steps[first..].reverse();
         }
         self.steps.iter().for_each(|&node| self.is_listed[node] = false);
-        take_steps(&self.steps, tally, cells, climbers)
+        take_steps(&self.steps, tally, cells, &Start::new(tally, cells, climbers))
     }
+}
+
+/// The climbers after their first step, which leads nowhere new but into the sibling.
+#[derive(Default)]
+struct Start {
+    /// The node that each has come to, and D(X,·) for what it has left behind in there.
+    at: Block,
+    behind: Block,
+    reach: Block,
+    home: Block,
+    limit: Block,
+}
+
+impl Start {
+    fn new<F>(tally: &Tally, cells: &Cells<F>, climbers: &[Climber; LANES]) -> Self {
+        let (tree, mut start) = (&tally.tree, Self::default());
+        for (lane, &Climber { clade, home, limit }) in climbers.iter().enumerate() {
+            if clade != tree.top() {
+                let (fork, sibling) = (tree.parent(clade), &cells.cells[tree.sibling(clade)]);
+                let might_gain = sibling.saving.0[lane] < limit as f32;
+                (start.at.0[lane], start.behind.0[lane]) = (number(fork), sibling.link.0[lane]);
+                start.reach.0[lane] = if might_gain { tally.size[fork] as f32 } else { 0.0 };
+                (start.home.0[lane], start.limit.0[lane]) = (number(home), limit as f32);
+            }
+        }
+        start
+    }
+}
+
+#[inline(always)]
+fn number(node: usize) -> f32 {
+    node as i32 as f32
 }
 
 #[pulp::with_simd(take_steps = Registers)]
@@ -101,42 +131,32 @@ fn take_steps_with<'a, S: Simd, F: Formulas>(
     steps: &'a [usize],
     tally: &'a Tally,
     cells: &'a Cells<F>,
-    climbers: &'a [Climber; LANES],
+    start: &'a Start,
 ) -> Prospects {
-    let (tree, zero) = (&tally.tree, Wide::splat(simd, 0.0));
-    let number = |node: usize| Wide::splat(simd, node as i32 as f32);
-    let [mut at, mut home, mut limit, mut behind, mut reach] = [zero; 5];
-    // The first step leads nowhere new, but for the places within the sibling.
-    for (lane, climber) in climbers.iter().enumerate().filter(|(_, own)| own.clade != tree.top()) {
-        let (fork, sibling) = (tree.parent(climber.clade), tree.sibling(climber.clade));
-        (at.1.0[lane], home.1.0[lane]) = (fork as f32, climber.home as f32);
-        (limit.1.0[lane], behind.1.0[lane]) =
-            (climber.limit as f32, cells.cells[sibling].link.0[lane]);
-        let might_gain = cells.cells[sibling].saving.0[lane] < limit.1.0[lane];
-        reach.1.0[lane] = if might_gain { tally.size[fork] as f32 } else { 0.0 };
-    }
-    let (mover, never) =
-        ([Wide(simd, cells.movers.size), Wide(simd, cells.movers.cut)], zero + f32::INFINITY);
-    let (mut climbed, mut border, mut rival) = (zero, zero, zero);
-    let mut hope = at.if_equal(home, zero, zero - never);
+    let (wide, all) = (|block: Block| Wide(simd, block), |value: f32| Wide::splat(simd, value));
+    let (mut at, mut behind, mut reach) = (wide(start.at), wide(start.behind), wide(start.reach));
+    let (home, limit, never) = (wide(start.home), wide(start.limit), all(f32::INFINITY));
+    let (mover, stake) =
+        ([wide(cells.movers.size), wide(cells.movers.cut)], wide(cells.movers.stake));
+    let [mut climbed, mut border, mut rival] = [all(0.0); 3];
+    let mut hope = at.if_equal(home, all(0.0), all(f32::NEG_INFINITY));
     for &node in steps.iter().rev() {
-        let (fork, sibling) = (tree.parent(node), tree.sibling(node));
-        let (here, above, cell) = (number(node), number(fork), &cells.cells[sibling]);
-        let [to_sibling, to_above] =
-            cross::<F, _>(tally, node, mover, [behind, Wide(simd, cell.link)]);
-        let start = climbed - Wide(simd, cells.movers.stake) * cells.slopes[fork].credit;
+        let (fork, sibling) = (tally.tree.parent(node), tally.tree.sibling(node));
+        let (here, above, cell) = (all(number(node)), all(number(fork)), &cells.cells[sibling]);
+        let [to_sibling, to_above] = cross::<F, _>(tally, node, mover, [behind, wide(cell.link)]);
+        let so_far = climbed - stake * cells.slopes[fork].credit;
         // Only the lanes that have come to this node take the step.
-        let within = at.if_equal(here, start + to_sibling + cell.saving, never);
-        let least = at.if_equal(here, within.min(start + to_above), never);
-        climbed = at.if_equal(here, start + to_above, climbed);
+        let within = at.if_equal(here, so_far + to_sibling + cell.saving, never);
+        let least = at.if_equal(here, within.min(so_far + to_above), never);
+        let crossed = at.if_equal(here, above, never);
+        climbed = at.if_equal(here, so_far + to_above, climbed);
         behind = at.if_equal(here, behind + cell.link, behind);
-        let hopeful = at.if_equal(here, above, never);
         at = at.if_equal(here, above, at);
 
-        reach = least.if_below(limit, zero.splat(tally.size[fork]), reach);
+        reach = least.if_below(limit, all(tally.size[fork] as f32), reach);
         border = within.if_below(climbed * NEARLY, above, border);
-        rival = within.if_below(hope, number(sibling), rival);
-        hope = hopeful.if_equal(home, climbed * HOPE, hope.min(within));
+        rival = within.if_below(hope, all(number(sibling)), rival);
+        hope = crossed.if_equal(home, climbed * HOPE, hope.min(within));
     }
     Prospects { reach: reach.1, border: border.1, rival: rival.1 }
 }

@@ -4,6 +4,9 @@
 //! offered again, until they rest. A move unsettles the clades along its path, and those that
 //! nearly gained by crossing a fork on it.
 //!
+//! Few offers are taken, so `cells` and `climb` first screen eight clades at a time in single
+//! precision. Only those that might gain get an exact `placement`.
+//!
 //! A large tree is seen through its `buckets`, which is quick and misses a few moves. Only a sweep
 //! of all clades over all leaves, in O(n²), ends a descent.
 

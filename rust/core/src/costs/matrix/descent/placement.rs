@@ -22,7 +22,7 @@ pub(super) fn cross<F: Formulas, T: Number>(
 ) -> [T; 2] {
     let fork = tally.tree.parent(node);
     let (own, other) = (tally.below(node), tally.below(tally.tree.sibling(node)));
-    let between = 0.5 * (own.cut + other.cut - tally.cut[fork]);
+    let between = tally.between(fork);
     let (a, b, c) = (x.splat(own.size) - x, x.splat(other.size), x.splat(tally.above(fork).size));
     let to_c = cut - to_a - to_b;
     let beside_a = F::beside(to_a, x.splat(other.cut - between), [x, a, b, c]);
@@ -129,7 +129,7 @@ impl<F: Formulas> Placement<'_, F> {
         sign: f64,
         saving: impl Fn(usize) -> f64,
     ) -> Option<usize> {
-        let (tally, Scratch { links, pending, .. }) = (self.tally, &mut *self.scratch);
+        let (tally, Scratch { links, pending }) = (self.tally, &mut *self.scratch);
         let likeliest =
             (0..pending.len()).min_by(|&a, &b| pending[a].least.total_cmp(&pending[b].least))?;
         let last = pending.len() - 1;
