@@ -24,6 +24,8 @@ use crate::costs::lanes::{LANES, Lanes, Narrow, Whole};
 
 /// Among n slots a node holds at most n⁴/64 of anything, which up to here fits 31 bits.
 const MOST_SLOTS_NARROW: usize = 600;
+/// A block with fewer is not worth a look at the clock.
+const MANY_QUESTIONS: usize = 1000;
 
 /// Places in a row of the slots, which run on from its start if they end before they begin.
 pub(super) type Arc = [u16; 2];
@@ -67,11 +69,9 @@ pub(super) fn answers(
     let threads = threads.min(groups.len().div_ceil(4)).max(1);
     let count_share = |thread: usize| {
         let mut scan = Scan::new(row, questions, unit);
-        for group in groups.iter().skip(thread).step_by(threads) {
-            if !halt.is_some_and(Halt::is_due) {
-                visit(&mut scan, group);
-            }
-        }
+        let own = groups.iter().skip(thread).step_by(threads);
+        own.take_while(|_| !halt.is_some_and(Halt::is_due))
+            .for_each(|group| visit(&mut scan, group, halt));
         scan.sums
             .iter()
             .map(|sums| sums.map(|lanes| lanes.0.iter().sum()))
@@ -131,9 +131,13 @@ struct Scan<'a> {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
-fn visit(scan: &mut Scan, group: &Group) {
+fn visit(scan: &mut Scan, group: &Group, halt: Option<Halt>) {
     scan.choose_questions(group);
     for (place, block) in group.blocks.iter().enumerate() {
+        // A group of large nodes bears on every question, and can take seconds.
+        if scan.asked[place].len() > MANY_QUESTIONS && halt.is_some_and(Halt::is_due) {
+            return;
+        }
         if !scan.asked[place].is_empty() {
             scan.load(block);
             if scan.row.len() <= MOST_SLOTS_NARROW {
