@@ -22,7 +22,7 @@ pub(super) struct View {
     /// For each of `forks`, the later of its children's firsts. With the first, a clade's span of
     /// these names all its tips.
     seconds: Vec<usize>,
-    spare: [Vec<usize>; 2],
+    spare: Vec<(usize, usize)>,
 }
 
 impl View {
@@ -98,8 +98,10 @@ impl View {
         }
         self.places[top] = first;
         let span = self.span(top);
-        self.forks[span.clone()].clone_into(&mut self.spare[0]);
-        self.seconds[span].clone_into(&mut self.spare[1]);
+        self.spare.clear();
+        self.spare.extend(
+            self.forks[span.clone()].iter().copied().zip(self.seconds[span].iter().copied()),
+        );
         for &fork in path.iter().rev() {
             self.forks[self.places[fork]] = fork;
             self.seconds[self.places[fork]] = self.second(tree, fork);
@@ -109,11 +111,12 @@ impl View {
                 if count > 0 && old == NONE {
                     self.places[child] = next;
                 } else if count > 0 && old != next {
-                    let [forks, seconds] =
-                        self.spare.each_ref().map(|own| &own[old - first..][..count]);
-                    self.forks[next..][..count].copy_from_slice(forks);
-                    self.seconds[next..][..count].copy_from_slice(seconds);
-                    (next..).zip(forks).for_each(|(place, &below)| self.places[below] = place);
+                    for (place, &(below, second)) in
+                        (next..).zip(&self.spare[old - first..][..count])
+                    {
+                        (self.forks[place], self.seconds[place]) = (below, second);
+                        self.places[below] = place;
+                    }
                 }
                 next += count;
             }
