@@ -32,7 +32,10 @@ def run() -> int:
     import_module("mqtc.cli.commands")
     gc.freeze()
     gc.enable()
-    return main()
+    code = main()
+    # Python would otherwise look through all objects again as it ends.
+    gc.freeze()
+    return code
 
 
 def main(argv: Sequence[str] | None = None) -> int:
