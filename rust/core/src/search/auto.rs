@@ -68,7 +68,7 @@ pub(super) fn search(
             _ if record.verdict().is_some() => break Stop::Patience,
             // First descents that time has cut short are no reason to stop, but the time is.
             _ if record.optima < first.len() as u64 => {}
-            Rule::Auto if runs[0].arrivals >= arrivals => break Stop::Agreement,
+            Rule::Auto if runs[0].arrivals.count >= arrivals => break Stop::Agreement,
             Rule::Auto | Rule::Patience if effort.is_spent(record) => break Stop::Patience,
             Rule::Agreement if runs.iter().all(|run| record.matches_best(run.best.cost)) => {
                 break Stop::Agreement;

@@ -5,6 +5,7 @@
 use rand::SeedableRng;
 use rayon::prelude::*;
 
+use super::arrivals::Arrivals;
 use super::auto::Effort;
 use super::fusion::Pool;
 use super::optima_walk::{Walk, kick};
@@ -42,7 +43,7 @@ const LARGE_ORIGINS: [Origin; 7] = {
 };
 const SHORTEST_ROUND: usize = 4;
 const LONGEST_ROUND: usize = 32;
-/// A problem counts as easy, and solved, once this many fresh starts end at the best cost.
+/// A problem counts as easy, and solved, once fresh starts reach the best cost this often.
 const ARRIVALS: usize = 8;
 /// Regions cannot mend the deepest splits, so a large problem first gets this many fresh starts.
 const FRESH_BEFORE_REGIONS: usize = 6;
@@ -64,8 +65,7 @@ pub(super) fn arrivals_wanted(costs: &impl Costs) -> usize {
 pub(super) struct Explorer<'a, C> {
     costs: &'a C,
     pub best: Costed,
-    /// How many fresh starts have ended at the best cost.
-    pub arrivals: usize,
+    pub arrivals: Arrivals,
     /// Several trees have been met, all at one cost. Only fresh starts can confirm or refute that.
     is_unanimous: bool,
     examined: usize,
@@ -86,7 +86,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
         let mut explorer = Self {
             costs,
             best: trees[0].clone(),
-            arrivals: 0,
+            arrivals: Arrivals::new(costs.leaves()),
             is_unanimous: trees.len() > 1,
             examined: 0,
             pool: Pool::new(costs.leaves()),
@@ -97,13 +97,13 @@ impl<'a, C: Costs> Explorer<'a, C> {
             random,
         };
         explorer.absorb(trees);
-        explorer.arrivals = if explorer.is_unanimous { trees.len() } else { 0 };
+        explorer.arrivals.count = if explorer.is_unanimous { trees.len() } else { 0 };
         explorer
     }
 
     fn origins(&self) -> Vec<Origin> {
         let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
-        let lacking = arrivals_wanted(self.costs).saturating_sub(self.arrivals);
+        let lacking = arrivals_wanted(self.costs).saturating_sub(self.arrivals.count);
         match optima_allowed(self.costs) {
             _ if self.is_unanimous && lacking > 0 => vec![Origin::Fresh; lacking.min(length)],
             None => ORIGINS.into_iter().cycle().take(length).collect(),
@@ -144,15 +144,16 @@ impl<'a, C: Costs> Explorer<'a, C> {
                 (!halt.is_due()).then_some(())?;
                 let current = walk.as_ref().filter(|_| *origin == Origin::Walk);
                 let current = current.map(|walk| &walk.current.tree);
+                // A walk sets out from a fresh tree, unless those are dear.
+                let sets_out =
+                    *origin == Origin::Walk && current.is_none() && !regions::suit(*costs);
                 let start = match origin {
                     _ if to_settle == Some(place) => best.tree.clone(),
                     Origin::Fresh => costs.fresh_tree(&mut random),
                     Origin::Regions => {
                         regions::rework(*costs, best.tree.clone(), &mut random, halt)
                     }
-                    Origin::Walk if current.is_none() && !regions::suit(*costs) => {
-                        kick(costs.fresh_tree(&mut random), lengths, &mut random)
-                    }
+                    _ if sets_out => kick(costs.fresh_tree(&mut random), lengths, &mut random),
                     Origin::Best | Origin::Walk => {
                         kick(current.unwrap_or(&best.tree).clone(), lengths, &mut random)
                     }
@@ -162,26 +163,26 @@ impl<'a, C: Costs> Explorer<'a, C> {
                     walk.get_or_insert_with(|| Walk::new(optimum.clone()))
                         .consider(&optimum, &mut random);
                 }
-                Some((place, optimum))
+                Some((place, (*origin == Origin::Fresh || sets_out, optimum)))
             },
         );
         let mut found: Vec<_> = descents.flatten_iter().collect();
         found.sort_by_key(|&(place, _)| place);
-        let (places, optima): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let (are_fresh, optima): (Vec<_>, Vec<_>) = found.into_iter().map(|(_, own)| own).unzip();
 
         self.is_unsettled &= origins.iter().all(|&origin| origin == Origin::Fresh);
         self.absorb(&optima);
         let level = self.best.cost + self.costs.tolerance();
-        let fresh =
-            places.iter().zip(&optima).filter(|&(&place, _)| origins[place] == Origin::Fresh);
-        self.arrivals += fresh.filter(|(_, optimum)| optimum.cost <= level).count();
+        for (optimum, _) in optima.iter().zip(are_fresh).filter(|&(_, is_fresh)| is_fresh) {
+            self.arrivals.add(optimum, level);
+        }
         optima.len() as u64
     }
 
     /// Adds trees to the pool, and keeps the best that can be made of it.
     pub fn absorb(&mut self, trees: &[Costed]) {
         if self.pool.is_full() {
-            self.pool = Pool::new(self.costs.leaves());
+            self.pool.clear();
             self.pool.add(&self.best);
         }
         self.examined += trees.len();
@@ -201,7 +202,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
         let is_better = tree.cost < self.best.cost - self.costs.tolerance();
         if is_better {
             self.best.clone_from(tree);
-            self.arrivals = 0;
+            self.arrivals.count = 0;
         }
         is_better
     }

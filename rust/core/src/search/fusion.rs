@@ -46,6 +46,13 @@ impl Pool {
         self.seen.len() > MOST_FORKS_PER_LEAF * self.leaf_keys.len()
     }
 
+    /// Forgets all trees.
+    pub fn clear(&mut self) {
+        self.clades.clear();
+        self.seen.clear();
+        self.by_size.iter_mut().for_each(Vec::clear);
+    }
+
     /// Adds the forks of a tree.
     pub fn add(&mut self, Costed { tree, shares, .. }: &Costed) {
         let leaves = tree.leaves();

@@ -1,5 +1,6 @@
 //! One run from costs to the best tree: a first tree, m and M, the chosen search, and S(T).
 
+mod arrivals;
 mod auto;
 pub mod exact;
 mod explorer;
