@@ -9,6 +9,10 @@ use crate::tree::mutation::{FatTail, Mutation};
 
 /// A descent takes back one or two simple mutations nearly every time, so add these to each kick.
 const EXTRA_MUTATIONS: usize = 2;
+/// A longer kick leaves too little of the tree, so that a walk loses all that it has gained.
+const LEAVES_PER_MUTATION: usize = 12;
+/// A small tree may still get so many, or it would seldom leave its optimum.
+const ALWAYS_ALLOWED: usize = 8;
 /// The temperature, as a share of the typical loss. That makes it free of the costs' scale.
 const WARMTH: f64 = 0.2;
 /// The weight of the newest loss in the typical one.
@@ -16,7 +20,8 @@ const RECENCY: f64 = 0.1;
 
 /// A k-mutation of the tree, to descend from.
 pub(super) fn kick(mut tree: Tree, lengths: &FatTail, random: &mut Random) -> Tree {
-    for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(2 * tree.leaves()) {
+    let most = (tree.leaves() / LEAVES_PER_MUTATION).max(ALWAYS_ALLOWED);
+    for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(most) {
         Mutation::random(&tree, random).apply(&mut tree);
     }
     tree
