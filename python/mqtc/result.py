@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from html import escape
 from math import nan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -223,6 +222,8 @@ class Result:
         return f"<Result: {self}>"
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         if len(self.tree) > MOST_LEAVES_AS_PICTURE:
             return f"<p>{escape(str(self))}</p>{page.framed(self.to_html())}"
         return f"<p>{escape(str(self))}</p>{self.tree._repr_html_()}"

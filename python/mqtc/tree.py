@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 from math import isnan
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -374,6 +373,8 @@ class Tree:
         return self.to_newick()
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         if len(self) > MOST_LEAVES_AS_PICTURE:
             return page.framed(self.to_html())
         try:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping, Sequence
-from html import escape
 from math import isnan
 from string import Template
 
@@ -31,6 +30,7 @@ def text(
     style: Style,
 ) -> str:
     """`colourings` has a style for each grouping of the leaves, and `report` headed sentences."""
+    from html import escape
     from importlib.resources import files
 
     def part(name: str) -> str:
@@ -74,5 +74,7 @@ def _shares(shape: Shape) -> list[list[float] | None] | None:
 
 def framed(page: str) -> str:
     """For a notebook, whose own scripts and style it must not meet."""
+    from html import escape
+
     frame = 'sandbox="allow-scripts allow-downloads" style="width:100%;height:640px;border:0"'
     return f'<iframe title="The tree" {frame} srcdoc="{escape(page)}"></iframe>'
