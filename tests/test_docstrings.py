@@ -14,7 +14,7 @@ from helpers import ROOT
 def public_functions():
     for name in [*mqtc.__all__, "QuartetClustering"]:
         value = getattr(mqtc, name)
-        members = [own for own in vars(value) if own[0] != "_"] if inspect.isclass(value) else []
+        members = [own for own in dir(value) if own[0] != "_"] if inspect.isclass(value) else []
         for function in [value, *(getattr(value, member) for member in members)]:
             if inspect.isroutine(function) and getattr(function, "__module__", "")[:4] == "mqtc":
                 yield function

@@ -28,7 +28,8 @@ _MODULES = {
     "search.baselines": ("bionj", "nj", "upgma"),
     "search.comparison": ("Comparison", "ComparisonRow", "compare"),
     "search.solve": ("cost", "score", "solve"),
-    "tree": ("Tree", "read_tree"),
+    "tree": ("Tree",),
+    "tree.reading": ("read_tree",),
 }
 
 if TYPE_CHECKING:
@@ -48,7 +49,8 @@ if TYPE_CHECKING:
     from mqtc.search.baselines import bionj, nj, upgma
     from mqtc.search.comparison import Comparison, ComparisonRow, compare
     from mqtc.search.solve import cost, score, solve
-    from mqtc.tree import Tree, read_tree
+    from mqtc.tree import Tree
+    from mqtc.tree.reading import read_tree
 else:
 
     def __getattr__(name: str) -> object:

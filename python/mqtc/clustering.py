@@ -40,7 +40,8 @@ from mqtc.search.problem import WEIGHTINGS, OfGenes, OfMatrix, Problem, problem_
 from mqtc.search.settings import Settings
 from mqtc.search.solve import rate, search
 from mqtc.sparse import is_sparse_for, sparse_search
-from mqtc.tree import Tree, TreeLike, as_tree, reshaped, shape_of
+from mqtc.tree import Tree, reshaped, shape_of
+from mqtc.tree.reading import TreeLike, as_tree
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

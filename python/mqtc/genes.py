@@ -23,7 +23,8 @@ from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.io.trees import genes as gene_files
 from mqtc.io.trees.genes import Rows
 from mqtc.io.trees.trust import trust_in
-from mqtc.tree import Tree, TreeLike, is_newick
+from mqtc.tree import Tree
+from mqtc.tree.reading import TreeLike, is_newick
 
 if TYPE_CHECKING:
     from mqtc.io.objects.listing import File

@@ -22,17 +22,9 @@ from mqtc.io.text.source import opened
 from mqtc.io.trees import dot, newick, nexus, results
 from mqtc.io.trees.formats import SUFFIXES
 from mqtc.matrix import DistanceMatrix, MatrixLike
-from mqtc.tree import (
-    MOST_LEAVES_AS_PICTURE,
-    Groups,
-    Tree,
-    neighbours_of,
-    new_tree,
-    page_of,
-    reshaped,
-    shape_of,
-    tree_in,
-)
+from mqtc.tree import Tree, neighbours_of, new_tree, reshaped, shape_of
+from mqtc.tree.drawable import MOST_LEAVES_AS_PICTURE, Groups, page_of
+from mqtc.tree.reading import tree_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -30,7 +30,8 @@ from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import Shown, is_bare
 from mqtc.result import json_text, tree_of
 from mqtc.shapes.support import caption
-from mqtc.tree import clusters_beside, neighbours_of, shape_of
+from mqtc.tree import neighbours_of, shape_of
+from mqtc.tree.drawable import clusters_beside
 
 _SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | page.SUFFIXES | leaves.SUFFIXES
 _FIGURES = set(drawing.SUFFIXES.values())

@@ -20,7 +20,8 @@ from mqtc.search.settings import Settings
 from mqtc.search.solve import leaf_fit, search, warn_of_blind_edges
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.splits import keys_of
-from mqtc.tree import Tree, TreeLike, as_tree, reshaped, shape_of
+from mqtc.tree import Tree, reshaped, shape_of
+from mqtc.tree.reading import TreeLike, as_tree
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -9,7 +9,8 @@ from mqtc.base.errors import InputError, listed, unheard, warn
 from mqtc.io.identify import Kind, identify
 from mqtc.io.objects import sequences
 from mqtc.io.trees import genes
-from mqtc.tree import Tree, is_newick
+from mqtc.tree import Tree
+from mqtc.tree.reading import is_newick
 
 if TYPE_CHECKING:
     from mqtc.io.objects.listing import File

@@ -17,7 +17,8 @@ from mqtc.search.given_trees import parents_of
 from mqtc.search.problem import OfMatrix, Problem
 from mqtc.search.solve import rate, solve
 from mqtc.shapes.splits import split_keys
-from mqtc.tree import Tree, TreeLike, as_tree, shape_of
+from mqtc.tree import Tree, shape_of
+from mqtc.tree.reading import TreeLike, as_tree
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,7 +8,8 @@ from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import matches, positions
 from mqtc.search.problem import Problem
 from mqtc.shapes.shape import Edge, Shape
-from mqtc.tree import Tree, TreeLike, as_tree, new_tree, shape_of
+from mqtc.tree import Tree, new_tree, shape_of
+from mqtc.tree.reading import TreeLike, as_tree
 
 
 def parents_of(given: TreeLike, problem: Problem) -> list[int]:

@@ -20,7 +20,8 @@ from mqtc.search.given_trees import parents_of, start_from
 from mqtc.search.problem import OfGenes, OfMatrix, Problem, ProblemLike, problem_of
 from mqtc.search.settings import Settings
 from mqtc.shapes.shape import Shape
-from mqtc.tree import Tree, TreeLike, new_tree, shape_of
+from mqtc.tree import Tree, new_tree, shape_of
+from mqtc.tree.reading import TreeLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from math import isnan
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.base.arguments import StrPath, one_of, whole_number
+from mqtc.base.arguments import whole_number
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError, MissingExtraError, listed, warn
+from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import outgroup_leaves, positions
 from mqtc.base.limits import MOST_OBJECTS
 from mqtc.base.stored import check_version
-from mqtc.figures import drawing, page
-from mqtc.figures.style import Style
-from mqtc.figures.text import outline
-from mqtc.io.identify import tree_format
-from mqtc.io.leaves import leaf_groups
-from mqtc.io.text.choosing import chosen
-from mqtc.io.text.output import write_lines
-from mqtc.io.text.source import Source, opened
 from mqtc.io.trees import newick
-from mqtc.io.trees.formats import READERS
 from mqtc.matrix import MatrixLike, as_matrix
 from mqtc.shapes import clusters as clustering
 from mqtc.shapes import rooting
@@ -34,29 +24,20 @@ from mqtc.shapes.linkage import linkage
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.splits import smaller_sides, split_keys
 from mqtc.shapes.support import AS_READ
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from mqtc.tree.drawable import Drawable
 
 _PICKLE_VERSION = 3
-MOST_LEAVES_AS_PICTURE = 100
 _OUTLYING_SHARE = 0.1
 
-Groups: TypeAlias = Mapping[str, Any] | Sequence[Any] | None
 
-
-class Tree:
+class Tree(Drawable):
     """An immutable tree with labelled leaves, and perhaps branch lengths, support and a root.
 
     Get one from `mqtc.solve`, `mqtc.read_tree` or `Tree.from_newick`. Two trees are equal when
     they have the same labels and splits.
     """
 
-    __slots__ = ("_labels", "_neighbours", "_shape")
-    _labels: tuple[str, ...]
-    _shape: Shape
-    _neighbours: Neighbours | None
-    """Those in the distances that it was solved from."""
+    __slots__ = ()
 
     def __init__(self) -> None:
         raise TypeError("get a Tree from mqtc.solve, mqtc.read_tree or Tree.from_newick")
@@ -99,57 +80,6 @@ class Tree:
         """
         return newick.text(self._labels, self._shape, lengths=lengths, support=support, quote=quote)
 
-    def to_text(
-        self, *, support: bool = False, groups: Groups = None, clusters: int | None = None
-    ) -> str:
-        """The tree in box characters, from its root or else its midpoint.
-
-        Args:
-            support, groups, clusters: As for `draw`.
-
-        Returns:
-            A line for each leaf, and one that names any support that mqtc has computed.
-
-        Examples:
-            >>> print(mqtc.Tree.from_newick("(a,(b,c));").to_text())
-            ┌─ a
-            └─┬─ b
-              └─ c
-        """
-        style = Style(_grouped(self, groups, clusters, None), support)
-        return outline(_with_root(self), self._labels, style)
-
-    def to_html(
-        self,
-        path: StrPath | None = None,
-        *,
-        layout: str | None = None,
-        groups: Groups = None,
-        clusters: int | None = None,
-        matrix: MatrixLike | None = None,
-        support: bool = False,
-        to_scale: bool = False,
-        title: str | None = None,
-    ) -> str:
-        """An interactive page in one file.
-
-        Args:
-            path: Where to save it, if anywhere.
-            layout, groups, clusters, support, to_scale, title: As for `draw`. Here groups and
-                clusters can both be given.
-            matrix: Distances by which to cut the clusters.
-
-        Returns:
-            The page's HTML.
-
-        Examples:
-            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
-            >>> tree.to_html("tree.html")[:15]
-            '<!DOCTYPE html>'
-        """
-        style = Style((), bool(support), bool(to_scale), title)
-        return page_of(self, path, layout, groups, clusters, matrix, style)
-
     def to_linkage(self) -> Floats:
         """SciPy's linkage matrix of the rooted tree. Leaf `i` is `labels[i]`.
 
@@ -166,7 +96,7 @@ class Tree:
         """
         if len(self) == 1:
             return np.empty((0, 4))
-        shape = _with_root(self)
+        shape = self._shape if self.is_rooted else self.rooted()._shape
         fewest = min(shape.sizes[side] for side in shape.children[shape.root])
         if not self.is_rooted and fewest / _OUTLYING_SHARE < len(self) <= MOST_OBJECTS:
             shape, _ = rooting.by_outgroup(self._shape, set(self.clusters(2).nonzero()[0].tolist()))
@@ -305,56 +235,6 @@ class Tree:
         neighbours = clustering.by_paths(shape) if neighbours is None else neighbours
         return clustering.clusters(shape, neighbours, k)
 
-    def draw(
-        self,
-        path: StrPath | None = None,
-        *,
-        matrix: MatrixLike | None = None,
-        clusters: int | None = None,
-        groups: Groups = None,
-        support: bool = False,
-        to_scale: bool = False,
-        title: str | None = None,
-        layout: str | None = None,
-        ax: Any = None,
-        font: str | None = None,
-    ) -> Figure:
-        """Draws the tree. This needs the extra `plot`.
-
-        Args:
-            path: Where to save it, as SVG, PNG or PDF.
-            matrix: Distances, to draw a dendrogram beside their heat map.
-            clusters: Colours the leaves by this many clusters.
-            groups: Colours them by a group for each label, as a mapping or in order.
-            support: Writes the support on inner edges.
-            to_scale: Shows the branch lengths, and not the topology alone as in the paper.
-            title: A line above the figure.
-            layout: "unrooted", "rectangular" or "circular". By default a tree of over 100 leaves is
-                circular, and a smaller one rectangular if it has a root.
-            ax: matplotlib axes to draw into.
-            font: The name or file of a font, for letters that the usual ones lack.
-
-        Returns:
-            The matplotlib figure.
-
-        Examples:
-            >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
-            >>> figure = tree.draw("tree.svg", support=True)
-        """
-        if ax is not None and not hasattr(ax, "add_collection"):
-            raise InputError(f"ax must be matplotlib's axes, not {type(ax).__name__}")
-        style = Style(_grouped(self, groups, clusters, matrix), support, to_scale, title, font, ax)
-        if matrix is None:
-            layout = drawing.layout_for(self._shape, layout)
-            shape = self._shape if layout == "unrooted" else _with_root(self)
-            return drawing.draw_tree(self._labels, shape, layout, style, path)
-        if layout not in (None, "rectangular"):
-            raise InputError("the tree beside a heat map is rectangular")
-        distances = as_matrix(matrix)
-        rows = positions(self._labels, distances.labels, owner="the matrix")
-        shape = _with_root(self)
-        return drawing.draw_heatmap(self._labels, shape, distances.values, rows, style, path)
-
     def __len__(self) -> int:
         return len(self._labels)
 
@@ -371,16 +251,6 @@ class Tree:
 
     def __str__(self) -> str:
         return self.to_newick()
-
-    def _repr_html_(self) -> str:
-        from html import escape
-
-        if len(self) > MOST_LEAVES_AS_PICTURE:
-            return page.framed(self.to_html())
-        try:
-            return drawing.inline_svg(self.draw())
-        except MissingExtraError:
-            return f'<pre style="line-height: 1.15">{escape(self.to_text())}</pre>'
 
     def __getstate__(self) -> tuple[Any, ...]:
         shape = self._shape
@@ -418,90 +288,3 @@ def neighbours_of(tree: Tree) -> Neighbours | None:
 
 def reshaped(tree: Tree, shape: Shape) -> Tree:
     return new_tree(tree._labels, shape, tree._neighbours)
-
-
-def clusters_beside(tree: Tree, k: int, matrix: MatrixLike | None) -> NDArray[np.intp]:
-    """A matrix that is only shown beside a solved tree does not change its clusters."""
-    return tree.clusters(k, matrix if tree._neighbours is None else None)
-
-
-def page_of(
-    tree: Tree,
-    path: StrPath | None,
-    layout: str | None,
-    groups: Groups,
-    clusters: int | None,
-    matrix: MatrixLike | None,
-    style: Style,
-    fit: Mapping[str, float] | None = None,
-    report: Sequence[tuple[str, str]] = (),
-) -> str:
-    colourings = {
-        "group": Style(_grouped(tree, groups, None, None)),
-        "cluster": Style(_grouped(tree, None, clusters, matrix)),
-    }
-    if not tree.is_rooted:
-        report = [*report, ("Root", "The tree has none, and is shown from its midpoint.")]
-    layout = drawing.layout_for(tree._shape, layout or "rectangular")
-    text = page.text(tree.labels, _with_root(tree), layout, colourings, fit or {}, report, style)
-    if path is not None:
-        write_lines(path, [text])
-    return text
-
-
-def _grouped(
-    tree: Tree, groups: Groups, clusters: int | None, matrix: MatrixLike | None
-) -> list[str | None]:
-    if clusters is None:
-        return leaf_groups(tree.labels, groups)
-    if groups is not None:
-        raise InputError("colour the leaves by clusters or by groups, not by both")
-    return [f"cluster {number}" for number in clusters_beside(tree, clusters, matrix)]
-
-
-def _with_root(tree: Tree) -> Shape:
-    return tree._shape if tree.is_rooted else tree.rooted()._shape
-
-
-TreeLike: TypeAlias = Tree | str | os.PathLike[str]
-
-
-def read_tree(path: StrPath, *, format: str | None = None, index: int | None = None) -> Tree:
-    """Reads a tree.
-
-    Args:
-        path: The file, or "-" for standard input.
-        format: "newick", "nexus", "dot" or "json". By default it is told from the content.
-        index: Which of several trees, from 0. By default the first, with a warning.
-
-    Returns:
-        A `Tree`.
-
-    Examples:
-        >>> len(mqtc.read_tree("examples/genes.species.nwk"))
-        20
-    """
-    if format is not None:
-        one_of("format", format, READERS)
-    with opened(path) as source:
-        return tree_in(source, format or tree_format(source), index)
-
-
-def tree_in(source: Source, format: str, index: int | None) -> Tree:
-    return new_tree(*chosen(READERS[format], source, index, "trees"))
-
-
-def is_newick(tree: TreeLike) -> bool:
-    """Whether it is the text of a tree, rather than a path."""
-    text = tree.strip() if isinstance(tree, str) else ""
-    return text.startswith(("(", "[&")) and text[-1] in ");"
-
-
-def as_tree(tree: TreeLike) -> Tree:
-    if is_newick(tree):
-        return Tree.from_newick(str(tree))
-    if isinstance(tree, str | os.PathLike):
-        return read_tree(tree)
-    if not isinstance(tree, Tree):
-        raise InputError(f"expected a Tree, Newick text or a path, not {type(tree).__name__}")
-    return tree
