@@ -6,6 +6,7 @@ mod genes;
 mod inputs;
 mod large;
 mod near;
+mod paper;
 mod search;
 mod trees;
 mod votes;
