@@ -93,3 +93,44 @@ fn agree(runs: &[Run], record: &Record, idle: u64) -> bool {
     idle >= (10 * leaves * leaves * runs.len()) as u64
         || runs[1..].iter().all(|run| run.best.tree.shape() == first)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Control;
+
+    /// Whether runs agree that each have a tree on four leaves, given by the sibling of leaf 0,
+    /// and a cost. The best cost is 1.
+    fn runs_agree(trees: [(usize, f64); 3], idle: u64) -> bool {
+        let costed = |(sibling, cost): (usize, f64)| {
+            let edge = |leaf| [leaf, if leaf == 0 || leaf == sibling { 4 } else { 5 }];
+            let tree = Tree::from_edges(&[edge(0), edge(1), edge(2), edge(3), [4, 5]]).unwrap();
+            Costed::new(tree, vec![cost])
+        };
+        let run = |tree| Run { best: costed(tree), random: Random::seed_from_u64(0), log: vec![] };
+        let (options, control) = (Options::default(), Control::default());
+        let record = Record::new(&[costed((1, 1.0))], 0, 1e-9, &options, &control);
+        agree(&trees.map(run), &record, idle)
+    }
+
+    #[test]
+    fn runs_agree_only_when_every_one_has_the_best_cost() {
+        assert!(runs_agree([(1, 1.0); 3], 0));
+        for straggler in 0..3 {
+            let mut trees = [(1, 1.0); 3];
+            trees[straggler] = (2, 1.5);
+            assert!(!runs_agree(trees, u64::MAX), "{trees:?}");
+        }
+    }
+
+    #[test]
+    fn different_trees_of_the_best_cost_agree_only_after_a_wait() {
+        let wait = 10 * 4 * 4 * 3;
+        for dissenter in 0..3 {
+            let mut trees = [(1, 1.0); 3];
+            trees[dissenter] = (2, 1.0);
+            assert!(!runs_agree(trees, wait - 1), "{trees:?}");
+            assert!(runs_agree(trees, wait), "{trees:?}");
+        }
+    }
+}

@@ -1,10 +1,15 @@
 use std::collections::HashSet;
 
 use mqtc_core::Random;
+use mqtc_core::control::Control;
+use mqtc_core::costs::matrix::Distances;
+use mqtc_core::search::{Method, Options, Outcome, Rule, Stop, solve};
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::mutation::{FatTail, Kind, Mutation};
 use ntest::timeout;
 use rand::SeedableRng;
+
+use crate::inputs::{Case, Texture};
 
 #[test]
 #[timeout(300_000)]
@@ -32,5 +37,43 @@ fn the_longest_mutation_grows_with_the_leaves_as_5n_minus_16() {
     for (leaves, longest) in [(4, 4), (5, 9), (32, 144)] {
         let law = FatTail::new(leaves);
         assert_eq!((0..50_000).map(|_| law.draw(random)).max(), Some(longest));
+    }
+}
+
+fn solved(leaves: usize, options: Options) -> Outcome {
+    let case = Case::new(leaves, Texture::Uniform, 0);
+    solve(&Distances::new(case.square()), &options, &Control::default()).unwrap()
+}
+
+#[test]
+#[timeout(300_000)]
+fn the_number_of_runs_follows_the_papers_table() {
+    let table = [(4, 6), (5, 6), (6, 5), (9, 5), (10, 4), (15, 4), (16, 3), (17, 3), (18, 2)];
+    for method in [Method::HillClimb, Method::Metropolis] {
+        // Any tree meets this target, so each run examines only its first.
+        let options = Options { method, target: Some(0.0), ..Options::default() };
+        for (leaves, runs) in table {
+            assert_eq!(solved(leaves, options.clone()).examined, runs, "{leaves} leaves");
+        }
+    }
+}
+
+#[test]
+#[timeout(300_000)]
+fn the_search_waits_for_the_slowest_run_to_agree() {
+    let best = solved(7, Options { method: Method::Exact, ..Options::default() }).tree;
+    // The first run starts at the best tree, and a further run leaves the others' paths alone.
+    let trees_per_run = |runs: usize, seed| {
+        let (method, rule, start) = (Method::HillClimb, Rule::Agreement, Some(best.clone()));
+        let options = Options { method, rule, start, seed, runs: Some(runs), ..Options::default() };
+        let outcome = solved(7, options);
+        assert_eq!(outcome.stop, Stop::Agreement);
+        outcome.examined / runs as u64
+    };
+    let waits: Vec<_> =
+        (0..30).map(|seed| [2, 3, 4, 5, 6].map(|runs| trees_per_run(runs, seed))).collect();
+    assert!(waits.iter().all(|wait| wait.is_sorted()), "{waits:?}");
+    for added in 1..5 {
+        assert!(waits.iter().any(|wait| wait[added] > wait[added - 1]), "{waits:?}");
     }
 }
