@@ -60,7 +60,8 @@ def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
     """The place among `labels` of each name that is one, or can stand for just one.
 
     Other programs turn spaces into underscores and back, and compose accents or not. A label from
-    a sequence file may have been written with its extension.
+    a sequence file may have been written with its extension. Of a FASTA header, most programs
+    keep only the ID, which is its first word.
     """
     names = list(dict.fromkeys(names))
     place = {label: index for index, label in enumerate(labels)}
@@ -73,6 +74,10 @@ def matches(names: Iterable[str], labels: Sequence[str]) -> dict[str, int]:
         for same, name in _by_key((name for name in names if name not in found), key).items():
             if same in free:
                 found[name] = place[free[same]]
+    if len(found) < len(names):
+        taken, by_id = set(found.values()), _by_key(labels, _first_word)
+        rest = (name for name in names if name not in found and name in by_id)
+        found |= {name: place[by_id[name]] for name in rest if place[by_id[name]] not in taken}
     return found
 
 
@@ -85,6 +90,10 @@ def look_alikes(labels: Sequence[str]) -> list[str]:
 
 def _spaced(name: str) -> str:
     return normalize("NFC", name).replace("_", " ")
+
+
+def _first_word(label: str) -> str:
+    return re.split(r"\s", label, maxsplit=1)[0]
 
 
 def _by_key(names: Iterable[str], key: Callable[[str], str]) -> dict[str, str]:
