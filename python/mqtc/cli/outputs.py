@@ -55,7 +55,11 @@ class Outputs:
         self._warn_of_idle_flags()
         if options.outgroup and options.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
-        self._groups: Any = options.groups and leaves.read_groups(options.groups)
+        if options.group_column and not options.groups:
+            raise InputError("--group-column names a column of the table of --groups")
+        self._groups: Any = options.groups and leaves.read_groups(
+            options.groups, options.group_column
+        )
         self.matrix: DistanceMatrix | None = None
         self._outgroup: list[str] = []
         self._saved: Tree | None = None

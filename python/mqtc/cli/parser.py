@@ -334,6 +334,7 @@ def _look(parser: ArgumentParser) -> None:
     add("--clusters", type=int, metavar="K", help="cut the tree into K clusters")
     add("--support", action="store_true", help="show the support of inner edges")
     add("--groups", metavar="FILE", help="colour leaves by a table of label and group")
+    add("--group-column", metavar="NAME", help="which column of that table, by name or number")
     add("--figure", choices=FIGURES, help="what a figure shows (default: tree)")
     add("--to-scale", action="store_true", help="draw the tree with its branch lengths")
     add("--layout", choices=LAYOUTS, help="(default: as suits the tree's root and size)")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.errors import InputError, listed, quoted, warn
 from mqtc.base.labels import is_no_name, matches
 from mqtc.io.text import cells
 from mqtc.io.text.source import opened
@@ -30,18 +30,36 @@ def lines(
         yield cells.joined([label], values, delimiter)
 
 
-def read_groups(path: StrPath) -> dict[str, str]:
-    """The second column by the first. A row without one has no group."""
+def read_groups(path: StrPath, column: str | None = None) -> dict[str, str]:
+    """The cells of one column, by those of the first. A row without one has no group."""
     with opened(path) as source:
-        rows = cells.split(source.lines(), cells.delimiter_in(source.head))
-        groups = {
-            cells.unguarded(row[0]): cells.unguarded(row[1])
-            for _, row in rows
+        numbered = cells.split(source.lines(), cells.delimiter_in(source.head))
+        rows = [
+            list(map(cells.unguarded, row))
+            for _, row in numbered
             if len(row) > 1 and not row[0].startswith("# ") and row[0] != "#"
-        }
-        if not groups:
+        ]
+        if not rows:
             raise InputError("expected a label and its group on each line")
-    return groups
+        place = _group_column(rows[0], column)
+    return {row[0]: row[place] for row in rows if place < len(row)}
+
+
+def _group_column(first_row: list[str], column: str | None) -> int:
+    if column is None:
+        if any(first_row[2:]):
+            warn(
+                f"the groups were taken from the second of {len(first_row):,} columns, "
+                f"{quoted(first_row[1])}; choose one with --group-column"
+            )
+        return 1
+    if column in first_row[1:]:
+        return first_row.index(column, 1)
+    if column.isdecimal() and 1 < int(column) <= len(first_row):
+        return int(column) - 1
+    raise InputError(
+        f"--group-column {quoted(column)} is none of its columns of groups, {listed(first_row[1:])}"
+    )
 
 
 def matched_groups(groups: Mapping[str, str], labels: Sequence[str]) -> dict[str, str | None]:
