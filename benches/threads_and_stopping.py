@@ -107,8 +107,8 @@ def near_phases() -> None:
         for seed in range(41):
             whole, result = timed(mqtc.solve, problem.matrix, weighting="near", seed=seed)
             tree = parents_of(result.tree, problem)
-            weights, _ = timed(problem.core.cost, tree)
-            scored, _ = timed(problem.core.scores, [tree], None, None, None)
+            weights, _ = timed(problem.core.cost, tree, None)
+            scored, _ = timed(problem.core.scores, [tree], None, None, None, None)
             fit, _ = timed(problem.core.fitted, tree, None)
             turns.append((weights, whole - scored - fit, scored - weights, fit))
         return [name, *(duration(median(part)) for part in zip(*turns, strict=True))]

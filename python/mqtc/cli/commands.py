@@ -94,7 +94,7 @@ def score(options: Namespace) -> None:
         if "-" in options.output:
             outputs.show(own)
             return
-    running = {"threads": options.threads, "progress": _progress(options)}
+    running = {"progress": _progress(options), **_named(options, "threads", "scorer")}
     weighted = problem_of(problem, weighting=options.weighting)
     [(cost, value)], error = rate([tree], weighted, exact=options.exact, **running)
     share = weighted.quartet_share(cost)

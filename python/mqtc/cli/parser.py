@@ -15,6 +15,7 @@ from mqtc.io.matrices import formats as matrices
 from mqtc.result import FIGURES
 from mqtc.search.problem import WEIGHTINGS
 from mqtc.search.settings import METHODS, STOPS
+from mqtc.search.solve import SCORERS
 
 _MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
 _EXAMPLES = {
@@ -371,6 +372,7 @@ def _scoring(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print score, cost and score_error as JSON"
     )
+    parser.add_argument("--scorer", choices=SCORERS, default="fast", help="paper is its O(n³) one")
     _weighting(parser.add_argument)
     add = parser.add_argument_group(
         "the tree, with the values of gene trees on its edges"

@@ -78,7 +78,7 @@ def voted(
         seconds=seconds,
         history=(Step(examined, seconds, score, cost),),
         provenance=carried_on(problem.provenance, refinement=how),
-        _fit_leaves=partial(leaf_fit, problem),
+        _fit_leaves=partial(leaf_fit, problem, settings.threads),
     )
     return unless_cut_short(result, cause)
 

@@ -104,7 +104,7 @@ def _speaks_for_itself(found: Alignment) -> bool:
         return True
     if found.letters.shape[1] < _LEAST_SITES_UNSIGNED and found.alphabet != "dna":
         return False
-    agreement, astray = survey_columns(found)
+    agreement, astray = survey_columns(found, None)
     return agreement > _LEAST_AGREEMENT and max(astray) <= _MOST_ASTRAY_UNSIGNED
 
 
@@ -112,7 +112,7 @@ def _if_aligned(found: Alignment) -> Alignment | Objects:
     """For what was written as an alignment."""
     if found.alphabet == "states":
         return found
-    _, shares = survey_columns(found)
+    _, shares = survey_columns(found, None)
     astray = [found.labels[row] for row in np.flatnonzero(np.array(shares) > _MOST_ASTRAY)]
     if 4 * len(astray) >= len(found.labels):
         warn(

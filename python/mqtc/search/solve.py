@@ -11,7 +11,7 @@ from math import isnan
 from typing import TYPE_CHECKING
 
 from mqtc._core import neighbours_in_matrix
-from mqtc.base.arguments import check_executor, thread_count
+from mqtc.base.arguments import check_executor, one_of, thread_count
 from mqtc.base.errors import recording, warn
 from mqtc.base.provenance import carried_on
 from mqtc.result import Result, Step, unless_cut_short
@@ -20,13 +20,15 @@ from mqtc.search.given_trees import parents_of, start_from
 from mqtc.search.problem import OfGenes, OfMatrix, Problem, ProblemLike, problem_of
 from mqtc.search.settings import Settings
 from mqtc.shapes.shape import Shape
-from mqtc.tree import Tree, new_tree, shape_of
+from mqtc.tree import Tree, new_tree, on_threads, shape_of
 from mqtc.tree.reading import TreeLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from mqtc._core import _Solved
+
+SCORERS = ("fast", "paper")
 
 
 @recording()
@@ -135,8 +137,8 @@ def with_tree(
     run: Result, shape: Shape, problem: OfMatrix, threads: int | None, began: float
 ) -> Result:
     """The result of a search whose tree has been changed since, with that tree's own S(T)."""
-    nearest = neighbours_in_matrix(problem.matrix.values).reshape(shape.leaves, -1)
-    tree = new_tree(problem.labels, shape, nearest)
+    nearest = neighbours_in_matrix(problem.matrix.values, threads).reshape(shape.leaves, -1)
+    tree = new_tree(problem.labels, shape, nearest, threads)
     [(cost, score)], error = rate([tree], problem, threads=threads, progress=False)
     seconds = time.perf_counter() - began
     return replace(
@@ -149,7 +151,7 @@ def with_tree(
         seconds=seconds,
         history=(*run.history, Step(run.trees_examined, seconds, score, cost)),
         _matrix=problem.matrix,
-        _fit_leaves=partial(leaf_fit, problem),
+        _fit_leaves=partial(leaf_fit, problem, threads),
     )
 
 
@@ -160,12 +162,15 @@ def score(
     *,
     exact: bool | None = None,
     weighting: str = "uniform",
+    scorer: str = "fast",
+    threads: int | None = None,
 ) -> float:
     """S(T) of any binary tree on the problem's labels.
 
     Args:
         tree: A `Tree`, Newick text, or the path of a tree file.
-        problem, labels, weighting: As for `solve`.
+        problem, labels, weighting, threads: As for `solve`.
+        scorer: As for `cost`.
         exact: `True` forces the full sum over all quartets, and `False` an estimate from a
             sample, to a standard error of 1e-4. By default it is estimated above 1,200 objects,
             or 300 under the near weighting. The sample of gene trees has a budget, so its error
@@ -180,7 +185,8 @@ def score(
         >>> mqtc.score("((0,1),(2,3));", four), mqtc.score("((0,2),(1,3));", four)
         (1.0, 0.0)
     """
-    return rate([tree], problem_of(problem, labels, weighting), exact=exact)[0][0][1]
+    given = problem_of(problem, labels, weighting)
+    return rate([tree], given, exact=exact, scorer=scorer, threads=threads)[0][0][1]
 
 
 def cost(
@@ -189,12 +195,16 @@ def cost(
     labels: Iterable[object] | None = None,
     *,
     weighting: str = "uniform",
+    scorer: str = "fast",
+    threads: int | None = None,
 ) -> float:
     """The summed cost of the quartet topologies that a binary tree embeds.
 
     Args:
         tree: A `Tree`, Newick text, or the path of a tree file.
-        problem, labels, weighting: As for `solve`.
+        problem, labels, weighting, threads: As for `solve`.
+        scorer: "fast" takes time O(n²). "paper" is the paper's O(n³) scorer, which gives the same
+            cost, and takes only distances under the uniform weighting.
 
     Returns:
         The cost, which is always exact. Less is better.
@@ -206,7 +216,11 @@ def cost(
     """
     given = problem_of(problem, labels, weighting)
     parents = parents_of(tree, given)
-    return 0.0 if given.has_one_tree else given.core.cost(parents) + given.offset
+    if given.has_one_tree:
+        return 0.0
+    is_papers = one_of("scorer", scorer, SCORERS) == "paper"
+    own = given.core.paper_cost if is_papers else given.core.cost
+    return own(parents, thread_count(threads)) + given.offset
 
 
 def rate(
@@ -214,6 +228,7 @@ def rate(
     problem: Problem,
     *,
     exact: bool | None = None,
+    scorer: str = "fast",
     threads: int | None = None,
     progress: ProgressLike = None,
 ) -> tuple[list[tuple[float, float]], float]:
@@ -224,7 +239,10 @@ def rate(
     with listening(progress) as listener:
         report = None if listener is None else Reporter(listener, problem.tree, time.perf_counter())
         is_exact = None if exact is None else bool(exact)
-        rated, error = problem.core.scores(parents, is_exact, thread_count(threads), report)
+        costs = None
+        if one_of("scorer", scorer, SCORERS) == "paper":
+            costs = [problem.core.paper_cost(own, thread_count(threads)) for own in parents]
+        rated, error = problem.core.scores(parents, costs, is_exact, thread_count(threads), report)
     return [(cost + problem.offset, score) for cost, score in rated], error
 
 
@@ -236,7 +254,7 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
     steps = solved["history"]
     is_perfect = solved["score"] == 1 and not solved["score_error"]
     return Result(
-        tree=problem.tree(**solved["tree"]),
+        tree=on_threads(problem.tree(**solved["tree"]), settings.threads),
         score=solved["score"],
         cost=solved["cost"] + problem.offset,
         score_error=solved["score_error"],
@@ -254,14 +272,15 @@ def _result(solved: _Solved, problem: Problem, settings: Settings, began: float)
         rejected_mutations=rejected,
         seconds=time.perf_counter() - began,
         _matrix=problem.matrix,
-        _fit_leaves=partial(leaf_fit, problem),
+        _fit_leaves=partial(leaf_fit, problem, settings.threads),
     )
 
 
-def leaf_fit(problem: Problem, tree: Tree) -> dict[str, float]:
+def leaf_fit(problem: Problem, threads: int | None, tree: Tree) -> dict[str, float]:
     if problem.has_one_tree:
         return dict.fromkeys(problem.labels, 1.0)
-    return dict(zip(problem.labels, problem.core.leaf_fit(parents_of(tree, problem)), strict=True))
+    fit = problem.core.leaf_fit(parents_of(tree, problem), threads)
+    return dict(zip(problem.labels, fit, strict=True))
 
 
 def warn_of_blind_edges(tree: Tree) -> None:
@@ -290,5 +309,5 @@ def _only_result(problem: Problem, settings: Settings, began: float) -> Result:
         provenance=carried_on(problem.provenance),
         history=(Step(1, seconds, 1.0, 0.0),),
         _matrix=problem.matrix,
-        _fit_leaves=partial(leaf_fit, problem),
+        _fit_leaves=partial(leaf_fit, problem, settings.threads),
     )

@@ -18,15 +18,15 @@ Neighbours: TypeAlias = NDArray[np.uint32]
 """A row for each leaf, which holds the leaves nearest to it."""
 
 
-def by_matrix(values: Floats, rows: Sequence[int]) -> Neighbours:
+def by_matrix(values: Floats, rows: Sequence[int], threads: int | None) -> Neighbours:
     """Leaf `i` has the row `rows[i]`."""
     leaves = np.argsort(rows).astype(np.uint32)
-    return leaves[neighbours_in_matrix(values).reshape(len(rows), -1)[list(rows)]]
+    return leaves[neighbours_in_matrix(values, threads).reshape(len(rows), -1)[list(rows)]]
 
 
-def by_paths(shape: Shape) -> Neighbours:
+def by_paths(shape: Shape, threads: int | None) -> Neighbours:
     check_objects(shape.leaves)
-    found = neighbours_in_tree(shape.leaves, shape.parents, shape.usable_lengths())
+    found = neighbours_in_tree(shape.leaves, shape.parents, shape.usable_lengths(), threads)
     return found.reshape(shape.leaves, -1)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.base.arguments import whole_number
+from mqtc.base.arguments import thread_count, whole_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import outgroup_leaves, positions
@@ -208,13 +208,16 @@ class Tree(Drawable):
             )
         return reshaped(self, shape)
 
-    def clusters(self, k: int, matrix: MatrixLike | None = None) -> NDArray[np.intp]:
+    def clusters(
+        self, k: int, matrix: MatrixLike | None = None, *, threads: int | None = None
+    ) -> NDArray[np.intp]:
         """Cuts the tree into connected groups that keep near objects together.
 
         Args:
             k: The number of groups.
             matrix: Distances that say which objects are near. A solved tree remembers that, and any
                 other goes by the paths between its leaves.
+            threads: By default as many as the tree was solved with, or else all cores.
 
         Returns:
             The group of each of `labels`, from 0 to k - 1.
@@ -226,13 +229,14 @@ class Tree(Drawable):
         """
         k = whole_number("the number of clusters", k, 1, len(self))
         shape, neighbours = self._shape.unrooted(), self._neighbours
+        threads = thread_count(threads) or self._threads
         if matrix is not None:
             distances = as_matrix(matrix)
             rows = positions(self._labels, distances.labels, owner="the matrix")
-            neighbours = clustering.by_matrix(distances.values, rows)
+            neighbours = clustering.by_matrix(distances.values, rows, threads)
         if k == 1:
             return np.zeros(len(self), np.intp)
-        neighbours = clustering.by_paths(shape) if neighbours is None else neighbours
+        neighbours = clustering.by_paths(shape, threads) if neighbours is None else neighbours
         return clustering.clusters(shape, neighbours, k)
 
     def __len__(self) -> int:
@@ -263,7 +267,8 @@ class Tree(Drawable):
         check_version("pickled tree", version, _PICKLE_VERSION)
         if version < 3:
             values = {} if all(map(isnan, values)) else {AS_READ: values}
-        self._shape, self._neighbours = Shape.of(len(self), parents, lengths, values), None
+        self._shape = Shape.of(len(self), parents, lengths, values)
+        self._neighbours = self._threads = None
         if version > 1 and state[5] is not None:
             rows = np.frombuffer(state[5], "<u4").reshape(len(self), -1)
             self._neighbours = clustering.checked(rows, len(self))
@@ -272,9 +277,15 @@ class Tree(Drawable):
 # These functions open a tree to the rest of the package, without making its parts public.
 
 
-def new_tree(labels: Sequence[str], shape: Shape, neighbours: Neighbours | None = None) -> Tree:
+def new_tree(
+    labels: Sequence[str],
+    shape: Shape,
+    neighbours: Neighbours | None = None,
+    threads: int | None = None,
+) -> Tree:
     tree = Tree.__new__(Tree)
-    tree._labels, tree._shape, tree._neighbours = tuple(labels), shape, neighbours
+    tree._labels, tree._shape = tuple(labels), shape
+    tree._neighbours, tree._threads = neighbours, threads
     return tree
 
 
@@ -287,4 +298,8 @@ def neighbours_of(tree: Tree) -> Neighbours | None:
 
 
 def reshaped(tree: Tree, shape: Shape) -> Tree:
-    return new_tree(tree._labels, shape, tree._neighbours)
+    return new_tree(tree._labels, shape, tree._neighbours, tree._threads)
+
+
+def on_threads(tree: Tree, threads: int | None) -> Tree:
+    return new_tree(tree._labels, tree._shape, tree._neighbours, threads)

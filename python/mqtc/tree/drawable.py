@@ -32,11 +32,13 @@ Groups: TypeAlias = Mapping[str, Any] | Sequence[Any] | None
 class Drawable(ABC):
     """The base of `Tree`."""
 
-    __slots__ = ("_labels", "_neighbours", "_shape")
+    __slots__ = ("_labels", "_neighbours", "_shape", "_threads")
     _labels: tuple[str, ...]
     _shape: Shape
     _neighbours: Neighbours | None
     """Those in the distances that it was solved from."""
+    _threads: int | None
+    """The most that it was solved with, to which later work on it keeps."""
 
     @abstractmethod
     def rooted(self) -> Drawable: ...

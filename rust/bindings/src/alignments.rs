@@ -31,9 +31,9 @@ impl Rows<'_> {
 
 /// How far the columns agree beyond chance, and how much of each sequence is out of place.
 #[pyfunction]
-pub fn survey_columns(py: Python, rows: Rows) -> PyResult<(f64, Vec<f64>)> {
+pub fn survey_columns(py: Python, rows: Rows, threads: Option<usize>) -> PyResult<(f64, Vec<f64>)> {
     let alignment = rows.alignment()?;
-    Watch::default().run(py, |_| (check::agreement(&alignment), check::astray(&alignment)))
+    Watch::on(threads).run(py, |_| (check::agreement(&alignment), check::astray(&alignment)))
 }
 
 /// Fills `square` with the distances. Gives the pairs of which nothing is known.
@@ -58,7 +58,7 @@ pub fn count_columns<'py>(
     threads: Option<usize>,
 ) -> PyResult<Bound<'py, PyArray1<u32>>> {
     let alignment = rows.alignment()?;
-    let counts = Watch { threads, report: None }
+    let counts = Watch::on(threads)
         .run(py, |control| Columns::new(&alignment).counts(control.until(None)))?;
     Ok(counts.into_pairs().into_flattened().into_pyarray(py))
 }
@@ -73,7 +73,7 @@ pub fn borne_out(
 ) -> PyResult<Vec<bool>> {
     let alignment = rows.alignment()?;
     let tree = tree_from(&parents, alignment.sequences())?;
-    let found = Watch { threads, report: None }
+    let found = Watch::on(threads)
         .run(py, |control| sites::borne_out(&tree, &alignment, control.until(None)))?;
     Ok(edges_of(&tree, &parents).map(|node| found[node]).collect())
 }

@@ -9,9 +9,13 @@ use crate::results::Packed;
 use crate::watch::Watch;
 
 #[pyfunction]
-pub fn neighbours_in_matrix(py: Python, values: PyReadonlyArray2<f64>) -> PyResult<Packed> {
+pub fn neighbours_in_matrix(
+    py: Python,
+    values: PyReadonlyArray2<f64>,
+    threads: Option<usize>,
+) -> PyResult<Packed> {
     let square = square_of(&values, 1)?;
-    Watch::default().run(py, |control| Packed(neighbours::in_matrix(square, control.until(None))))
+    Watch::on(threads).run(py, |control| Packed(neighbours::in_matrix(square, control.until(None))))
 }
 
 #[pyfunction]
@@ -20,8 +24,9 @@ pub fn neighbours_in_tree(
     leaves: usize,
     parents: Parents,
     lengths: Vec<f64>,
+    threads: Option<usize>,
 ) -> PyResult<Packed> {
-    Watch::default().run(py, |control| {
+    Watch::on(threads).run(py, |control| {
         Packed(neighbours::in_tree(leaves, &parents, &lengths, control.until(None)))
     })
 }
@@ -36,7 +41,7 @@ pub fn cut(
     count: usize,
 ) -> PyResult<Option<Vec<usize>>> {
     let (leaves, neighbours) = (neighbours.shape()[0], neighbours.as_slice()?);
-    Watch::default().run(py, |control| {
+    Watch::on(Some(1)).run(py, |control| {
         clusters::cut(leaves, &parents, &lengths, neighbours, count, control.until(None))
     })
 }

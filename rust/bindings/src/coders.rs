@@ -125,7 +125,7 @@ impl Corpus {
 
     /// Pairs among these objects that are written on opposite strands.
     fn opposed(&self, py: Python) -> PyResult<Vec<[usize; 2]>> {
-        let found = Watch { threads: Some(1), report: None }.run(py, |control| {
+        let found = Watch::on(Some(1)).run(py, |control| {
             let sequences: Vec<_> = self.0.iter().map(Object::sequence).collect();
             dna::opposed(&sequences, || control.is_interrupted())
         });

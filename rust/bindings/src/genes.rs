@@ -56,7 +56,7 @@ type Pieces<'py> = (Packed, Packed, Bound<'py, PyArray1<f32>>, Vec<usize>);
 pub fn split_families<'py>(py: Python<'py>, genes: GeneRows) -> PyResult<Pieces<'py>> {
     let families = genes.rows()?;
     let (Rows { leaves, depths, values }, origins) =
-        Watch::default().run(py, |_| paralogs::split(&families))?;
+        Watch::on(Some(1)).run(py, |_| paralogs::split(&families))?;
     let values = values.into_owned().into_flattened().into_pyarray(py);
     Ok((Packed(leaves.into_owned()), Packed(depths.into_owned()), values, origins))
 }

@@ -90,7 +90,7 @@ const IS_OPEN: &str = "a round is not used after it is finished";
 impl Round {
     #[new]
     fn new(py: Python, shelf: &Shelf, places: Vec<usize>, blocks: usize) -> PyResult<Self> {
-        let round = Watch { threads: Some(1), report: None }.run(py, |control| {
+        let round = Watch::on(Some(1)).run(py, |control| {
             genomes::Round::new(&shelf.0, places, blocks, control.until(None))
         })?;
         Ok(Self(Some(round.map_err(counting_error)?)))

@@ -16,7 +16,7 @@ pub fn join(
     threads: Option<usize>,
 ) -> PyResult<Option<(Parents, Vec<f64>)>> {
     let (square, method) = (square_of(&values, 3)?, joining_named(method)?);
-    let watch = Watch { threads, report: None };
+    let watch = Watch::on(threads);
     let joined = watch.run(py, |control| joining::join(square, method, control.until(None)))?;
     Ok(joined.map(|joined| (joined.parents, joined.lengths)))
 }

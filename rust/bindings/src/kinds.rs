@@ -83,7 +83,13 @@ pub trait Kind: Fit + Sync {
 
     fn cost(&self, tree: Tree, control: &Control) -> Option<f64>;
 
-    fn scores(&self, trees: Vec<Tree>, exact: Option<bool>, control: &Control) -> Option<Scores>;
+    fn scores(
+        &self,
+        trees: Vec<Tree>,
+        known: Option<Vec<f64>>,
+        exact: Option<bool>,
+        control: &Control,
+    ) -> Option<Scores>;
 }
 
 impl<A: Adapter> Kind for A {
@@ -111,9 +117,18 @@ impl<A: Adapter> Kind for A {
         self.on_costs(control, |costs| costs.units().raw(costs.evaluate(tree).cost))
     }
 
-    fn scores(&self, trees: Vec<Tree>, exact: Option<bool>, control: &Control) -> Option<Scores> {
+    fn scores(
+        &self,
+        trees: Vec<Tree>,
+        known: Option<Vec<f64>>,
+        exact: Option<bool>,
+        control: &Control,
+    ) -> Option<Scores> {
         self.on_costs(control, |costs| {
-            let trees: Vec<_> = trees.into_iter().map(|tree| costs.evaluate(tree)).collect();
+            let mut trees: Vec<_> = trees.into_iter().map(|tree| costs.evaluate(tree)).collect();
+            for (tree, raw) in trees.iter_mut().zip(known.into_iter().flatten()) {
+                tree.cost = costs.units().scaled(raw);
+            }
             let bounds = search::bounds_for(costs, &trees[0], exact, control);
             let rate = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
             (trees.iter().map(|tree| rate(tree.cost)).collect(), bounds.error.unwrap_or(0.0))

@@ -7,7 +7,7 @@ use mqtc_core::costs::genes::Forest;
 use mqtc_core::costs::quartets::{Quartet, Quartets};
 use mqtc_core::fit::kinds::{Genes, Listed, NearMatrix, UniformMatrix};
 use mqtc_core::search::remote::Remote;
-use mqtc_core::{memory, search};
+use mqtc_core::{memory, scorer, search};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 
@@ -163,7 +163,7 @@ impl Problem {
     /// The local optimum that a tree leads to, fitted, on one thread.
     fn descend(&self, py: Python, tree: Parents) -> PyResult<Fitted> {
         let tree = tree_from(&tree, self.leaves)?;
-        self.run(py, Watch { threads: Some(1), report: None }, |kind, control| {
+        self.run(py, Watch::on(Some(1)), |kind, control| {
             let tree = kind.descend(tree, control)?;
             Some(Fitted::new(&tree, kind.edges(&tree, control.until(None))))
         })
@@ -172,21 +172,37 @@ impl Problem {
     /// The same tree, with what the data says of its edges.
     fn fitted(&self, py: Python, tree: Parents, threads: Option<usize>) -> PyResult<Fitted> {
         let tree = tree_from(&tree, self.leaves)?;
-        self.run(py, Watch { threads, report: None }, |kind, control| {
+        self.run(py, Watch::on(threads), |kind, control| {
             Some(Fitted::new(&tree, kind.edges(&tree, control.until(None))))
         })
     }
 
-    fn cost(&self, py: Python, tree: Parents) -> PyResult<f64> {
+    fn cost(&self, py: Python, tree: Parents, threads: Option<usize>) -> PyResult<f64> {
         let tree = tree_from(&tree, self.leaves)?;
-        self.run(py, Watch::default(), |kind, control| kind.cost(tree, control))
+        self.run(py, Watch::on(threads), |kind, control| kind.cost(tree, control))
+    }
+
+    /// The cost by the paper's O(n³) scorer.
+    fn paper_cost(&self, py: Python, tree: Parents, threads: Option<usize>) -> PyResult<f64> {
+        let Source::Matrix { values, is_near: false } = &self.source else {
+            return Err(input_error(
+                "the paper's scorer needs distances and the uniform weighting",
+            ));
+        };
+        let (tree, values) = (tree_from(&tree, self.leaves)?, values.bind(py).try_readonly()?);
+        let square = square_of(&values, 4)?;
+        self.run(py, Watch::on(threads), |_, control| {
+            scorer::cost_in_parallel(&tree, square, control.until(None))
+        })
     }
 
     /// The cost and S(T) of each tree, and the standard error of the first one's S(T).
+    /// `costs` holds those of the trees, if another scorer has computed them.
     fn scores(
         &self,
         py: Python,
         trees: Vec<Parents>,
+        costs: Option<Vec<f64>>,
         exact: Option<bool>,
         threads: Option<usize>,
         report: Option<Bound<PyAny>>,
@@ -196,11 +212,13 @@ impl Problem {
         }
         let trees = trees.iter().map(|parents| tree_from(parents, self.leaves));
         let trees = trees.collect::<PyResult<_>>()?;
-        self.run(py, Watch { threads, report }, |kind, control| kind.scores(trees, exact, control))
+        self.run(py, Watch { threads, report }, |kind, control| {
+            kind.scores(trees, costs, exact, control)
+        })
     }
 
-    fn leaf_fit(&self, py: Python, tree: Parents) -> PyResult<Vec<f64>> {
+    fn leaf_fit(&self, py: Python, tree: Parents, threads: Option<usize>) -> PyResult<Vec<f64>> {
         let tree = tree_from(&tree, self.leaves)?;
-        self.run(py, Watch::default(), |kind, control| kind.leaves(&tree, control.until(None)))
+        self.run(py, Watch::on(threads), |kind, control| kind.leaves(&tree, control.until(None)))
     }
 }

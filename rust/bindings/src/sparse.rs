@@ -142,7 +142,7 @@ pub fn solve_region(
     edges: Vec<[usize; 2]>,
 ) -> PyResult<Parents> {
     let task = Task { distances: distances.as_slice()?.to_vec(), edges };
-    let watch = Watch { threads: Some(1), report: None };
+    let watch = Watch::on(Some(1));
     let solved = watch.run(py, |control| task.solve(control.until(None)))?;
     solved.ok_or_else(|| input_error("the region is damaged"))
 }

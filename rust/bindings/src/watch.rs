@@ -15,7 +15,6 @@ use crate::threads::Threads;
 const POLL: Duration = Duration::from_millis(50);
 
 /// How to run one piece of work.
-#[derive(Default)]
 pub struct Watch<'py> {
     /// All cores if `None`.
     pub threads: Option<usize>,
@@ -25,6 +24,11 @@ pub struct Watch<'py> {
 }
 
 impl Watch<'_> {
+    /// For work that reports no progress.
+    pub fn on(threads: Option<usize>) -> Self {
+        Self { threads, report: None }
+    }
+
     /// Returns the work's result, and the exception that cut it short if one did.
     pub fn run_through<T: Send>(
         &self,

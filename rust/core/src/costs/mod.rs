@@ -110,6 +110,11 @@ impl Units {
     pub fn raw(self, cost: f64) -> f64 {
         self.scale * cost + self.offset
     }
+
+    /// The inverse of `raw`.
+    pub fn scaled(self, raw: f64) -> f64 {
+        if self.scale == 0.0 { 0.0 } else { (raw - self.offset) / self.scale }
+    }
 }
 
 /// The paper's m and M, which turn a cost into S(T).
