@@ -17,8 +17,9 @@ from threading import Timer
 
 import mqtc
 from common import blobs, data, duration, reference, table, timed
+from mqtc.data.problems import problem_of
+from mqtc.options import Options
 from mqtc.search.given_trees import parents_of
-from mqtc.search.problem import problem_of
 
 
 def threads() -> None:
@@ -103,7 +104,7 @@ def near_phases() -> None:
     """Each part is the difference between two calls, of which one does without it."""
 
     def row(name: str, values: object) -> list[object]:
-        problem, turns = problem_of(values, None, "near"), []
+        problem, turns = problem_of(values, None, Options(weighting="near")), []
         for seed in range(41):
             whole, result = timed(mqtc.solve, problem.matrix, weighting="near", seed=seed)
             tree = parents_of(result.tree, problem)

@@ -14,7 +14,7 @@ import skbio
 from common import groups_of, missed
 from helpers import LANGUAGES, MAMMALS, ROOT, points, prose, run, zipped
 from mqtc.cli import main
-from mqtc.inputs.data import Objects
+from mqtc.data.objects import Objects
 from mqtc.measures.catalogue import MEASURES
 from mqtc.measures.measure import Measure
 from scipy.spatial.distance import squareform

@@ -14,41 +14,43 @@ __version__ = VERSION
 
 # Each loads on first use, so that a short command does not wait for all the others.
 _MODULES = {
-    "clustering": ("cluster",),
+    "api.annotate": ("annotate",),
+    "api.baselines": ("bionj", "nj", "upgma"),
+    "api.cluster": ("cluster",),
+    "api.compare": ("Comparison", "ComparisonRow", "compare"),
+    "api.distances": ("distances",),
+    "api.ncd": ("ncd",),
+    "api.score": ("cost", "score"),
+    "api.solve": ("solve",),
     "estimator": ("QuartetClustering",),
-    "evidence.votes": ("annotate",),
     "io.objects.files": ("read_objects",),
     "matrix": ("DistanceMatrix", "read_matrix", "write_matrix"),
-    "measures.distances": ("distances",),
-    "measures.ncd": ("ncd",),
     "measures.ngd": ("ngd",),
     "quartets": ("QuartetCosts", "read_quartets"),
     "result": ("Interrupted", "Result", "Step", "read_result", "write_tree"),
     "running.progress": ("Progress",),
-    "search.baselines": ("bionj", "nj", "upgma"),
-    "search.comparison": ("Comparison", "ComparisonRow", "compare"),
-    "search.solve": ("cost", "score", "solve"),
     "tree": ("Tree",),
     "tree.reading": ("read_tree",),
 }
 
 if TYPE_CHECKING:
-    from mqtc.clustering import cluster
+    from mqtc.api.annotate import annotate
+    from mqtc.api.baselines import bionj, nj, upgma
+    from mqtc.api.cluster import cluster
+    from mqtc.api.compare import Comparison, ComparisonRow, compare
+    from mqtc.api.distances import distances
+    from mqtc.api.ncd import ncd
+    from mqtc.api.score import cost, score
+    from mqtc.api.solve import solve
 
     # The estimator is public too, but needs scikit-learn, so `*` omits it.
     from mqtc.estimator import QuartetClustering as QuartetClustering
-    from mqtc.evidence.votes import annotate
     from mqtc.io.objects.files import read_objects
     from mqtc.matrix import DistanceMatrix, read_matrix, write_matrix
-    from mqtc.measures.distances import distances
-    from mqtc.measures.ncd import ncd
     from mqtc.measures.ngd import ngd
     from mqtc.quartets import QuartetCosts, read_quartets
     from mqtc.result import Interrupted, Result, Step, read_result, write_tree
     from mqtc.running.progress import Progress
-    from mqtc.search.baselines import bionj, nj, upgma
-    from mqtc.search.comparison import Comparison, ComparisonRow, compare
-    from mqtc.search.solve import cost, score, solve
     from mqtc.tree import Tree
     from mqtc.tree.reading import read_tree
 else:

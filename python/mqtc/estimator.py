@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from mqtc.base.arguments import whole_number
-from mqtc.base.errors import MissingExtraError
+from mqtc.base.errors import MissingExtraError, recording
 from mqtc.base.labels import checked_labels
-from mqtc.inputs.data import Table
+from mqtc.context import Context
+from mqtc.data.dataset import Dataset
+from mqtc.data.distances import Distances
+from mqtc.data.table import Table
 from mqtc.matrix import DistanceMatrix
-from mqtc.measures.catalogue import choose
-from mqtc.measures.measure import Options
-from mqtc.search.settings import Settings
-from mqtc.search.solve import solve
-from mqtc.sparse import is_sparse_for, sparse_search
+from mqtc.options import Options
+from mqtc.pipeline.plan import Plan
+from mqtc.pipeline.run import run
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
@@ -89,20 +90,17 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
         labels = _distinct_index(X) or checked_labels(None, len(rows))
-        chosen = None
-        if self.metric != "precomputed":
-            metric = _ALIASES.get(str(self.metric), self.metric)
-            options = Options(threads=self.threads, progress=False)
-            chosen = choose(Table(tuple(labels), rows), metric, options)
-        search: dict[str, Any] = {"time_limit": self.time_limit, "threads": self.threads}
-        needs = {f"the {self.weighting} weighting": self.weighting != "near"}
-        if is_sparse_for(self.pairs, chosen, needs) and chosen is not None:
-            self.result_ = sparse_search(chosen, Settings(seed=seed, **search), is_refined=False)
-        else:
-            matrix = DistanceMatrix(rows, labels) if chosen is None else chosen.matrix()
-            self.result_ = solve(
-                matrix, weighting=self.weighting, seed=seed, progress=False, **search
-            )
+        options = Options.among(
+            vars(self),
+            metric=_ALIASES.get(str(self.metric), self.metric),
+            seed=seed,
+            progress=False,
+        )
+        with recording(), Context.of(options) as context:
+            data: Dataset = Table(tuple(labels), rows)
+            if self.metric == "precomputed":
+                data = Distances.of(DistanceMatrix(rows, labels))
+            self.result_ = run(Plan.of(data, options, is_plain=True), context)
         self.labels_ = self.result_.tree.clusters(self.n_clusters)
         linkage = self.result_.tree.to_linkage()
         self.children_, self.distances_ = linkage[:, :2].astype(np.intp), linkage[:, 2]

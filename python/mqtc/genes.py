@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mqtc._core import split_families, survey_genes
 from mqtc.base.arguments import StrPath, real_number
-from mqtc.base.errors import InputError, listed, located, note, quoted, warn
+from mqtc.base.errors import InputError, listed, located, note, quoted, warn, way_on
 from mqtc.base.labels import is_no_name, look_alikes, matches, repeats
 from mqtc.io import species as species_files
 from mqtc.io.identify import Kind, identify
@@ -60,12 +60,6 @@ class GeneRequest:
     paralogs: bool = False
     separator: str | None = None
 
-    def if_asked(self, posterior: bool) -> GeneRequest | None:
-        """`None` if nothing speaks of gene trees."""
-        numbers_and_names = (self.contract, self.species, self.separator)
-        is_asked = any(own is not None for own in numbers_and_names) or self.paralogs or posterior
-        return self if is_asked else None
-
     def genes_of(self, trees: TreesLike) -> Genes:
         if isinstance(trees, str | os.PathLike) and not is_folder(trees):
             with opened(trees) as source:
@@ -73,7 +67,7 @@ class GeneRequest:
         if isinstance(trees, str | os.PathLike):
             from mqtc.io.objects.files import files_at
 
-            return self.genes_among(files_at([trees], False, "file")[0], str(trees))
+            return self.genes_among(files_at([trees], False, "file")[0], str(trees))[0]
         if isinstance(trees, Tree) or not isinstance(trees, Iterable):
             raise InputError(f"expected a list of trees or a path, not {type(trees).__name__}")
         parts = [self._rows_of(given, number) for number, given in enumerate(trees, 1)]
@@ -102,8 +96,8 @@ class GeneRequest:
     def _least_support(self) -> float:
         return -inf if self.contract is None else real_number("contract", self.contract, 0)
 
-    def genes_among(self, files: list[File], place: str) -> Genes:
-        """Those of the files that hold trees."""
+    def genes_among(self, files: list[File], place: str) -> tuple[Genes, list[File]]:
+        """Those of the files that hold trees, and those files."""
         parts, others = {}, []
         for file in files:
             with located(file.place):
@@ -114,9 +108,8 @@ class GeneRequest:
                     others.append(file.name)
         with located(place):
             if not parts:
-                raise InputError(
-                    "this folder holds no trees; to compare its files, use mqtc cluster"
-                )
+                advice = way_on("use mqtc cluster")
+                raise InputError(f"this folder holds no trees; to compare its files, {advice}")
             if others:
                 warn(f"files that hold no trees were skipped: {listed(others)}")
             stems = [re.sub(r"\.[A-Za-z]+$", "", file.place) for file in parts]
@@ -125,7 +118,7 @@ class GeneRequest:
                     f"{listed(twice, 3)} have several files of trees each, and all of them "
                     "count; to take one kind, name the files as in FOLDER/*.treefile"
                 )
-            return self._checked(gene_files.joined(list(parts.values())))
+            return self._checked(gene_files.joined(list(parts.values()))), list(parts)
 
     def _once_each(self, rows: Rows) -> Rows:
         if not self.paralogs:

@@ -255,13 +255,13 @@ def read_quartets(path: StrPath, *, format: str | None = None) -> QuartetCosts:
         form = identify(source) if format is None else named_form(format)
         if Kind.TREES in form.kinds and Kind.QUARTETS not in form.kinds:
             return costs_of(GeneRequest().genes_in(source))
-        return quartets_in(source, format)
+        return costs_of(listed_in(source, format))
 
 
-def quartets_in(source: Source, dialect: str | None) -> QuartetCosts:
+def listed_in(source: Source, dialect: str | None) -> Listed:
     listing = Listing()
     quartet_files.read(source, dialect, listing.add)
-    return costs_of(listing.as_costs(-1.0, 0.0))
+    return listing.as_costs(-1.0, 0.0)
 
 
 def _dense_count(shape: tuple[int, ...]) -> int:

@@ -12,7 +12,8 @@ from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 from helpers import dna, prose, run
 from mqtc import InputError, InputWarning
-from mqtc.inputs.load import MEASURABLE, load
+from mqtc.data.kinds import MEASURABLE
+from mqtc.data.load import load
 from simulate import alignment
 
 ROWS = {name: row.decode() for name, row in alignment(6, 0.1, 0, 130)[1].items()}

@@ -37,6 +37,7 @@ class MissingExtraError(ImportError):
 
 _place: ContextVar[str] = ContextVar("place", default="")
 _record: ContextVar[list[str] | None] = ContextVar("record", default=None)
+_way_on: ContextVar[str] = ContextVar("way_on", default="")
 _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
@@ -52,6 +53,21 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error.strerror or error}") from error
     finally:
         _place.reset(token)
+
+
+@contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """Gives errors about the wrong kind of data this advice, unless it is empty."""
+    token = _way_on.set(advice)
+    try:
+        yield
+    finally:
+        _way_on.reset(token)
+
+
+def way_on(usual: str) -> str:
+    """The usual advice names another command, which is no help where an option is at fault."""
+    return _way_on.get() or usual
 
 
 def placed(message: str) -> str:

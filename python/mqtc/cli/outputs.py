@@ -13,14 +13,13 @@ from typing import Any
 
 import mqtc
 from mqtc import DistanceMatrix, InputError, Progress, Result, Tree
-from mqtc.base.arguments import whole_number
+from mqtc.base.arguments import thread_count, whole_number
 from mqtc.base.errors import located, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.figures import drawing, page
 from mqtc.io import edges, leaves
 from mqtc.io.text.output import (
-    check_writable,
     descriptor_of,
     is_replaceable,
     output_format,
@@ -28,9 +27,11 @@ from mqtc.io.text.output import (
 )
 from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import Shown, is_bare
+from mqtc.pipeline.outputs import Output, check_outputs
+from mqtc.pipeline.plan import Demands
 from mqtc.result import json_text, tree_of
 from mqtc.shapes.support import caption
-from mqtc.tree import neighbours_of, shape_of
+from mqtc.tree import neighbours_of, on_threads, shape_of
 from mqtc.tree.drawable import clusters_beside
 
 _SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | page.SUFFIXES | leaves.SUFFIXES
@@ -42,52 +43,51 @@ _CHECKPOINT_SECONDS = 0.25
 class Outputs:
     """Checks what it can on creation, so that no mistake waits for the end of a long job."""
 
-    def __init__(self, options: Namespace, inputs: Sequence[str] = ()) -> None:
-        self._options = options
-        options.output = ["-" if _is_standard_output(path) else path for path in options.output]
-        self._formats = {path: output_format(path, None, _SUFFIXES) for path in options.output}
-        self._edges = {path: output_format(path, None, leaves.SUFFIXES) for path in options.edges}
+    def __init__(self, flags: Namespace, inputs: Sequence[object]) -> None:
+        self._flags = flags
+        flags.output = ["-" if _is_standard_output(path) else path for path in flags.output]
+        self._formats = {path: output_format(path, None, _SUFFIXES) for path in flags.output}
+        self._edges = {path: output_format(path, None, leaves.SUFFIXES) for path in flags.edges}
         if "-" in self._edges:
             raise InputError("--edges needs a file, since standard output holds the tree")
-        check_targets([*options.output, *options.edges], inputs)
+        files = [Output("-o", path) for path in flags.output]
+        files += [Output("--edges", path) for path in flags.edges]
+        self.demands = Demands([flags.groups], files, ["a heat map"] * (flags.figure == "heatmap"))
+        check_outputs(files, [*inputs, flags.groups])
         if _FIGURES.intersection(self._formats.values()):
             drawing.require_matplotlib()
         self._warn_of_idle_flags()
-        if options.outgroup and options.midpoint:
+        if flags.outgroup and flags.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
-        if options.group_column and not options.groups:
+        if flags.group_column and not flags.groups:
             raise InputError("--group-column names a column of the table of --groups")
-        self._groups: Any = options.groups and leaves.read_groups(
-            options.groups, options.group_column
-        )
+        self._groups: Any = flags.groups and leaves.read_groups(flags.groups, flags.group_column)
         self.matrix: DistanceMatrix | None = None
         self._outgroup: list[str] = []
         self._saved: Tree | None = None
         self._next_checkpoint = 0.0
 
     def _warn_of_idle_flags(self) -> None:
-        options, formats = self._options, set(self._formats.values())
+        flags, formats = self._flags, set(self._formats.values())
         has_figure = bool(formats & _FIGURES)
         has_picture = has_figure or "html" in formats
-        has_text = sys.stdout.isatty() or (options.command == "draw" and not formats)
+        has_text = sys.stdout.isatty() or (flags.command == "draw" and not formats)
         uses = dict.fromkeys(("layout", "to_scale", "title"), has_picture)
         uses |= {"figure": has_figure, "font": has_figure, "groups": has_picture or has_text}
-        if idle := [
-            name for name, is_used in uses.items() if getattr(options, name) and not is_used
-        ]:
-            flags = ", ".join("--" + name.replace("_", "-") for name in idle)
-            warn(f"without a figure such as -o tree.svg, there is no use for {flags}")
+        if idle := [name for name, is_used in uses.items() if getattr(flags, name) and not is_used]:
+            named = ", ".join("--" + name.replace("_", "-") for name in idle)
+            warn(f"without a figure such as -o tree.svg, there is no use for {named}")
 
     def expect(self, labels: Sequence[str]) -> None:
         """Checks the flags that depend on the labels."""
-        for entry in self._options.outgroup or ():
+        for entry in self._flags.outgroup or ():
             self._outgroup += [entry] if matches([entry], labels) else entry.split(",")
         if self._outgroup:
             outgroup_leaves(self._outgroup, labels)
-        if self._options.clusters is not None:
-            whole_number("--clusters", self._options.clusters, 1, len(labels))
+        if self._flags.clusters is not None:
+            whole_number("--clusters", self._flags.clusters, 1, len(labels))
         if self._groups:
-            with located(self._options.groups):
+            with located(self._flags.groups):
                 self._groups = leaves.matched_groups(self._groups, labels)
 
     def checkpoint(self, report: Progress) -> None:
@@ -106,10 +106,11 @@ class Outputs:
         self._saved = report.tree
         self._next_checkpoint = began + max(_CHECKPOINT_SECONDS, 10 * (time.monotonic() - began))
 
-    def rooted(self, found: Tree | Result) -> Tree | Result:
-        if not (self._outgroup or self._options.midpoint):
-            return found
-        tree = tree_of(found).rooted(self._outgroup or None)
+    def prepared(self, found: Tree | Result) -> Tree | Result:
+        """Rooted as the flags say, and kept to their threads."""
+        tree = on_threads(tree_of(found), thread_count(self._flags.threads))
+        if self._outgroup or self._flags.midpoint:
+            tree = tree.rooted(self._outgroup or None)
         return tree if isinstance(found, Tree) else replace(found, tree=tree)
 
     def write(self, found: Tree | Result) -> None:
@@ -136,7 +137,7 @@ class Outputs:
             raise failures[0]
 
     def show(self, found: Tree | Result, *, as_json: bool = False, as_text: bool = False) -> None:
-        tree, clusters = tree_of(found), self._options.clusters
+        tree, clusters = tree_of(found), self._flags.clusters
         is_terminal = sys.stdout.isatty()
         if as_json:
             more = (
@@ -163,29 +164,29 @@ class Outputs:
 
     def advise(self, tree: Tree) -> None:
         is_newick = "newick" in self._formats.values() or not (
-            self._options.json or self._options.clusters or sys.stdout.isatty()
+            self._flags.json or self._flags.clusters or sys.stdout.isatty()
         )
-        if is_newick and self._options.support and shape_of(tree).support_name:
+        if is_newick and self._flags.support and shape_of(tree).support_name:
             terminal.say(caption(shape_of(tree).support_name))
-        if is_newick and not self._options.no_quotes and not all(map(is_bare, tree.labels)):
+        if is_newick and not self._flags.no_quotes and not all(map(is_bare, tree.labels)):
             terminal.say("Some labels are quoted; ape, ete3 and toytree need --no-quotes.")
 
     def _write_tree(self, found: Tree | Result, path: str) -> None:
-        options = self._options
-        lengths, quote = not options.no_lengths, not options.no_quotes
-        support: Shown = "values" if options.edge_values else options.support
+        flags = self._flags
+        lengths, quote = not flags.no_lengths, not flags.no_quotes
+        support: Shown = "values" if flags.edge_values else flags.support
         mqtc.write_tree(found, path, lengths=lengths, support=support, quote=quote)
 
     def _looks(self) -> dict[str, Any]:
         names = ("clusters", "support", "to_scale", "title", "layout")
-        return {name: getattr(self._options, name) for name in names} | {"groups": self._groups}
+        return {name: getattr(self._flags, name) for name in names} | {"groups": self._groups}
 
     def _write_page(self, found: Tree | Result, path: str) -> None:
         matrix = self.matrix if neighbours_of(tree_of(found)) is None else None
         found.to_html(path, matrix=matrix, **self._looks())
 
     def _as_text(self, tree: Tree) -> str:
-        groups, count = self._groups, self._options.clusters
+        groups, count = self._groups, self._flags.clusters
         if count is not None:
             numbers = clusters_beside(tree, count, self.matrix)
             own = [groups[label] if groups else None for label in tree.labels]
@@ -193,37 +194,29 @@ class Outputs:
                 ", ".join(filter(None, (g, f"cluster {n}")))
                 for g, n in zip(own, numbers, strict=True)
             ]
-        return tree.to_text(support=self._options.support, groups=groups)
+        return tree.to_text(support=self._flags.support, groups=groups)
 
     def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
-        tree, count = tree_of(found), self._options.clusters
+        tree, count = tree_of(found), self._flags.clusters
         clusters = None if count is None else clusters_beside(tree, count, self.matrix)
         fit = found.leaf_fit if isinstance(found, Result) else {}
         write_lines(path, leaves.lines(tree.labels, clusters, fit, format))
 
     def _draw(self, found: Tree | Result, path: str) -> None:
-        options, matrix = self._options, self.matrix
-        if options.figure == "heatmap" and matrix is None:
+        flags, matrix = self._flags, self.matrix
+        if flags.figure == "heatmap" and matrix is None:
             raise InputError("a heat map needs distances; mqtc draw takes them as --matrix")
         looks: dict[str, Any] = self._looks() | {
-            "matrix": matrix if options.figure == "heatmap" else None,
-            "clusters": None if self._groups else options.clusters,
-            "font": options.font,
+            "matrix": matrix if flags.figure == "heatmap" else None,
+            "clusters": None if self._groups else flags.clusters,
+            "font": flags.font,
         }
         if isinstance(found, Result):
-            found.draw(path, figure=options.figure or "tree", **looks)
-        elif options.figure == "history":
+            found.draw(path, figure=flags.figure or "tree", **looks)
+        elif flags.figure == "history":
             raise InputError("a history needs the JSON result of mqtc solve, not a bare tree")
         else:
             found.draw(path, **looks)
-
-
-def check_targets(paths: Sequence[str], inputs: Sequence[str]) -> None:
-    for path in paths:
-        check_writable(path)
-        existing = (given for given in inputs if Path(given).is_file() and Path(path).is_file())
-        if any(map(Path(path).samefile, existing)):
-            raise InputError(f"cannot write {path}: it is also the input")
 
 
 def _is_standard_output(path: str) -> bool:

@@ -43,15 +43,14 @@ _OF_THE_PAPER = (
 
 def line(run: Mapping[str, Any]) -> str:
     error = f" ± {run['score_error']:.1g}" if run["score_error"] else ""
-    text = f"S(T) = {run['score']:.7f}{error} for {_counted(len(run['tree']), 'object')}"
+    score = "is unknown" if run["score_error"] == 1 else f"= {run['score']:.7f}{error}"
+    text = f"S(T) {score} for {_counted(len(run['tree']), 'object')}"
     if run["weighting"] == "near":
         text += " under the near weighting"
     if run["paper_score"] is not None:
         text += f", or {_paper_score(run)} under the paper's"
     if "refinement" in run["provenance"]:
-        text += ", after refinement by " + (
-            "likelihood" if run["quartet_share"] is None else "votes"
-        )
+        text += f", after refinement by {'likelihood' if _is_by_likelihood(run) else 'votes'}"
     if run["quartet_share"] is not None:
         text += f", with {share_text(run['cost'], run['quartet_share'])}"
     examined = f"{_counted(run['trees_examined'], 'tree')} examined in {run['seconds']:.3g} s"
@@ -84,7 +83,7 @@ def headed(
         report.append(("Pairs", f"Not all were measured, but {provenance['pairs']:,}. {sampled}"))
     if "refinement" in provenance:
         changed = "It is therefore not the tree of the best S(T)."
-        changed += " Lengths are substitutions a site." * (run["quartet_share"] is None)
+        changed += " Lengths are substitutions a site." * _is_by_likelihood(run)
         report.append(("Refinement", f"By {provenance['refinement']}. {changed}"))
     unproved = f"Not proved best, so a better tree may exist. The search ended: {_reason(run)}."
     if run["optimal"] or "refinement" not in provenance:
@@ -96,6 +95,10 @@ def headed(
 
 def share_text(cost: float, share: float) -> str:
     return f"{abs(cost):,.0f} quartets of the gene trees, a share of {share:.6f}"
+
+
+def _is_by_likelihood(run: Mapping[str, Any]) -> bool:
+    return bool(run["provenance"]["refinement"].startswith("likelihood"))
 
 
 def _paper_score(run: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
-from mqtc.base.errors import InputError
+from mqtc.base.errors import InputError, way_on
 from mqtc.io import foreign, quartets
 from mqtc.io.alignments import formats as alignments
 from mqtc.io.matrices import formats as matrices
@@ -44,8 +44,8 @@ class Form(NamedTuple):
     def refusal(self, expected: str) -> InputError:
         if self.kinds[0] is Kind.FOREIGN:
             return foreign.refusal(self.format)
-        held, way_on = self.kinds[0].value
-        return InputError(f"this holds {held}, where {expected} were expected; {way_on}")
+        held, advice = self.kinds[0].value
+        return InputError(f"this holds {held}, where {expected} were expected; {way_on(advice)}")
 
 
 GENE_TREES = "trees"

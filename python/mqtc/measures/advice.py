@@ -8,7 +8,9 @@ import numpy as np
 
 from mqtc._core import Corpus
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError, listed, quoted, warn
+from mqtc.base.errors import listed, quoted, warn
+from mqtc.data.genomes import needs_nucleotides, not_nucleotides
+from mqtc.data.objects import Objects
 from mqtc.io.objects.letters import is_nucleotides, spelling
 from mqtc.measures.coder import Coder
 from mqtc.measures.compressors import BUILTINS, Custom, Ppmd
@@ -24,9 +26,10 @@ _USE_DNA = (
 )
 
 
-def check_objects(names: Sequence[str], contents: list[bytes], coder: Coder) -> None:
-    if isinstance(coder, Dna):
-        check_nucleotides(names, contents)
+def check_objects(objects: Objects, coder: Coder) -> None:
+    if isinstance(coder, Dna) and (others := not_nucleotides(objects)):
+        raise needs_nucleotides(others)
+    names, contents = objects.labels, objects.contents
     lengths = dict(zip(names, map(len, contents), strict=True))
     warn_if_tiny(names, list(lengths.values()))
     if large := [name for name, length in lengths.items() if length > coder.reach]:
@@ -41,21 +44,9 @@ def check_objects(names: Sequence[str], contents: list[bytes], coder: Coder) -> 
         )
 
 
-def check_nucleotides(names: Sequence[str], contents: list[bytes]) -> None:
-    if others := not_nucleotides(names, contents):
-        raise InputError(
-            f"the DNA coder takes only nucleotide sequences, unlike {listed(others)}; "
-            'for other objects use the metric "ncd" with another compressor'
-        )
-
-
 def warn_if_tiny(names: Sequence[str], lengths: list[int]) -> None:
     if tiny := [name for name, length in zip(names, lengths, strict=True) if length < _TINY]:
         warn(f"objects under {_TINY} bytes are too small for a meaningful distance: {listed(tiny)}")
-
-
-def not_nucleotides(names: Sequence[str], contents: list[bytes]) -> list[str]:
-    return [name for name, data in zip(names, contents, strict=True) if not is_nucleotides(data)]
 
 
 def warn_of_strands(names: Sequence[str], contents: list[bytes], coder: Coder) -> None:

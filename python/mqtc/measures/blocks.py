@@ -4,20 +4,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor
-from contextlib import ExitStack
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mqtc._core import Flag
 from mqtc.base.arrays import Floats
+from mqtc.context import Context
 from mqtc.measures.coder import Block, Coder, Contents
-from mqtc.running.progress import Listener, Progress
-from mqtc.running.spread import spreading
-
-if TYPE_CHECKING:
-    from mqtc.measures.cache import Cache
+from mqtc.measures.workers import Workers
 
 # A block is long beside the cost of sending it, and short beside the whole job.
 _BLOCKS_PER_JOB = 2000
@@ -26,31 +19,16 @@ _MOST_PAIRS_PER_BLOCK = 2000
 _REPORT_SECONDS = 0.05
 
 
-def coded(job: tuple[Coder, Contents], stop: Flag, block: Block) -> Floats:
-    coder, objects = job
-    return np.reshape(coder.code(objects, block, stop), (-1, coder.numbers))
-
-
-class PairTable(ExitStack):
+class PairTable:
     """`values[:, i, j]` holds the coder's numbers for object `j` after `i`, once it is filled."""
 
     def __init__(
-        self,
-        objects: Contents,
-        coder: Coder,
-        pairs: int,
-        threads: int,
-        executor: Executor | None,
-        cache: Cache | None,
-        listener: Listener | None,
+        self, objects: Contents, coder: Coder, pairs: int, workers: Workers, context: Context
     ) -> None:
-        super().__init__()
         count = len(objects.contents)
         self.values = np.zeros((coder.numbers, count, count))
-        self._cache, self._listener = cache, listener
-        self._pairs, self._done = pairs, 0
-        self._began = self._reported = time.perf_counter()
-        self._spread = self.enter_context(spreading(executor, threads, coded, (coder, objects)))
+        self._spread, self._cache, self._context = workers.spread, workers.cache, context
+        self._pairs, self._done, self._reported = pairs, 0, time.perf_counter()
         pair_bytes = 2 * sum(map(len, objects.contents)) / count
         block_bytes = np.clip(pairs * pair_bytes / _BLOCKS_PER_JOB, *_BLOCK_BYTES)
         self._block_pairs = int(np.clip(block_bytes / pair_bytes, 1, _MOST_PAIRS_PER_BLOCK))
@@ -59,11 +37,6 @@ class PairTable(ExitStack):
     def fill(self, rows: Iterable[Block]) -> None:
         for ended in self._spread.answers(self._blocks(rows)):
             self._collect(ended)
-
-    def report(self, phase: str) -> None:
-        self._reported = time.perf_counter()
-        if self._listener is not None:
-            self._listener(Progress(phase, self._reported - self._began, self._done / self._pairs))
 
     def _blocks(self, rows: Iterable[Block]) -> Iterator[Block]:
         for first, seconds in rows:
@@ -92,4 +65,5 @@ class PairTable(ExitStack):
 
     def _report_if_due(self) -> None:
         if time.perf_counter() - self._reported >= _REPORT_SECONDS:
-            self.report("ncd")
+            self._reported = time.perf_counter()
+            self._context.report("ncd", self._done / self._pairs)

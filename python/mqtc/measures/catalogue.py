@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from mqtc.base.arguments import one_of
-from mqtc.base.errors import InputError, listed, warn
+from mqtc.base.errors import InputError
 from mqtc.base.limits import check_objects
 from mqtc.base.provenance import begun
-from mqtc.inputs import genomes
-from mqtc.inputs.data import Alignment, Genomes, Measurable, Objects, Table
-from mqtc.inputs.load import MEASURABLE
+from mqtc.context import Context
+from mqtc.data.measurable import Measurable
 from mqtc.matrix import DistanceMatrix, adopt
-from mqtc.measures import columns, compression, features, substitutions, table_advice
-from mqtc.measures.advice import check_nucleotides, not_nucleotides
-from mqtc.measures.measure import Measure, Options
-
-SCALE_NEEDS_A_TABLE = "scaling needs one table, with a row of numbers for each object"
-COUNTS_NEED_SEQUENCES = "only the metrics substitutions and columns have counts of sites to save"
+from mqtc.measures import columns, compression, features, substitutions
+from mqtc.measures.counts import CountsFile
+from mqtc.measures.measure import Measure, Measuring
+from mqtc.options import COUNTS_NEED_SEQUENCES, Options
 
 MEASURES = {
     "columns": columns.COLUMNS,
@@ -34,82 +32,67 @@ MEASURES = {
 }
 
 
-def names_for(*kinds: type) -> list[str]:
-    return [name for name, measure in MEASURES.items() if measure.takes in kinds]
+def measure_named(metric: object) -> Measure | None:
+    """A metric may be a callable, for SciPy."""
+    return MEASURES.get(metric) if isinstance(metric, str) else None
 
 
-def measurable_by(metric: object) -> tuple[type[Measurable], ...]:
-    """Under a measure of objects, aligned sequences are compared without their gaps."""
-    if metric in names_for(Genomes):
-        return Objects, Genomes, Table
-    return (Objects, Table) if metric in names_for(Objects) else MEASURABLE
+def metric_names(for_tables: bool) -> list[str]:
+    return [name for name, own in MEASURES.items() if own.takes.takes_scipy_metrics == for_tables]
 
 
-class Chosen(NamedTuple):
+class Metric(NamedTuple):
     """A measure that suits some data, ready to be taken."""
 
     name: str
     measure: Measure
     data: Measurable
-    options: Options
+    measuring: Measuring
+
+    @classmethod
+    def chosen_for(cls, data: Measurable, options: Options) -> Metric:
+        name = data.default_metric if options.implied_metric == "auto" else options.implied_metric
+        measure = measure_named(name)
+        if measure is None and data.takes_scipy_metrics:
+            measure = features.of_scipy(name, metric_names(for_tables=True))
+            name = getattr(name, "__name__", str(name))
+        measure = measure or MEASURES[one_of("metric", name, ["auto", *metric_names(False)])]
+        if not isinstance(data, measure.takes):
+            raise measure.takes.refusal(name, data)
+        if options.save_counts is not None and not measure.counts:
+            raise InputError(COUNTS_NEED_SEQUENCES)
+        measuring = Measuring(
+            options.compressor,
+            options.level,
+            options.one_order,
+            options.scale,
+            options.cache,
+            None if options.save_counts is None else CountsFile(options.save_counts),
+            Context(options.threads),
+        )
+        return cls(name, measure, data, measuring)
+
+    def within(self, context: Context) -> Metric:
+        return self._replace(measuring=replace(self.measuring, context=context))
 
     @property
     def description(self) -> str:
-        return self.measure.describe(self.data, self.options)
+        return self.measure.describe(self.data, self.measuring)
 
     @property
     def sites(self) -> float | None:
         return None if self.measure.sites is None else self.measure.sites(self.data)
 
     def review(self) -> None:
-        """Warns of what the data may not mean."""
-        if isinstance(self.data, Table):
-            table_advice.review(self.data, self.name, self.options.scale)
+        if self.measure.review is not None:
+            self.measure.review(self.data, self.measuring)
+
+    def suits_sparse_pairs(self) -> bool:
+        prefers_all = self.measure.prefers_all_pairs
+        is_large = len(self.data.labels) >= self.data.sparse_from
+        return is_large and not (prefers_all and prefers_all(self.data, self.measuring))
 
     def matrix(self) -> DistanceMatrix:
         check_objects(len(self.data.labels))
-        values = self.measure.between(self.data, self.options)
+        values = self.measure.between(self.data, self.measuring)
         return adopt(values, self.data.labels, begun(self.name, self.description))
-
-
-def choose(data: Measurable, metric: str, options: Options, for_bytes: str = "ncd") -> Chosen:
-    """`for_bytes` is what "auto" means for objects that are no nucleotides."""
-    if options.scale and not isinstance(data, Table):
-        raise InputError(SCALE_NEEDS_A_TABLE)
-    if metric == "auto" and isinstance(data, Objects):
-        metric = _for_objects(data, for_bytes)
-    elif metric == "auto":
-        metric = names_for(type(data))[0]
-    measure = MEASURES.get(metric) if isinstance(metric, str) else None
-    if options.counts_file is not None and not (measure and measure.counts):
-        raise InputError(COUNTS_NEED_SEQUENCES)
-    if measure is None and isinstance(data, Table):
-        name = getattr(metric, "__name__", str(metric))
-        return Chosen(name, features.of_scipy(metric, names_for(Table)), data, options)
-    kinds = (Genomes, Objects) if isinstance(data, Genomes | Objects) else (type(data),)
-    measure = measure or MEASURES[one_of("metric", metric, ["auto", *names_for(*kinds)])]
-    if measure.takes is Genomes and isinstance(data, Objects):
-        check_nucleotides(*data)
-        data = genomes.of_objects(data)
-    if isinstance(data, measure.takes):
-        return Chosen(metric, measure, data, options)
-    if measure.takes is Alignment:
-        raise InputError(f"the metric {metric} needs aligned sequences, and these are none")
-    if measure.takes is Table:
-        raise InputError(
-            f"the metric {metric} needs one table, with a row of numbers for each object"
-        )
-    raise InputError(
-        f"the metric {metric} compares objects, not the rows of a table; save each text as a "
-        "file of a folder, or in Python give one column as a pandas Series"
-    )
-
-
-def _for_objects(objects: Objects, for_bytes: str) -> str:
-    others = not_nucleotides(*objects)
-    if 0 < len(others) <= len(objects.labels) / 2:
-        warn(
-            f"all objects but {listed(others)} are nucleotide sequences, so all are compared by "
-            "compression; without those, substitutions would be counted"
-        )
-    return for_bytes if others else "substitutions"

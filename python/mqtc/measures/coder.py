@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
 from mqtc._core import Corpus, Flag
@@ -20,6 +21,16 @@ class Contents:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Contents, (self.contents,)
+
+    @cached_property
+    def digests(self) -> list[bytes]:
+        return list(map(digest, self.contents))
+
+
+def digest(content: bytes) -> bytes:
+    from hashlib import sha256
+
+    return sha256(content).digest() if content else b""
 
 
 class Coder:

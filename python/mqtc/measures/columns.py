@@ -7,13 +7,11 @@ from contextlib import nullcontext
 import numpy as np
 
 from mqtc._core import between_columns, count_columns
-from mqtc.base.arguments import thread_count
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import listed, quoted, warn
-from mqtc.inputs.data import Alignment, originals, with_rows
+from mqtc.data.alignment import Alignment
 from mqtc.measures.counts import Counts
-from mqtc.measures.measure import Measure, Options
-from mqtc.running.progress import reporting
+from mqtc.measures.measure import Measure, Measuring
 
 _MEANINGS = {
     "dna": "substitutions a site, between {:,} aligned sequences of {:,} nucleotides",
@@ -24,20 +22,17 @@ _MEANINGS = {
 _UNRELATED = {"dna": 4.0, "protein": 5.0}
 
 
-def _between(alignment: Alignment, options: Options) -> Floats:
-    rows, places = np.unique(originals(alignment), return_inverse=True)
-    different = with_rows(alignment, rows.tolist())
+def _between(alignment: Alignment, measuring: Measuring) -> Floats:
+    rows, places = np.unique(alignment.originals(), return_inverse=True)
+    different = alignment.subset(rows.tolist())
     square = np.empty((len(rows),) * 2)
-    with reporting(options.progress, "distances") as report:
-        unknown = between_columns(different, square, thread_count(options.threads), report)
+    threads, report = measuring.context.threads, measuring.context.phase_reporter("distances")
+    unknown = between_columns(different, square, threads, report)
     _review(different, square, unknown)
-    if options.counts_file is not None:
+    if measuring.counts_file is not None:
         # Each row stands for itself, so none needs a size.
-        pairs, members = (
-            count_columns(alignment, thread_count(options.threads)),
-            np.arange(len(places)),
-        )
-        options.counts_file.counts = Counts(pairs.reshape(-1, 2), np.zeros_like(members), members)
+        pairs, members = count_columns(alignment, threads), np.arange(len(places))
+        measuring.counts_file.counts = Counts(pairs.reshape(-1, 2), np.zeros_like(members), members)
     return square if len(rows) == len(places) else square[np.ix_(places, places)]
 
 
@@ -64,6 +59,7 @@ COLUMNS = Measure(
     Alignment,
     _between,
     lambda own, _: _MEANINGS[own.alphabet].format(*own.letters.shape),
+    sites=lambda own: own.letters.shape[1],
     source=lambda own, _: nullcontext(own),
     counts=True,
 )

@@ -9,11 +9,11 @@ import numpy as np
 from mqtc.base.arguments import one_of, whole_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
-from mqtc.inputs.data import Objects
+from mqtc.data.objects import Objects
 from mqtc.measures import on_demand, pairwise
 from mqtc.measures.coder import Coder
 from mqtc.measures.compressors import BUILTINS, Custom
-from mqtc.measures.measure import Compressor, Measure, Options, Source
+from mqtc.measures.measure import Compressor, Measure, Measuring, Source
 from mqtc.measures.relative import Dna, Parse
 
 _WITHOUT_LEVELS = {"dna": Dna, "parse": Parse}
@@ -23,20 +23,20 @@ _CEILING = 1.01
 _HEADROOM = 1 / 50
 
 
-def _ncd(objects: Objects, options: Options, default: str = "ppmd") -> Floats:
-    coder = coder_for(options.compressor or default, options.level)
-    return pairwise.between(objects, coder, options)
+def _ncd(objects: Objects, measuring: Measuring, default: str = "ppmd") -> Floats:
+    coder = coder_for(measuring.compressor or default, measuring.level)
+    return pairwise.between(objects, coder, measuring)
 
 
-def _log_ncd(objects: Objects, options: Options) -> Floats:
-    return _Logarithm(options)(_ncd(objects, options, "parse"))
+def _log_ncd(objects: Objects, measuring: Measuring) -> Floats:
+    return _Logarithm(measuring)(_ncd(objects, measuring, "parse"))
 
 
 class _Logarithm:
     """1 − NCD is shared information, which decays with divergence, so its logarithm adds up."""
 
-    def __init__(self, options: Options) -> None:
-        self._limits = (1.0, _CEILING) if options.compressor in (None, "parse") else None
+    def __init__(self, measuring: Measuring) -> None:
+        self._limits = (1.0, _CEILING) if measuring.compressor in (None, "parse") else None
 
     def __call__(self, values: Floats) -> Floats:
         """In place. Other compressors tell objects apart above 1 too, as the first values show."""
@@ -51,33 +51,37 @@ class _Logarithm:
         return np.abs(values, out=values)
 
 
-def _ncd_source(objects: Objects, options: Options) -> AbstractContextManager[Source]:
+def _ncd_source(objects: Objects, measuring: Measuring) -> AbstractContextManager[Source]:
     return on_demand.source(
-        objects, coder_for(options.compressor or "ppmd", options.level), options
+        objects, coder_for(measuring.compressor or "ppmd", measuring.level), measuring
     )
 
 
-def _log_ncd_source(objects: Objects, options: Options) -> AbstractContextManager[Source]:
-    coder = coder_for(options.compressor or "parse", options.level)
-    return on_demand.source(objects, coder, options, _Logarithm(options))
+def _log_ncd_source(objects: Objects, measuring: Measuring) -> AbstractContextManager[Source]:
+    coder = coder_for(measuring.compressor or "parse", measuring.level)
+    return on_demand.source(objects, coder, measuring, _Logarithm(measuring))
 
 
-def _under(options: Options, default: str) -> str:
-    choice = options.compressor or default
+def _under(measuring: Measuring, default: str) -> str:
+    choice = measuring.compressor or default
     name = choice if isinstance(choice, str) else getattr(choice, "__name__", "a callable")
-    level = "" if options.level is None else f" at level {options.level}"
+    level = "" if measuring.level is None else f" at level {measuring.level}"
     return f"the compression distance under {name}{level}" + ", in one order" * bool(
-        options.one_order
+        measuring.one_order
     )
 
 
 NCD = Measure(
-    Objects, _ncd, lambda _, options: _under(options, "ppmd"), compresses=True, source=_ncd_source
+    Objects,
+    _ncd,
+    lambda _, measuring: _under(measuring, "ppmd"),
+    compresses=True,
+    source=_ncd_source,
 )
 LOG_NCD = Measure(
     Objects,
     _log_ncd,
-    lambda _, options: f"the logarithm of {_under(options, 'parse')}",
+    lambda _, measuring: f"the logarithm of {_under(measuring, 'parse')}",
     compresses=True,
     source=_log_ncd_source,
 )

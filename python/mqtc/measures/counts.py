@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mqtc.base.arguments import StrPath
 from mqtc.io import counts as table
-from mqtc.io.text.output import check_writable, output_format, write_lines
+from mqtc.io.text.output import output_format, write_lines
 
 
 class Counts(NamedTuple):
@@ -30,12 +30,11 @@ class Counts(NamedTuple):
 
 
 class CountsFile:
-    """It is checked before any long work, filled by a measure, and written after."""
+    """Its format is checked before any long work, filled by a measure, and written after."""
 
     def __init__(self, path: StrPath) -> None:
         self._path, self._format = path, output_format(path, None, table.SUFFIXES)
         self.counts: Counts | None = None
-        check_writable(path)
 
     def write(self, labels: Sequence[str]) -> None:
         assert self.counts is not None

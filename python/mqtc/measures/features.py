@@ -9,30 +9,29 @@ from functools import partial
 import numpy as np
 
 from mqtc._core import between_rows
-from mqtc.base.arguments import thread_count
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed, quoted
-from mqtc.inputs.data import Table
-from mqtc.measures.measure import Measure, Options, Source
-from mqtc.running.progress import reporting
+from mqtc.data.table import Table
+from mqtc.measures.measure import Measure, Measuring, Source
+from mqtc.measures.table_advice import review
 
 
-def _rows_for_the_core(metric: str, table: Table, options: Options) -> Floats:
-    rows = _prepared(table, metric, options.scale)
+def _rows_for_the_core(metric: str, table: Table, measuring: Measuring) -> Floats:
+    rows = _prepared(table, metric, measuring.scale)
     if metric in ("cosine", "correlation"):
         _refuse_flat_rows(rows, table.labels, metric)
     return rows
 
 
-def _source(metric: str, table: Table, options: Options) -> AbstractContextManager[Source]:
-    return nullcontext((_rows_for_the_core(metric, table, options), metric))
+def _source(metric: str, table: Table, measuring: Measuring) -> AbstractContextManager[Source]:
+    return nullcontext((_rows_for_the_core(metric, table, measuring), metric))
 
 
-def _by_the_core(metric: str, table: Table, options: Options) -> Floats:
-    rows = _rows_for_the_core(metric, table, options)
+def _by_the_core(metric: str, table: Table, measuring: Measuring) -> Floats:
+    rows = _rows_for_the_core(metric, table, measuring)
     square = np.empty((len(rows),) * 2)
-    with reporting(options.progress, "distances") as report:
-        between_rows(rows, metric, square, thread_count(options.threads), report)
+    context = measuring.context
+    between_rows(rows, metric, square, context.threads, context.phase_reporter("distances"))
     np.fill_diagonal(square, 0.0)
     if np.isnan(table.values).any() and np.isnan(square).any():
         one, other = (
@@ -72,8 +71,8 @@ def _refuse_flat_rows(rows: Floats, labels: Sequence[str], metric: str) -> None:
         raise InputError(f"a row that is {fault} has no {metric} distance: {names}")
 
 
-def _by_scipy(metric: str, choices: str, table: Table, options: Options) -> Floats:
-    rows = _prepared(table, metric, options.scale)
+def _by_scipy(metric: str, choices: str, table: Table, measuring: Measuring) -> Floats:
+    rows = _prepared(table, metric, measuring.scale)
     if np.isnan(rows).any():
         raise InputError(f"the metric {quoted(metric)} takes no missing values; {choices}")
     try:
@@ -90,12 +89,12 @@ def _by_scipy(metric: str, choices: str, table: Table, options: Options) -> Floa
         ) from None
 
 
-def _describe(table: Table, options: Options) -> str:
+def _describe(table: Table, measuring: Measuring) -> str:
     rows, columns = table.values.shape
     lacking = np.count_nonzero(np.isnan(table.values))
     return (
         f"between {rows:,} {'columns' if table.is_transposed else 'rows'} of {columns:,} "
-        f"{'scaled ' * bool(options.scale)}{'values' if table.words else 'numbers'}"
+        f"{'scaled ' * bool(measuring.scale)}{'values' if table.words else 'numbers'}"
         + f", with {lacking:,} missing in all"
         * bool(lacking)
     )
@@ -113,9 +112,11 @@ def of_the_core(metric: str) -> Measure:
         _describe,
         sites=sites,
         source=partial(_source, metric),
+        review=partial(review, metric),
     )
 
 
 def of_scipy(metric: str, own_metrics: Sequence[str]) -> Measure:
     choices = f"for a table choose from {', '.join(own_metrics)}"
-    return Measure(Table, partial(_by_scipy, metric, choices), _describe)
+    between = partial(_by_scipy, metric, choices)
+    return Measure(Table, between, _describe, review=partial(review, metric))

@@ -2,60 +2,63 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from mqtc.base.arguments import StrPath, check_executor, thread_count
+from mqtc.base.arguments import StrPath
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError
-from mqtc.running.progress import ProgressLike
+from mqtc.context import Context
+from mqtc.data.measurable import Measurable
+from mqtc.shapes.shape import Shape
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
+    from numpy.random import Generator
 
     from mqtc.measures.counts import CountsFile
 
 Compressor: TypeAlias = str | Callable[[bytes], float]
 Source: TypeAlias = Any
 """A table with its metric, an alignment, or a count of objects with a callable on pairs."""
+Replicate: TypeAlias = tuple[Floats, Callable[[Shape], list[bool]]]
+"""The distances of a bootstrap replicate, and which edges of a tree its own sites support."""
 
 
 @dataclass(frozen=True)
-class Options:
-    """The user's choices. Only `scale` and the first three bear on the distances."""
+class Measuring:
+    """The user's choices. Only the first four bear on the distances."""
 
     compressor: Compressor | None = None
     level: int | None = None
     one_order: bool = False
-    threads: int | None = None
-    progress: ProgressLike = None
-    cache: StrPath | None = None
-    executor: Executor | None = None
     scale: bool = False
+    cache: StrPath | None = None
     counts_file: CountsFile | None = None
+    context: Context = field(default_factory=Context)
 
-    def __post_init__(self) -> None:
-        thread_count(self.threads)
-        check_executor(self.executor)
-        if self.cache is not None and not isinstance(self.cache, str | os.PathLike):
-            raise InputError(f"cache must be the path of a file, not {self.cache!r}")
+
+class Resampler(Protocol):
+    def drawn(self, random: Generator) -> Replicate: ...
 
 
 class Measure(NamedTuple):
-    takes: type
-    """`Objects`, `Genomes`, `Table` or `Alignment`."""
-    between: Callable[[Any, Options], Floats]
+    takes: type[Measurable]
+    between: Callable[[Any, Measuring], Floats]
     """A new square array of the distances."""
-    describe: Callable[[Any, Options], str]
+    describe: Callable[[Any, Measuring], str]
     """What they mean for this data, in a few words."""
     compresses: bool = False
     """Whether a compressor can be chosen for it."""
     sites: Callable[[Any], float] | None = None
     """If it is a share of differing sites, about how many a pair has in all."""
-    source: Callable[[Any, Options], AbstractContextManager[Source]] | None = None
+    source: Callable[[Any, Measuring], AbstractContextManager[Source]] | None = None
     """What the core can ask for any pairs, if it can be asked so."""
     counts: bool = False
-    """Whether it fills the `counts_file` of its options."""
+    """Whether it fills the `counts_file`."""
+    review: Callable[[Any, Measuring], None] | None = None
+    """Warns of what the data may not mean."""
+    prefers_all_pairs: Callable[[Any, Measuring], bool] | None = None
+    """For data that is large enough for the sparse search."""
+    resampler: Callable[[Any, Floats, Measuring], Resampler] | None = None
+    """From the data and its distances, where the data has no columns of its own to draw."""

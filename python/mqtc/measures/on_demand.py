@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from itertools import count, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import Flag, cores
+from mqtc._core import Flag
 from mqtc.base.arrays import Floats
-from mqtc.inputs.data import Objects
+from mqtc.data.objects import Objects
 from mqtc.measures import advice
-from mqtc.measures.blocks import coded
 from mqtc.measures.coder import Block, Coder, Contents
-from mqtc.measures.measure import Options, Source
-from mqtc.measures.pairwise import affordable, digest
-from mqtc.running.spread import Spread, spreading
+from mqtc.measures.measure import Measuring, Source
+from mqtc.measures.workers import Workers, coded, workers_for
 
 if TYPE_CHECKING:
     from mqtc.measures.cache import Cache
@@ -45,46 +43,29 @@ def _work(job: tuple[Coder, Contents], stop: Flag, task: _Task) -> Floats:
 def source(
     data: Objects,
     coder: Coder,
-    options: Options,
+    measuring: Measuring,
     transform: Callable[[Floats], Floats] = lambda values: values,
 ) -> Iterator[Source]:
-    names, contents = data
-    advice.check_objects(names, contents, coder)
+    names, contents = data.labels, data.contents
+    advice.check_objects(data, coder)
     advice.warn_of_strands(names, contents, coder)
-    with coding(data, coder, options) as pairs:
+    with coding(data, coder, measuring) as pairs:
         advice.warn_if_incompressible(contents, coder, pairs.alone[0, 1:])
         yield len(names), lambda own: (d if d is None else transform(d) for d in pairs.between(own))
 
 
 @contextmanager
-def coding(data: Objects, coder: Coder, options: Options) -> Iterator[Pairs]:
+def coding(data: Objects, coder: Coder, measuring: Measuring) -> Iterator[Pairs]:
     # Number 0 is the empty object, as in the cache.
-    contents, objects = data.contents, Contents([b"", *data.contents])
-    threads = options.threads or cores()
-    if options.executor is None:
-        threads = affordable(threads, coder.memory(max(map(len, contents))))
-    digests, cache = list(map(digest, objects.contents)), None
-    with ExitStack() as stack:
-        if options.cache is not None:
-            from mqtc.measures.cache import Cache
-
-            cache = Cache(options.cache, coder.identity(), coder.numbers, digests)
-            stack.enter_context(closing(cache))
-        spread = stack.enter_context(spreading(options.executor, threads, _work, (coder, objects)))
-        yield Pairs(coder, objects, digests, spread, cache, options.one_order)
+    objects = Contents([b"", *data.contents])
+    with workers_for(objects, coder, _work, measuring) as workers:
+        yield Pairs(coder, objects, workers, measuring.one_order)
 
 
 class Pairs:
-    def __init__(
-        self,
-        coder: Coder,
-        objects: Contents,
-        digests: list[bytes],
-        spread: Spread[_Task, Floats],
-        cache: Cache | None,
-        one_order: bool,
-    ) -> None:
-        self._coder, self._spread, self._cache, self._one_order = coder, spread, cache, one_order
+    def __init__(self, coder: Coder, objects: Contents, workers: Workers, one_order: bool) -> None:
+        self._coder, self._one_order, digests = coder, one_order, objects.digests
+        self._spread, self._cache = workers.spread, workers.cache
         # Where only one order of a pair is coded, it is to depend on the contents alone.
         self._ranks = np.unique(np.array(digests), return_inverse=True)[1]
         self._most_pairs = 1 + _BYTES_PER_TASK * len(digests) // sum(map(len, objects.contents))

@@ -2,31 +2,20 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack, closing
-
 import numpy as np
 
-from mqtc._core import cores, free_memory
 from mqtc.base.arrays import Floats
-from mqtc.inputs.data import Objects
+from mqtc.data.objects import Objects
 from mqtc.measures import advice
-from mqtc.measures.coder import Coder, Contents
-from mqtc.measures.measure import Options
-from mqtc.running.progress import listening
-
-# The address space of a thread's stack and heap.
-_THREAD_MEMORY = 80 << 20
+from mqtc.measures.blocks import PairTable
+from mqtc.measures.coder import Coder, Contents, digest
+from mqtc.measures.measure import Measuring
+from mqtc.measures.workers import coded, workers_for
 
 
-def between(data: Objects, coder: Coder, options: Options) -> Floats:
-    # Imported late, so that commands without objects start sooner.
-    from mqtc.measures.blocks import PairTable
-
-    (names, contents), one_order = data, options.one_order
-    threads, cache, executor = options.threads or cores(), options.cache, options.executor
-    advice.check_objects(names, contents, coder)
-    if executor is None:
-        threads = affordable(threads, coder.memory(max(map(len, contents))))
+def between(data: Objects, coder: Coder, measuring: Measuring) -> Floats:
+    names, contents, one_order = data.labels, data.contents, measuring.one_order
+    advice.check_objects(data, coder)
 
     # Number 0 is the empty object, so that row 0 of the table is that of single objects.
     name_of = {b"": ""}
@@ -42,49 +31,20 @@ def between(data: Objects, coder: Coder, options: Options) -> Floats:
     def partners(first: int) -> list[int]:
         return everyone[1 : 1 if one_order else first] + everyone[first + 1 :]
 
-    with ExitStack() as stack:
-        store = None
-        if cache is not None:
-            from mqtc.measures.cache import Cache
-
-            digests = list(map(digest, objects.contents))
-            store = stack.enter_context(
-                closing(Cache(cache, coder.identity(), coder.numbers, digests))
-            )
-        if executor is None and advice.is_slow(
-            seconds := advice.seconds(contents, coder) * pairs / threads
-        ):
-            advice.warn_if_slow(seconds * (1 - store.count() / pairs if store else 1), contents)
+    with workers_for(objects, coder, coded, measuring) as workers:
+        seconds = advice.seconds(contents, coder) * pairs / workers.threads
+        if measuring.context.executor is None and advice.is_slow(seconds):
+            cached = workers.cache.count() if workers.cache else 0
+            advice.warn_if_slow(seconds * (1 - cached / pairs), contents)
         advice.warn_of_strands(names, contents, coder)
-        listener = stack.enter_context(listening(options.progress))
-        table = PairTable(objects, coder, pairs, threads, executor, store, listener)
-        stack.enter_context(table)
+        table = PairTable(objects, coder, pairs, workers, measuring.context)
         table.fill([(0, partners(0))])
         advice.warn_if_incompressible(contents, coder, table.values[0, 0, places])
         table.fill((first, partners(first)) for first in everyone[1:])
-        table.report("done")
     if one_order:
         _mirror(table.values, coder)
     coder.review(table.values, [name_of[content] for content in objects.contents])
     return _distances(table.values, coder)[np.ix_(places, places)]
-
-
-def affordable(threads: int, each: int) -> int:
-    """As many of the threads as there is memory for."""
-    if each < _THREAD_MEMORY / 8 or (free := free_memory()) is None:
-        return threads
-    if free < each:
-        raise MemoryError(
-            f"one pair needs {each / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB are free; "
-            'use the compressor "dna" or "parse", a lower level, or smaller objects'
-        )
-    return max(min(threads, free // (each + _THREAD_MEMORY)), 1)
-
-
-def digest(content: bytes) -> bytes:
-    from hashlib import sha256
-
-    return sha256(content).digest() if content else b""
 
 
 def _mirror(table: Floats, coder: Coder) -> None:

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import Flag, Reference, Round
-from mqtc.base.arguments import thread_count
-from mqtc.inputs.data import Genomes, with_rows
-from mqtc.measures.measure import Options
-from mqtc.running.progress import reporting
+from mqtc.base.arrays import Floats
+from mqtc.context import Context
+from mqtc.data.genomes import Genomes
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+# Columns measure a pair that shares so many sites, and so much of the shorter one.
+_LEAST_SITES, _LEAST_SHARED = 100, 0.1
 
 
 class Survey(NamedTuple):
@@ -32,19 +30,21 @@ def different(genomes: Genomes) -> tuple[Genomes, NDArray[np.intp]]:
     """Each once, in an order that follows from their content; and which of those each row is."""
     places, rows, members = np.unique(genomes.places, return_index=True, return_inverse=True)
     order = genomes.shelf.best_first(places.tolist())
-    return with_rows(genomes, rows[order].tolist()), np.argsort(order)[members]
+    return genomes.subset(rows[order].tolist()), np.argsort(order)[members]
 
 
-def surveyed(genomes: Genomes, options: Options, blocks: int = 1) -> Survey:
+def surveyed(genomes: Genomes, context: Context, blocks: int = 1) -> Survey:
     """The genomes have to be different."""
-    with reporting(options.progress, "distances") as report:
-        own = Round(genomes.shelf, genomes.places.tolist(), blocks)
-        if options.executor is not None:
-            _project_on(options.executor, own, genomes, report)
-        counts, sizes, unassembled = own.finish(
-            genomes.shelf, thread_count(options.threads), report
-        )
+    own, report = Round(genomes.shelf, genomes.places.tolist(), blocks), context.phase_reporter
+    if context.executor is not None:
+        _project_on(context, own, genomes)
+    counts, sizes, unassembled = own.finish(genomes.shelf, context.threads, report("distances"))
     return Survey([block.reshape(-1, 2) for block in counts], np.array(sizes), unassembled)
+
+
+def are_measured(shared: NDArray[np.integer], covered: Floats) -> NDArray[np.bool_]:
+    """By columns. `covered` is the share of the shorter genome that the shared sites make up."""
+    return (shared >= _LEAST_SITES) & (covered >= _LEAST_SHARED)
 
 
 class _Reference:
@@ -66,15 +66,13 @@ def _project(reference: _Reference, stop: Flag, task: tuple[int, bytes, bool]) -
     return reference.indexed.project(packed, is_reads, stop)
 
 
-def _project_on(
-    executor: Executor, own: Round, genomes: Genomes, report: Callable[..., None]
-) -> None:
+def _project_on(context: Context, own: Round, genomes: Genomes) -> None:
     from mqtc.running.spread import spreading
 
     places = enumerate(genomes.places.tolist())
     tasks = ((row, genomes.shelf.packed(at), bool(genomes.are_reads[at])) for row, at in places)
-    with spreading(executor, 1, _project, _Reference(own.reference())) as spread:
+    with spreading(context.executor, 1, _project, _Reference(own.reference())) as spread:
         for ended in spread.answers(tasks):
             for (member, _, _), row in ended:
                 own.keep(member, row)
-            report("distances", None)
+            context.report("distances", None)

@@ -7,16 +7,14 @@ from numpy.typing import NDArray
 
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import listed, warn
-from mqtc.inputs.data import Genomes, with_rows
+from mqtc.data.genomes import Genomes
 from mqtc.measures import advice, on_demand
 from mqtc.measures.counts import Counts
-from mqtc.measures.measure import Measure, Options
-from mqtc.measures.projection import Survey, different, surveyed
+from mqtc.measures.genome_blocks import Blocks
+from mqtc.measures.measure import Measure, Measuring
+from mqtc.measures.projection import Survey, are_measured, different, surveyed
 from mqtc.measures.relative import STRANGERS, FaultyPairs, Substitutions, per_site, ramp
-from mqtc.running.progress import reporting
 
-# Columns measure a pair that shares so many sites, and so much of the shorter one.
-_LEAST_SITES, _LEAST_SHARED = 100, 0.1
 _LITTLE_SHARED = 0.2
 # In sequences this short the coder looks at every seed, and keeps far pairs in sight for longer.
 # It takes over between the two distances, gradually, so that no step distorts the tree.
@@ -28,32 +26,29 @@ _FAR_APART = 0.75
 # With fewer reads to a column, one of them can call it.
 _LEAST_DEPTH = 3
 _SAMPLED = 16
+# The sparse search codes pairs, so columns are quicker and more accurate while a matrix is easy.
+_MOST_BY_COLUMNS = 10_000
 
 _Pairs = NDArray[np.intp]
 
 
-def _between(genomes: Genomes, options: Options) -> Floats:
+def _between(genomes: Genomes, measuring: Measuring) -> Floats:
     labels = genomes.labels
     advice.warn_if_tiny(labels, genomes.lengths[genomes.places].tolist())
     genomes, members = different(genomes)
-    survey = surveyed(genomes, options)
+    survey = surveyed(genomes, measuring.context)
     counts = Counts(survey.blocks[0], survey.sizes, members)
-    if options.counts_file is not None:
-        options.counts_file.counts = counts
+    if measuring.counts_file is not None:
+        measuring.counts_file.counts = counts
     _review_reads(genomes, survey)
     square = _by_columns(counts, genomes.labels)
     _bridge(square, genomes.labels)
-    _hand_over(square, genomes, options)
+    _hand_over(square, genomes, measuring)
     square, strangers = square[np.ix_(members, members)], FaultyPairs(labels)
     for row, own in enumerate(square):
         strangers.add(row, row + np.flatnonzero(own[row:] >= _FAR_APART))
     strangers.warn(STRANGERS)
     return square
-
-
-def are_measured(shared: NDArray[np.integer], covered: Floats) -> NDArray[np.bool_]:
-    """By columns. `covered` is the share of the shorter genome that the shared sites make up."""
-    return (shared >= _LEAST_SITES) & (covered >= _LEAST_SHARED)
 
 
 def _by_columns(counts: Counts, labels: tuple[str, ...]) -> Floats:
@@ -90,17 +85,17 @@ def _bridge(square: Floats, labels: tuple[str, ...]) -> None:
     bridged.warn("hardly overlap, so their distance was judged from genomes that overlap both")
 
 
-def _hand_over(square: Floats, genomes: Genomes, options: Options) -> None:
+def _hand_over(square: Floats, genomes: Genomes, measuring: Measuring) -> None:
     is_short = (genomes.lengths < _SHORT)[genomes.places] & ~genomes.are_reads[genomes.places]
-    _stand_in(square, np.flatnonzero(~is_short), genomes, options)
+    _stand_in(square, np.flatnonzero(~is_short), genomes, measuring)
     is_wanted = np.isnan(square) | (square > _HANDOVER[0]) & is_short & is_short[:, None]
     ones, others = pairs = np.array(np.nonzero(np.triu(is_wanted)))
     by_columns = np.nan_to_num(square[ones, others], nan=_HANDOVER[1])
-    change = _coded(genomes, pairs.T, options) - by_columns
+    change = _coded(genomes, pairs.T, measuring) - by_columns
     square[ones, others] = square[others, ones] = by_columns + ramp(by_columns, *_HANDOVER) * change
 
 
-def _stand_in(square: Floats, rows: _Pairs, genomes: Genomes, options: Options) -> None:
+def _stand_in(square: Floats, rows: _Pairs, genomes: Genomes, measuring: Measuring) -> None:
     """Near relatives all get one distance to a very far genome. Their own would differ by more
     noise than there is signal among them, and would each have to be coded."""
     stand_ins = np.full(len(rows), -1)
@@ -109,24 +104,21 @@ def _stand_in(square: Floats, rows: _Pairs, genomes: Genomes, options: Options) 
             stand_ins[(stand_ins < 0) & (square[row, rows] < _NEAR)] = row
     chosen = np.unique(stand_ins)
     ones, others = pairs = chosen[np.argwhere(np.triu(np.isnan(square[np.ix_(chosen, chosen)]))).T]
-    square[ones, others] = square[others, ones] = _coded(genomes, pairs.T, options)
+    square[ones, others] = square[others, ones] = _coded(genomes, pairs.T, measuring)
     for row, stand_in in zip(rows, stand_ins, strict=True):
         own, theirs = square[row, rows], square[stand_in, stand_ins]
         square[row, rows] = np.where((theirs >= _VERY_FAR) & ~(own < _VERY_FAR), theirs, own)
 
 
-def _coded(genomes: Genomes, pairs: _Pairs, options: Options) -> Floats:
+def _coded(genomes: Genomes, pairs: _Pairs, measuring: Measuring) -> Floats:
     if not len(pairs):
         return np.empty(0)
     rows, own = np.unique(pairs, return_inverse=True)
-    objects = with_rows(genomes, rows.tolist()).in_memory()
-    with (
-        reporting(options.progress, "ncd") as report,
-        on_demand.coding(objects, Substitutions(), options) as coded,
-    ):
+    objects = genomes.subset(rows.tolist()).in_memory()
+    with on_demand.coding(objects, Substitutions(), measuring) as coded:
         steps = coded.between(own.reshape(-1, 2))
         while (distances := next(steps)) is None:
-            report("ncd", coded.share_done)
+            measuring.context.report("ncd", coded.share_done)
     return distances
 
 
@@ -145,13 +137,15 @@ def _review_reads(genomes: Genomes, survey: Survey) -> None:
         )
 
 
-def suit_columns(genomes: Genomes) -> bool:
+def _suit_columns(genomes: Genomes, measuring: Measuring) -> bool:
     """Whether few of their pairs would be left to the coder, as a sample tells."""
+    if len(genomes.labels) > _MOST_BY_COLUMNS:
+        return False
     if _sites(genomes) >= _SHORT:
         return True
     genomes, _ = different(genomes)
-    some = with_rows(genomes, [*range(0, len(genomes.labels), 1 + len(genomes.labels) // _SAMPLED)])
-    shared, differing = surveyed(some, Options(progress=False)).blocks[0].T
+    some = genomes.subset([*range(0, len(genomes.labels), 1 + len(genomes.labels) // _SAMPLED)])
+    shared, differing = surveyed(some, measuring.context).blocks[0].T
     return bool(2 * np.sum(differing < _HANDOVER[0] * shared) >= len(shared))
 
 
@@ -165,6 +159,8 @@ SUBSTITUTIONS = Measure(
     _between,
     lambda *_: "per site, between nucleotide sequences on either strand",
     sites=_sites,
-    source=lambda own, options: on_demand.source(own.in_memory(), Substitutions(), options),
+    source=lambda own, measuring: on_demand.source(own.in_memory(), Substitutions(), measuring),
     counts=True,
+    prefers_all_pairs=_suit_columns,
+    resampler=lambda own, square, measuring: Blocks.of(own, square, _sites(own), measuring.context),
 )

@@ -9,7 +9,8 @@ import numpy as np
 
 from mqtc.base.arrays import Floats, resembles_distances
 from mqtc.base.errors import listed, quoted, warn
-from mqtc.inputs.data import Table
+from mqtc.data.table import Table
+from mqtc.measures.measure import Measuring
 
 _ROWS_SAMPLED, _COLUMNS_SAMPLED = 60, 500
 # The share of the squared distances that one column makes, of all pairs and of the near ones.
@@ -23,10 +24,10 @@ _FEATURE = re.compile(r"(z?otu|asv|group_|ens[a-z]*[gt]|K0)_?\d+", re.IGNORECASE
 _SAMPLE = re.compile(r"(sample|isolate|[sed]rr|gsm)[\W_]?\d+", re.IGNORECASE)
 
 
-def review(table: Table, metric: str, is_scaled: bool) -> None:
+def review(metric: str, table: Table, measuring: Measuring) -> None:
     if table.words and metric != "hamming":
         return
-    for doubt in _doubts(table, metric, is_scaled):
+    for doubt in _doubts(table, metric, measuring.scale):
         warn(table.place + doubt)
 
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -73,63 +72,6 @@ def listening(progress: ProgressLike) -> Iterator[Listener | None]:
             display.close()
     else:
         yield None
-
-
-@contextmanager
-def reporting(progress: ProgressLike, phase: str) -> Iterator[Callable[..., None]]:
-    """For work with one phase: a callable that the core can report its fraction to."""
-    began = time.perf_counter()
-    with listening(progress) as listener:
-
-        def report(_: str, fraction: float | None, *__: object) -> None:
-            if listener is not None:
-                listener(Progress(phase, time.perf_counter() - began, fraction))
-
-        yield report
-        if listener is not None:
-            listener(Progress("done", time.perf_counter() - began, 1.0))
-
-
-@dataclass
-class Reporter:
-    """Turns the core's reports into `Progress`."""
-
-    listener: Listener
-    tree_of: Callable[[list[int]], Tree]
-    began: float
-    tree: Tree | None = None
-
-    def __call__(
-        self,
-        phase: str,
-        fraction: float | None,
-        examined: int,
-        score: float | None,
-        parents: list[int] | None,
-    ) -> None:
-        if parents is not None:
-            self.tree = self.tree_of(parents)
-        seconds = time.perf_counter() - self.began
-        self.listener(Progress(phase, seconds, fraction, score, examined, self.tree))
-
-
-class Stages:
-    """One `progress` argument over several pieces of work, which count as one."""
-
-    def __init__(self, progress: ProgressLike) -> None:
-        self._listener = progress if callable(progress) else None
-        self._began = time.perf_counter()
-        self.inner: ProgressLike = self._pass_on if callable(progress) else progress
-        """What each piece is given."""
-
-    def _pass_on(self, report: Progress) -> None:
-        if self._listener is not None and report.phase != "done":
-            self._listener(replace(report, seconds=time.perf_counter() - self._began))
-
-    def end(self, score: float, examined: int, tree: Tree) -> None:
-        if self._listener is not None:
-            seconds = time.perf_counter() - self._began
-            self._listener(Progress("done", seconds, 1.0, score, examined, tree))
 
 
 def announce(line: str, progress: ProgressLike) -> None:

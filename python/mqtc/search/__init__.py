@@ -1,1 +1,1 @@
-"""From a matrix or quartet costs to a `Result`."""
+"""What the core's search and scorers are given: settings, users' trees, and rounds of runs."""

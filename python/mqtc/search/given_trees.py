@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import matches, positions
-from mqtc.search.problem import Problem
+from mqtc.data.problem import Problem
 from mqtc.shapes.shape import Edge, Shape
 from mqtc.tree import Tree, new_tree, shape_of
 from mqtc.tree.reading import TreeLike, as_tree
@@ -33,9 +33,8 @@ def parents_of(given: TreeLike, problem: Problem) -> list[int]:
     return list(shape.renumbered(places).parents)
 
 
-def start_from(given: TreeLike, problem: Problem) -> tuple[list[int], list[int]]:
+def start_from(tree: Tree, problem: Problem) -> tuple[list[int], list[int]]:
     """Any tree on some of the labels, made whole and binary, and the leaves that it lacked."""
-    tree = pruned_to(as_tree(given), problem.labels)
     places = positions(tree.labels, problem.labels, owner=problem.name, whole=False)
     shape, count = shape_of(tree).unrooted(), len(problem.labels)
     number = [*places, *range(count, count + len(shape.forks))]

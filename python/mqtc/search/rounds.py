@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from mqtc._core import Flag
 from mqtc.base.errors import StoppedError
+from mqtc.data.problem import Problem
 from mqtc.running.spread import Spread
-from mqtc.search.problem import Problem
 from mqtc.search.settings import Settings
 
 _RUNS_PER_ROUND = 16
@@ -40,8 +40,9 @@ def _search(problem: Problem, stop: Flag, run: _Run) -> tuple[list[int], int]:
 
 class Rounds:
     def __init__(
-        self, executor: Executor, problem: Problem, settings: Settings, began: float
+        self, executor: Executor, problem: Problem, settings: Settings, elapsed: float
     ) -> None:
+        began = time.perf_counter() - elapsed
         self._spread = Spread(executor, _search, problem)
         self._settings = replace(settings, threads=1, target=None)
         self._seeds = random.Random(int(settings.seed))

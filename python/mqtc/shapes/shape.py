@@ -14,9 +14,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isnan, nan
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from mqtc.shapes.support import AS_READ, SUPPORTS
+
+if TYPE_CHECKING:
+    from mqtc._core import _Fitted
 
 T = TypeVar("T")
 
@@ -49,6 +52,11 @@ class Shape:
     ) -> Shape:
         columns = {name: tuple(column) for name, column in (values or {}).items()}
         return cls(leaves, tuple(parents), tuple(lengths or (nan,) * len(parents)), columns)
+
+    @classmethod
+    def fitted(cls, leaves: int, edges: _Fitted) -> Shape:
+        """A tree as the core gives it, with the lengths and values of its edges."""
+        return cls.of(leaves, edges["parents"], edges["lengths"], edges["values"])
 
     @classmethod
     def hung(cls, leaves: int, edges: Iterable[Edge], root: int) -> Shape:

@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 from mqtc.base import limits
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, located
+from mqtc.base.errors import InputError, located, way_on
 from mqtc.io.text import cells, workbook
 from mqtc.io.text.cells import Lines
 from mqtc.io.text.unpacking import PACKINGS, unpacked
@@ -80,7 +80,9 @@ def source_at(path: StrPath, unpack: bool) -> Source:
     if path != "-" and Path(path).is_file():
         return Source(lambda: io.BufferedReader(io.FileIO(path)), unpack)
     if Path(path).is_dir():
-        raise InputError("this is a folder; to compare the files in it, use mqtc cluster")
+        raise InputError(
+            f"this is a folder; to compare the files in it, {way_on('use mqtc cluster')}"
+        )
     # A pipe can be read only once.
     content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     return Source(lambda: io.BytesIO(content), unpack)

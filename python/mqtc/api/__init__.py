@@ -1,0 +1,1 @@
+"""The public calls. Each gathers its options, loads, plans, and runs what it needs."""

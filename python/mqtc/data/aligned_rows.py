@@ -1,0 +1,126 @@
+"""Whether sequences are aligned, as their lengths, gaps and columns tell."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqtc._core import survey_columns
+from mqtc.base.errors import InputError, listed, on_trial, warn
+from mqtc.base.labels import distinct
+from mqtc.base.limits import MOST_WITHOUT_A_MATRIX, too_many
+from mqtc.io.alignments import letters
+from mqtc.io.alignments.records import Records
+from mqtc.io.objects import fasta
+from mqtc.io.text.source import Source
+
+# By so many standard errors must columns agree, unless gaps or the format say that they are some.
+_LEAST_AGREEMENT = 4
+# The share of a sequence's words that may lie in other columns, with such a sign and without.
+_MOST_ASTRAY, _MOST_ASTRAY_UNSIGNED = 0.5, 0.1
+_LEAST_SITES_UNSIGNED = 20
+_IF_UNALIGNED = "; if the sequences are not aligned, use --metric substitutions or log-ncd"
+
+
+class Rows(NamedTuple):
+    labels: tuple[str, ...]
+    letters: NDArray[np.uint8]
+    alphabet: str
+    is_aligned: bool = True
+    """If not, they only have one length."""
+
+
+def of_alignment(records: Records, threads: int | None) -> Rows:
+    """For sequences whose format says that they are aligned."""
+    records.check_lengths()
+    return _reviewed(_checked(records), threads)
+
+
+def of_fasta(source: Source, threads: int | None) -> Rows | None:
+    """`None` for sequences that were not meant as an alignment."""
+    if source.holds_more_than(MOST_WITHOUT_A_MATRIX, b"\n>"):
+        raise too_many("records")
+    names, rows = [], []
+    for name, body, _ in fasta.bodies(source.utf8()):
+        names.append(name)
+        rows.append(body.translate(None, b" \t\r\n"))
+    return _of_sequences(Records(names, rows), threads)
+
+
+def of_objects(records: Records, needs_gaps: bool, threads: int | None) -> Rows | None:
+    """Texts can be of one length too, but have both cases, or spaces."""
+    first = records.rows[0]
+    if first not in (first.upper(), first.lower()) or not letters.are_valid(first[:1000]):
+        return None
+    if needs_gaps and not any(b"-" in row for row in records.rows):
+        return None
+    return _of_sequences(records, threads)
+
+
+def _of_sequences(records: Records, threads: int | None) -> Rows | None:
+    filled = [row for row in records.rows if row]
+    if len(filled) < 2:
+        return None
+    [(sites, usual)] = Counter(map(len, filled)).most_common(1)
+    gapped = sum(b"-" in row or b"." in row for row in filled)
+    # A stray dash among unaligned sequences makes no alignment.
+    is_meant = usual == len(filled) or (2 * usual > len(filled) and gapped > 1)
+    if not is_meant or not all(map(letters.are_valid, filled)):
+        return None
+    records = records._replace(rows=[row or b"-" * sites for row in records.rows])
+    records.check_lengths(way_on=_IF_UNALIGNED)
+    if gapped:
+        return _reviewed(_checked(records), threads)
+    with suppress(InputError), on_trial():
+        found = _checked(records)
+        if not _speaks_for_itself(found, threads):
+            raise InputError
+        return found
+    return None
+
+
+def _checked(records: Records) -> Rows:
+    array, alphabet = letters.of_records(records)
+    unknown = letters.UNKNOWN[alphabet].encode()
+    is_kept = [bool(row.tobytes().strip(unknown)) for row in array]
+    if not any(is_kept):
+        raise InputError("the alignment holds no letters")
+    names = list(distinct(records.names))
+    if empty := [name for name, kept in zip(names, is_kept, strict=True) if not kept]:
+        warn(f"sequences without any known letter were left out: {listed(empty)}")
+        names, array = [name for name in names if name not in set(empty)], array[is_kept]
+    return Rows(tuple(names), array, alphabet)
+
+
+def _speaks_for_itself(found: Rows, threads: int | None) -> bool:
+    """Whether its letters alone show it to be aligned."""
+    if found.alphabet == "states":
+        return True
+    if found.letters.shape[1] < _LEAST_SITES_UNSIGNED and found.alphabet != "dna":
+        return False
+    agreement, astray = survey_columns(found, threads)
+    return agreement > _LEAST_AGREEMENT and max(astray) <= _MOST_ASTRAY_UNSIGNED
+
+
+def _reviewed(found: Rows, threads: int | None) -> Rows:
+    """For what was written as an alignment."""
+    if found.alphabet == "states":
+        return found
+    _, shares = survey_columns(found, threads)
+    astray = [found.labels[row] for row in np.flatnonzero(np.array(shares) > _MOST_ASTRAY)]
+    if 4 * len(astray) >= len(found.labels):
+        warn(
+            f"the sequences are of one length, but {listed(astray, 3)} are not aligned with the "
+            "others, so all were compared without their gaps; align them for a more accurate tree"
+        )
+        return found._replace(is_aligned=False)
+    if astray:
+        warn(
+            f"{listed(astray)} seem shifted or reversed against the other sequences, so their "
+            "places in the tree cannot be trusted; align them again"
+        )
+    return found

@@ -1,0 +1,136 @@
+"""A multiple sequence alignment, or rows of states."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqtc._core import borne_out, refine_by_likelihood
+from mqtc.base.errors import placed, warn
+from mqtc.context import Context
+from mqtc.data import aligned_rows
+from mqtc.data.aligned_rows import Rows
+from mqtc.data.dataset import Dataset, Loading, OpenFile, Refined, Refinement
+from mqtc.data.measurable import Measurable, drawn_columns
+from mqtc.data.objects import Objects
+from mqtc.io.alignments import formats
+from mqtc.io.alignments.records import Records
+from mqtc.io.identify import Kind
+from mqtc.options import FOR_DISTANCES, FOR_GENES, Options, spelled
+from mqtc.shapes.shape import Shape
+
+_MODELS = {"dna": "GTR", "protein": "LG"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Alignment(Measurable):
+    noun = "an alignment"
+    accepts = ("metric", "pairs", "refine", "bootstrap", "save_matrix", "save_counts")
+    default_metric, sparse_from = "columns", 3000
+    need = "needs aligned sequences, and these are none"
+
+    letters: NDArray[np.uint8]
+    """A row for each sequence, in upper case."""
+    alphabet: str
+    """One of "dna", "protein" and "states"."""
+    place: str = ""
+    """What stands before messages about it."""
+
+    @classmethod
+    def _of(cls, rows: Rows) -> Alignment | Objects:
+        if not rows.is_aligned:
+            return _without_gaps(rows)
+        return cls(rows.labels, rows.letters, rows.alphabet, placed(""))
+
+    @classmethod
+    def of_value(cls, value: Any, loading: Loading) -> Dataset | None:
+        """Biopython's alignments."""
+        if not hasattr(value, "get_alignment_length"):
+            return None
+        records = Records([str(own.id) for own in value], [bytes(own.seq) for own in value])
+        rows = aligned_rows.of_alignment(records, loading.options.threads)
+        return cls._of(rows).relabelled(loading.labels)
+
+    @classmethod
+    def of_file(cls, file: OpenFile, loading: Loading) -> Dataset | None:
+        options = loading.options
+        # A Nexus file may hold distances or trees as well.
+        asks_for_distances = Kind.DISTANCES in file.form.kinds and options.given(*FOR_DISTANCES)
+        if options.per == "file" or options.given(*FOR_GENES) or asks_for_distances:
+            return None
+        if Kind.ALIGNMENT in file.form.kinds:
+            records = formats.FORMATS[file.form.format].read(file.source)
+            return cls._of(aligned_rows.of_alignment(records, options.threads))
+        rows = file.form.format == "fasta" and aligned_rows.of_fasta(file.source, options.threads)
+        return cls._of(rows) if rows else None
+
+    @classmethod
+    def recognised_in(cls, found: Dataset, loading: Loading) -> Dataset | None:
+        if loading.paths or not isinstance(found, Objects):
+            return None
+        records = Records(list(found.labels), found.contents)
+        rows = aligned_rows.of_objects(records, loading.needs_gaps, loading.options.threads)
+        return cls._of(rows) if rows else None
+
+    def check(self, options: Options) -> None:
+        super().check(options)
+        if not options.refine and self.alphabet not in _MODELS:
+            warn(f"{spelled('refine')} was ignored, since rows of states are never refined")
+
+    def _keys(self) -> Iterator[bytes]:
+        return (row.tobytes() for row in self.letters)
+
+    def _rows(self, rows: list[int]) -> dict[str, Any]:
+        return {"letters": self.letters[rows]}
+
+    def resampled(self, random: np.random.Generator) -> Alignment:
+        columns = drawn_columns(self.letters.shape[1], random)
+        return replace(self, letters=self.letters.take(columns, axis=1))
+
+    def supported_edges(self, shape: Shape, sites: float | None, threads: int | None) -> list[bool]:
+        return borne_out(self, list(shape.parents), threads)
+
+    @property
+    def refinement(self) -> Refinement | None:
+        if self.alphabet not in _MODELS or len(self.labels) < 4:
+            return None
+        how = f"likelihood under {_MODELS[self.alphabet]}, with a rate for each site"
+        # Refining gains more than searching longer would.
+        return Refinement("likelihood", how, "the refinement", share_of_search=0.3)
+
+    def refined(self, start: Shape | None, context: Context) -> Refined:
+        assert start is not None
+        fitted, is_finished, cause = refine_by_likelihood(
+            self,
+            (start.parents, start.lengths),
+            context.seconds_left,
+            context.threads,
+            context.phase_reporter("refine"),
+        )
+        return Refined(Shape.fitted(start.leaves, fitted), is_finished, cause)
+
+
+class Ungapped(Alignment):
+    """Loads an alignment as objects, for a measure of those. FASTA is objects as it stands."""
+
+    @classmethod
+    def _of(cls, rows: Rows) -> Objects:
+        return _without_gaps(rows)
+
+    @classmethod
+    def of_file(cls, file: OpenFile, loading: Loading) -> Dataset | None:
+        return super().of_file(file, loading) if Kind.ALIGNMENT in file.form.kinds else None
+
+    @classmethod
+    def recognised_in(cls, found: Dataset, loading: Loading) -> None:
+        return None
+
+
+def _without_gaps(rows: Rows) -> Objects:
+    sequences = [row.tobytes().translate(None, b"-.~") for row in rows.letters]
+    is_dna = rows.alphabet == "dna"
+    return Objects(rows.labels, [own.replace(b"U", b"T") if is_dna else own for own in sequences])

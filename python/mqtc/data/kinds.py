@@ -1,0 +1,24 @@
+"""The table of kinds. A new one needs its module and a row here."""
+
+from __future__ import annotations
+
+from mqtc.data.alignment import Alignment, Ungapped
+from mqtc.data.dataset import Dataset
+from mqtc.data.genomes import Genomes
+from mqtc.data.objects import Objects
+from mqtc.data.problems import PROBLEMS
+from mqtc.data.table import Table
+
+KINDS: tuple[type[Dataset], ...] = (Alignment, *PROBLEMS, Table, Genomes, Objects)
+"""In the order in which they are tried. Anything at all can be objects."""
+
+MEASURABLE = tuple(kind for kind in KINDS if kind.is_measured)
+ONLY_OBJECTS = (Ungapped, Objects)
+
+# A table is loaded too, so that it can be refused by name.
+_UNALIGNED = {Objects: (Ungapped, Table, Objects), Genomes: (Ungapped, Table, Genomes, Objects)}
+
+
+def kinds_for(measured: type[Dataset] | None) -> tuple[type[Dataset], ...]:
+    """What data may be taken for, under a metric that measures this kind."""
+    return next((kinds for own, kinds in _UNALIGNED.items() if own is measured), MEASURABLE)

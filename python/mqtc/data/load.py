@@ -1,0 +1,96 @@
+"""The one way in, for every command and call."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mqtc.base.arguments import StrPath
+from mqtc.base.errors import InputError, located, way_on
+from mqtc.data.dataset import Dataset, Loading, OpenFile, places_of
+from mqtc.data.distances import distances_in, request_in
+from mqtc.io.identify import Form, Kind
+from mqtc.io.text.source import Source, is_folder, opened
+from mqtc.options import FOR_DISTANCES, FOR_TABLES, Options
+
+_ONLY_FOR_FILES = ("per", "header")
+
+
+class Paths(tuple[StrPath, ...]):
+    """Several paths, even if they are strings, which in a list would be texts."""
+
+
+def load(
+    source: Any,
+    kinds: Sequence[type[Dataset]],
+    labels: Iterable[object] | None = None,
+    options: Options | None = None,
+    needs_gaps: bool = False,
+) -> Dataset:
+    """The data as the first of the kinds that takes it. A file of another kind is refused."""
+    paths = _paths_in(source)
+    loading = Loading(kinds, options or Options(), labels, paths, needs_gaps)
+    if paths:
+        found = _from_paths(loading).relabelled(labels)
+    else:
+        # The last kind takes whatever is left, or refuses it.
+        found = next(filter(None, (kind.of_value(source, loading) for kind in kinds)))
+    files, too_late = (*paths, *found.files), () if paths else found.too_late + _ONLY_FOR_FILES
+    for kind in kinds:
+        found = kind.recognised_in(found, loading) or found
+    return replace(found, files=files, too_late=too_late)
+
+
+def _paths_in(source: Any) -> Sequence[StrPath]:
+    if isinstance(source, str | os.PathLike):
+        return [source]
+    is_list = isinstance(source, list | tuple)
+    are_paths = is_list and all(isinstance(item, os.PathLike) for item in source)
+    return source if are_paths or isinstance(source, Paths) else ()
+
+
+def _first(answers: Iterable[Dataset | None]) -> Dataset | None:
+    return next(filter(None, answers), None)
+
+
+def _from_paths(loading: Loading) -> Dataset:
+    paths, options = loading.paths, loading.options
+    are_many = paths[1:] or (is_folder(paths[0]) and any(Path(paths[0]).glob("*")))
+    if not (are_many or loading.takes_objects):
+        with opened(paths[0]) as source:
+            if found := _from_file(source, loading):
+                return found
+    # This loads late, so that commands on distances start sooner.
+    from mqtc.io.objects.files import files_at
+
+    files, per = files_at(paths, options.raw, options.per if loading.takes_objects else "file")
+    if loading.takes_objects and len(files) == 1 and not options.raw:
+        with located(files[0].place):
+            if found := _from_file(files[0].open(), loading):
+                return replace(found, files=found.files + places_of(files))
+    if found := _first(kind.of_files(files, per, loading) for kind in loading.kinds):
+        return found
+    raise InputError(
+        f"distances stand in one file, and {len(files):,} were given; {way_on('name that file')}"
+    )
+
+
+def _from_file(source: Source, loading: Loading) -> Dataset | None:
+    """`None` for a file that is objects, if those are taken."""
+    file = _identified(source, loading)
+    found = _first(kind.of_file(file, loading) for kind in loading.kinds)
+    if found or (loading.takes_objects and file.holds in (Kind.SEQUENCES, Kind.OTHER)):
+        return found
+    raise file.form.refusal("objects" if loading.takes_objects else "distances")
+
+
+def _identified(source: Source, loading: Loading) -> OpenFile:
+    """Cells may be distances or observations, unless the caller or an option says which."""
+    form = request_in(loading.options).form_of(source)
+    is_open = loading.takes_objects and not loading.options.given(*FOR_DISTANCES, *FOR_TABLES)
+    if form.kinds[0] is Kind.CELLS and is_open and (found := distances_in(source, form.format)):
+        return OpenFile(source, Form((Kind.DISTANCES,), form.format), found)
+    return OpenFile(source, form, None)

@@ -1,1 +1,0 @@
-"""What the data says of a tree beyond its distances: likelihood, bootstrap and single sites."""
