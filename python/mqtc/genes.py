@@ -6,7 +6,6 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -51,8 +50,7 @@ class Genes(NamedTuple):
     """That of the support which was read, in words."""
 
 
-@dataclass(frozen=True)
-class GeneRequest:
+class GeneRequest(NamedTuple):
     """The arguments of `QuartetCosts.from_trees`."""
 
     contract: float | None = None

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable, Sequence
 from unicodedata import category, normalize
 
 from mqtc.base.errors import InputError, listed, nearest, quoted, warn
+from mqtc.base.patterns import lazy_pattern
 
 _SEQUENCES = "fasta|fas|fa|fna|faa|ffn|frn|fsa|mfa|afa|fastq|fq|gb|gbk|gbff|embl"
-SEQUENCE_SUFFIX = re.compile(rf"(?<=.)\.({_SEQUENCES})(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
-LABEL_SUFFIX = re.compile(rf"(?<=.)(\.({_SEQUENCES}|txt))?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+SEQUENCE_SUFFIX = lazy_pattern(rf"(?<=.)\.({_SEQUENCES})(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
+LABEL_SUFFIX = lazy_pattern(rf"(?<=.)(\.({_SEQUENCES}|txt))?(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 """What a file's name loses on becoming a label."""
 _NO_NAME = ("", "none", "nan", "na", "n/a", "#n/a", "<na>", "nat", "null")
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from mqtc.base.errors import InputError
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
 _LEAST_DIFFERENCES = 0.9
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Measurable(Dataset):
     is_measured = True
     default_metric: ClassVar[str]

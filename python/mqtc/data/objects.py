@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, listed, quoted
 from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_unmeasured
+from mqtc.base.patterns import lazy_pattern
 from mqtc.data.dataset import Loading, places_of
 from mqtc.data.measurable import Measurable
 from mqtc.io.objects.files import content_at, objects_in, read_objects
@@ -23,7 +23,7 @@ from mqtc.options import FOR_COMPRESSION
 Content: TypeAlias = bytes | bytearray | memoryview | str | os.PathLike[str]
 ObjectsLike: TypeAlias = Mapping[Any, Content] | Iterable[Content] | StrPath
 
-_FILE_NAME = re.compile(r"(?!\w+://)\S*[/\\]\S*\.\w{1,5}")
+_FILE_NAME = lazy_pattern(r"(?!\w+://)\S*[/\\]\S*\.\w{1,5}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -15,7 +14,6 @@ from mqtc.options import Options, spelled
 from mqtc.shapes.shape import Shape
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Problem(Dataset):
     is_measured = False
     default_weighting = "uniform"

@@ -8,13 +8,14 @@ from itertools import dropwhile
 
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, listed, note, quoted
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import cells
 from mqtc.io.text.source import Source, opened
 
-_LISTING = re.compile(r"([^:\t,;]+):([^\t]+)")
-_COUNTED = re.compile(r"(\S+)\s+(\d{1,9})\s+(\S.*)")
-_SPECIES = re.compile(r"(species|taxon|organism)([\W_]?(name|id))?", re.IGNORECASE)
-_INDIVIDUAL = re.compile(
+_LISTING = lazy_pattern(r"([^:\t,;]+):([^\t]+)")
+_COUNTED = lazy_pattern(r"(\S+)\s+(\d{1,9})\s+(\S.*)")
+_SPECIES = lazy_pattern(r"(species|taxon|organism)([\W_]?(name|id))?", re.IGNORECASE)
+_INDIVIDUAL = lazy_pattern(
     r"(individual|sample|specimen|leaf|tip|gene|accession|allele|isolate)s?([\W_]?(name|id))?"
     r"|id|name|label",
     re.IGNORECASE,

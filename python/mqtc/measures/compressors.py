@@ -20,7 +20,6 @@ from mqtc.base.arguments import real_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import MissingExtraError, StoppedError
 from mqtc.measures.coder import Block, Coder, Contents
-from mqtc.measures.fingerprint import fingerprint
 
 # How much is compressed between two looks at the stop flag.
 _CHUNK = 1 << 17
@@ -171,6 +170,8 @@ class Custom(Concatenating):
     reach = sys.maxsize
 
     def identity(self) -> str:
+        from mqtc.measures.fingerprint import fingerprint
+
         return fingerprint(self.function)
 
     def _sizes(self, first: bytes, seconds: Iterator[bytes], stop: Flag) -> Iterator[float]:

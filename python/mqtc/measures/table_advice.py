@@ -9,6 +9,7 @@ import numpy as np
 
 from mqtc.base.arrays import Floats, resembles_distances
 from mqtc.base.errors import listed, quoted, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.data.table import Table
 from mqtc.measures.measure import Measuring
 
@@ -16,12 +17,12 @@ _ROWS_SAMPLED, _COLUMNS_SAMPLED = 60, 500
 # The share of the squared distances that one column makes, of all pairs and of the near ones.
 _DOMINANT, _DOMINANT_NEARBY = 0.95, 0.8
 _LEAST_LOCI = 7
-_MARGIN = re.compile(r"(grand |sub.?)?totals?|sums?|all|means?|averages?", re.IGNORECASE)
-_FEATURES = re.compile(
+_MARGIN = lazy_pattern(r"(grand |sub.?)?totals?|sums?|all|means?|averages?", re.IGNORECASE)
+_FEATURES = lazy_pattern(
     r"#?(otu|asv|gene|feature|probe|transcript|locus|kmer)s?[\W_]?(id|name)?", re.I
 )
-_FEATURE = re.compile(r"(z?otu|asv|group_|ens[a-z]*[gt]|K0)_?\d+", re.IGNORECASE)
-_SAMPLE = re.compile(r"(sample|isolate|[sed]rr|gsm)[\W_]?\d+", re.IGNORECASE)
+_FEATURE = lazy_pattern(r"(z?otu|asv|group_|ens[a-z]*[gt]|K0)_?\d+", re.IGNORECASE)
+_SAMPLE = lazy_pattern(r"(sample|isolate|[sed]rr|gsm)[\W_]?\d+", re.IGNORECASE)
 
 
 def review(metric: str, table: Table, measuring: Measuring) -> None:

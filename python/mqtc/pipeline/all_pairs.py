@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -80,7 +79,7 @@ class AllPairs:
             # Sampled where the near one is, as the full sums would take longer than the search.
             uniform = self._problem.under("uniform")
             paper_score = scores_of([tree], uniform, silent, exact=not score.error)[0].value
-        return replace(draft, score=score, paper_score=paper_score)
+        return draft._replace(score=score, paper_score=paper_score)
 
     def leaf_fit(self) -> Callable[[Tree], dict[str, float]]:
         return partial(leaf_fit, self._problem, self._context.threads)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from math import nan
 from typing import Any, NamedTuple
@@ -72,11 +71,11 @@ def bootstrapped(
             tell, why = (warn, why) if cause is None else (note, "it was cut short")
             tell(f"the bootstrap rests on {done:,} of {wanted:,} replicates, since {why}")
         if not done:
-            return replace(draft, cause=cause)
+            return draft._replace(cause=cause)
     places = {leaf: place for place, leaf in enumerate(leaves)}
     splits = keys_of(shape, [places.get(leaf) for leaf in range(shape.leaves)])[shape.leaves : -1]
     shares = [nan] * shape.leaves + [counts[key] / max(done, 1) for key in splits]
-    supported = replace(draft, shape=shape.with_values(bootstrap=shares), cause=cause)
+    supported = draft._replace(shape=shape.with_values(bootstrap=shares), cause=cause)
     return supported.noting(replicates=done)
 
 

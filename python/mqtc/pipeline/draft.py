@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from mqtc.data.dataset import Score
 from mqtc.matrix import DistanceMatrix
@@ -14,8 +13,7 @@ from mqtc.shapes.shape import Shape
 from mqtc.tree import Tree
 
 
-@dataclass(frozen=True)
-class Draft:
+class Draft(NamedTuple):
     shape: Shape
     """On the objects that the plan has kept."""
     stopped_by: str
@@ -27,7 +25,7 @@ class Draft:
     history: tuple[Step, ...] = ()
     mutations: tuple[list[int], list[int]] | None = None
     """How many of each length were accepted, and how many rejected."""
-    facts: Mapping[str, Any] = field(default_factory=dict)
+    facts: Mapping[str, Any] = {}
     """For the provenance."""
     cause: BaseException | None = None
     """What cut the work short: Ctrl-C, or a failure."""
@@ -39,10 +37,10 @@ class Draft:
         try:
             return step(self)
         except (KeyboardInterrupt, Exception) as cause:
-            return replace(self, cause=cause)
+            return self._replace(cause=cause)
 
     def noting(self, **facts: object) -> Draft:
-        return replace(self, facts={**self.facts, **facts})
+        return self._replace(facts={**self.facts, **facts})
 
 
 class Way(Protocol):

@@ -40,7 +40,7 @@ class Demands(NamedTuple):
     """The names of what needs all pairs."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     data: Dataset
     options: Options

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from math import isnan
 
@@ -80,7 +79,7 @@ def _refined(plan: Plan, context: Context, draft: Draft | None) -> Draft:
     # How the search ended still matters where it gave the start, but a proof holds no longer.
     is_as_searched = plan.refinement.needs_start and draft.stopped_by != "optimal"
     ended = "time_limit" if not is_finished else draft.stopped_by if is_as_searched else "passes"
-    refined = replace(draft, shape=shape, stopped_by=ended, score=score, cause=cause)
+    refined = draft._replace(shape=shape, stopped_by=ended, score=score, cause=cause)
     return refined.noting(
         refinement=plan.refinement.description + ", cut short" * (not is_finished)
     )
@@ -99,4 +98,4 @@ def _with_support_capped(plan: Plan, context: Context, draft: Draft) -> Draft:
         return [own if is_sound else min(own, _MOST_WITHOUT_EVIDENCE) for own, is_sound in edges]
 
     names = [name for name in SUPPORTS if name in shape.values]
-    return replace(draft, shape=shape.with_values(**{name: capped(name) for name in names}))
+    return draft._replace(shape=shape.with_values(**{name: capped(name) for name in names}))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -63,7 +62,7 @@ class SparsePairs:
     def _fitted(self, draft: Draft) -> Draft:
         _review(self._run, self._plan.kept.labels)
         fitted = self._run.fitted(self._source, self._context.threads, self._report)
-        return replace(draft, shape=Shape.fitted(draft.shape.leaves, fitted))
+        return draft._replace(shape=Shape.fitted(draft.shape.leaves, fitted))
 
     def scored(self, tree: Tree, draft: Draft) -> Draft:
         is_hasty = draft.cause is not None
@@ -72,7 +71,7 @@ class SparsePairs:
         (near, (_, paper_score, paper_error)), self._fit = self._run.rated(
             self._source, draft.shape.parents, effort, self._context.threads, report
         )
-        scored = replace(draft, score=Score(*near), paper_score=paper_score)
+        scored = draft._replace(score=Score(*near), paper_score=paper_score)
         return scored.noting(pairs=self._run.measured, paper_score_error=paper_error)
 
     def leaf_fit(self) -> Callable[[Tree], dict[str, float]]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 import time
 from concurrent.futures import Executor
-from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -35,7 +34,7 @@ def _search(problem: Problem, stop: Flag, run: _Run) -> tuple[list[int], int]:
 
     heed()
     left = None if run.deadline == inf else max(run.deadline - time.time(), 0.0)
-    return problem.core.short_run(replace(run.settings, time_limit=left), run.start, heed)
+    return problem.core.short_run(run.settings._replace(time_limit=left), run.start, heed)
 
 
 class Rounds:
@@ -44,7 +43,7 @@ class Rounds:
     ) -> None:
         began = time.perf_counter() - elapsed
         self._spread = Spread(executor, _search, problem)
-        self._settings = replace(settings, threads=1, target=None)
+        self._settings = settings._replace(threads=1, target=None)
         self._seeds = random.Random(int(settings.seed))
         self._end = inf if settings.time_limit is None else began + settings.time_limit
         self._ended: dict[int, tuple[list[int], int]] = {}
@@ -57,7 +56,7 @@ class Rounds:
         if not self._spread.is_busy:
             deadline = time.time() + _SHARE_OF_TIME * (self._end - time.perf_counter())
             for number in range(self._settings.runs or _RUNS_PER_ROUND):
-                settings = replace(self._settings, seed=self._seeds.getrandbits(64))
+                settings = self._settings._replace(seed=self._seeds.getrandbits(64))
                 # Most runs start afresh, which gives fusion its variety.
                 self._spread.submit(_Run(number, settings, None if number % 4 else best, deadline))
         self._ended.update((run.number, answer) for run, answer in self._spread.collect())

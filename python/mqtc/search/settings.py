@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mqtc.options import Options
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     method: str
     stop: str
     seed: int

@@ -9,6 +9,7 @@ from math import isnan
 from string import Template
 
 from mqtc.base.labels import printable
+from mqtc.base.patterns import lazy_pattern
 from mqtc.figures.style import Style
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.support import caption
@@ -17,7 +18,7 @@ SUFFIXES = {".html": "html", ".htm": "html"}
 _SHARES = ("q1", "q2", "q3")
 _SCRIPTS = ("tree.js", "layout.js", "paint.js", "app.js")
 # The scripts are modules for the linter's sake, and are joined into one here.
-_MODULE_WORDS = re.compile(r"^import [^;]*;|^export ", re.MULTILINE)
+_MODULE_WORDS = lazy_pattern(r"^import [^;]*;|^export ", re.MULTILINE)
 
 
 def text(
@@ -60,7 +61,7 @@ def text(
         style=part("page.css"),
         # No label can end the script if it holds no "<".
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        script="\n".join(re.sub(_MODULE_WORDS, "", part(name)) for name in _SCRIPTS),
+        script="\n".join(_MODULE_WORDS.sub("", part(name)) for name in _SCRIPTS),
     )
 
 

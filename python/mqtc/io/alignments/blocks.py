@@ -8,14 +8,15 @@ from collections.abc import Iterable, Iterator
 from itertools import dropwhile, takewhile
 
 from mqtc.base.errors import InputError, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.alignments.records import Records, gathered
 from mqtc.io.text.comments import statements
 from mqtc.io.text.source import Source
 
 CLUSTAL_MARK = r"(clustal|muscle|probcons|msaprobs|kalign)[wxo]?\b.*(alignment|format|\d\.\d)"
 STOCKHOLM_MARK = r"# stockholm \d"
-_COUNT_OF_LETTERS = re.compile(r"(?<=[^\d\s])\s+\d+\s*$")
-_CONSERVATION = re.compile(r"[\s*:.]*")
+_COUNT_OF_LETTERS = lazy_pattern(r"(?<=[^\d\s])\s+\d+\s*$")
+_CONSERVATION = lazy_pattern(r"[\s*:.]*")
 _MEGA_TYPES = {"dna": "dna", "rna": "dna", "nucleotide": "dna", "protein": "protein"}
 
 

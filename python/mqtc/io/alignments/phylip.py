@@ -8,12 +8,13 @@ from itertools import takewhile
 
 from mqtc.base.errors import InputError, warn
 from mqtc.base.limits import check_unmeasured
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.alignments.records import Records, squeezed
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
 
-_COUNTS = re.compile(r"\s*(\d{1,12})\s+(\d{1,12})(?:\s+[ISis])?\s*", re.ASCII)
-_STATES = re.compile(r"[-A-Za-z\d?*~]+|[-A-Za-z?*~.]+", re.ASCII)
+_COUNTS = lazy_pattern(r"\s*(\d{1,12})\s+(\d{1,12})(?:\s+[ISis])?\s*", re.ASCII)
+_STATES = lazy_pattern(r"[-A-Za-z\d?*~]+|[-A-Za-z?*~.]+", re.ASCII)
 _MOST_TITLES = 5
 _STRICT_WIDTH = 10
 # Digits are states only in a run that is too long for a distance.

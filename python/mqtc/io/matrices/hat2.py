@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
-
 from mqtc.base.errors import InputError
 from mqtc.base.limits import check_objects
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.matrices.layouts import Found, Layout
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
 
 MARK = r"^\s*1\s*\n\s*\d+\s*\n\s*\d+\.\d+\s*\n\s*1\. +\S"
 
-_NAME = re.compile(r"\s*(\d{1,9})\. +=?(.*)")
+_NAME = lazy_pattern(r"\s*(\d{1,9})\. +=?(.*)")
 # Each value has six columns, so one of 10 or more touches the one before it.
-_TOUCHING = re.compile(r"(?<=\.\d{3})(?=\d\d\.\d{3})")
+_TOUCHING = lazy_pattern(r"(?<=\.\d{3})(?=\d\d\.\d{3})")
 
 
 def read(source: Source) -> Found:

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mqtc.base.arrays import Floats
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.matrices.grid import MOST_MARGIN, Row
 from mqtc.io.text import numbers
 
-_ROW_NUMBER = re.compile(r"\[?,?V?(\d{1,9})[,.:)\]]*", re.ASCII)
-_ENDS_IN_VALUE = re.compile(r"\s\d*\.\d+$")
+_ROW_NUMBER = lazy_pattern(r"\[?,?V?(\d{1,9})[,.:)\]]*", re.ASCII)
+_ENDS_IN_VALUE = lazy_pattern(r"\s\d*\.\d+$")
 _ROWS_SAMPLED = 40
 
 

@@ -8,16 +8,17 @@ import numpy as np
 
 from mqtc.base.errors import InputError
 from mqtc.base.limits import check_objects
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.matrices.layouts import Found, Layout
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
 
 MARK = r"^\s*#mega\s*$"
 
-_COMMAND = re.compile(r"^[ \t]*!([^;]*);?", re.MULTILINE)
-_COMMENT = re.compile(r"\[[^\[\]]*\]")
-_NAME = re.compile(r"\s*(?:\[[^\[\]]*\]\s*)?#(.*)")
-_GROUP = re.compile(r"_?\{[^{}]*\}$")
+_COMMAND = lazy_pattern(r"^[ \t]*!([^;]*);?", re.MULTILINE)
+_COMMENT = lazy_pattern(r"\[[^\[\]]*\]")
+_NAME = lazy_pattern(r"\s*(?:\[[^\[\]]*\]\s*)?#(.*)")
+_GROUP = lazy_pattern(r"_?\{[^{}]*\}$")
 
 
 def read(source: Source) -> Found:

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from itertools import combinations, islice, pairwise
 
 from mqtc.base.errors import InputError, listed, note, quoted, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.source import Source
 
 SAMPLE = 200
 MOST_COLUMNS = 40
-_SECOND_BEST_LABELS = re.compile(r"^fid|md5|hash|digest", re.IGNORECASE)
+_SECOND_BEST_LABELS = lazy_pattern(r"^fid|md5|hash|digest", re.IGNORECASE)
 # From the surest names for a distance to those that are merely not something else.
 _DISTANCES = [
     re.compile(pattern, re.IGNORECASE)

@@ -15,6 +15,7 @@ import numpy as np
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, quoted, warn
 from mqtc.base.limits import check_objects
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.matrices.layouts import SQUARE, TRIANGLES, Found, Layout
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.cells import Lines
@@ -22,10 +23,10 @@ from mqtc.io.text.choosing import check_index
 from mqtc.io.text.output import fitted_labels
 from mqtc.io.text.source import Source
 
-_COUNT_LINE = re.compile(r"\s*(\d{1,30})(?:\s+(\d{1,30}))?[\s,;]*", re.ASCII)
+_COUNT_LINE = lazy_pattern(r"\s*(\d{1,30})(?:\s+(\d{1,30}))?[\s,;]*", re.ASCII)
 
 _STRICT_WIDTH = 10
-_QUOTED = re.compile(r"""\s*(?:'([^']+)'|"([^"]+)")(.*)""")
+_QUOTED = lazy_pattern(r"""\s*(?:'([^']+)'|"([^"]+)")(.*)""")
 
 # Parts the first line of a row, which should hold so many values, into its name and the rest.
 Naming = Callable[[str, int], list[str]]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 import stat
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -14,12 +13,13 @@ from typing import IO, BinaryIO, NamedTuple
 
 from mqtc.base import limits
 from mqtc.base.errors import InputError, quoted
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects.listing import File
 from mqtc.io.objects.walk import Parts, walk
 from mqtc.io.text.source import Source, too_large
 
 # What the zip archives that are one document hold.
-_DOCUMENT = re.compile(r"\[Content_Types\]\.xml|mimetype|word/document\.xml|xl/workbook\.xml")
+_DOCUMENT = lazy_pattern(r"\[Content_Types\]\.xml|mimetype|word/document\.xml|xl/workbook\.xml")
 # Folders and hidden files are entries too, and macOS adds one for each file.
 _MOST_ENTRIES = 5 * limits.MOST_OBJECTS // 2
 _MOST_LINKS = 40

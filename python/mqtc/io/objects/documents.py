@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text.source import Source
 
 # Zip (docx, odt, epub), PDF, the older Office formats, 7-Zip, RAR and zstd.
@@ -17,7 +18,7 @@ _PACKED = (
     b"\x28\xb5\x2f\xfd",
 )
 # What a server sends in place of a file.
-_ERROR = re.compile(
+_ERROR = lazy_pattern(
     rb"\s*(error\b\s*[:\d]|[45]\d\d\b|[<{].{0,2000}?(\berror|<(title|h1)>\s*[45]\d\d\b|not found"
     rb"|unavailable|forbidden|denied|too many))",
     re.IGNORECASE | re.DOTALL,

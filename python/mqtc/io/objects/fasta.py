@@ -12,12 +12,13 @@ from itertools import dropwhile, pairwise, takewhile
 
 from mqtc._core import read_contigs, without_layout
 from mqtc.base.errors import InputError, quoted, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects.letters import LEAST_TELLING, is_bare_sequence, sequence, without_title
 from mqtc.io.text.source import LineCounter
 
-_COMMENT = re.compile(rb"^[ \t]*[;#].*", re.MULTILINE)
-_SEQUENCE = re.compile(r"[-A-Za-z*.?~!]+|[-?.ACGTUNacgtun\d\s]+")
-_LETTERS = re.compile(
+_COMMENT = lazy_pattern(rb"^[ \t]*[;#].*", re.MULTILINE)
+_SEQUENCE = lazy_pattern(r"[-A-Za-z*.?~!]+|[-?.ACGTUNacgtun\d\s]+")
+_LETTERS = lazy_pattern(
     rb"^[ \t]*([-A-Za-z*]{%d,}|[ACGTUN]{4,}|[acgtun]{4,})\s*$" % LEAST_TELLING, re.MULTILINE
 )
 # Files that were joined end to end each bring their byte-order mark.

@@ -9,11 +9,12 @@ from functools import partial
 from itertools import dropwhile
 
 from mqtc.base.errors import InputError, quoted
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects.letters import LEAST_TELLING, is_nucleotides, sequence, without_title
 
 # The first read with any bases. A title, or reads that were trimmed away, may stand above it.
-_READ = re.compile(r"^@(.*)\n((?:[-A-Za-z.*]+\n)+)\+(.*)\n?(.*)", re.MULTILINE)
-_LONG_READ = re.compile(r"^@.*\n[ACGTUNacgtun\n]{1000}", re.MULTILINE)
+_READ = lazy_pattern(r"^@(.*)\n((?:[-A-Za-z.*]+\n)+)\+(.*)\n?(.*)", re.MULTILINE)
+_LONG_READ = lazy_pattern(r"^@.*\n[ACGTUNacgtun\n]{1000}", re.MULTILINE)
 
 
 def resembles(lines: list[str], _is_named: bool) -> bool:

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from mqtc.base.errors import InputError, quoted
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects.letters import sequence
 from mqtc.io.text.source import LineCounter
 
-_MARK = re.compile(r"^(LOCUS\s+\S.*\b\d+ (bp|aa)\b|ID   \S.*\b\d+ (BP|AA)\.)", re.MULTILINE)
-_FIRST_LINE = re.compile(rb"^[ \t\xef\xbb\xbf]*(?:LOCUS|ID  )[ \t]+([^\s;]*)", re.MULTILINE)
-_LETTERS_BEGIN = re.compile(rb"\n(?:ORIGIN|SQ )[^\n]*")
+_MARK = lazy_pattern(r"^(LOCUS\s+\S.*\b\d+ (bp|aa)\b|ID   \S.*\b\d+ (BP|AA)\.)", re.MULTILINE)
+_FIRST_LINE = lazy_pattern(rb"^[ \t\xef\xbb\xbf]*(?:LOCUS|ID  )[ \t]+([^\s;]*)", re.MULTILINE)
+_LETTERS_BEGIN = lazy_pattern(rb"\n(?:ORIGIN|SQ )[^\n]*")
 _NEXT_RECORD = (b"\nLOCUS ", b"\nID   ")
 # The divisions of a GenBank release begin with some lines about the release.
 _MOST_PREAMBLE = 12

@@ -12,13 +12,14 @@ from typing import NamedTuple
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, listed, located, quoted, warn
 from mqtc.base.labels import LABEL_SUFFIX, repeats
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects import sequences
 from mqtc.io.objects.walk import Parts, walk
 from mqtc.io.text.source import Source, source_at
 
 _SAMPLED = 5
 # What comes with a download or an index. These have no say in what kind of folder it is.
-_COMPANION = re.compile(
+_COMPANION = lazy_pattern(
     r"readme.*|licen[cs]e.*|.*(md5|sha\d+|check)sums?(\..*)?"
     r"|.*\.(md5|jsonl?|fai|gzi|dict|amb|ann|bwt|pac|sa|bt2|mmi|n(hr|in|sq)|gff3?|gtf)(\.gz)?",
     re.IGNORECASE,

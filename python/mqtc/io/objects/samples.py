@@ -8,17 +8,18 @@ from collections.abc import Hashable
 
 from mqtc.base.errors import listed, located, note, warn
 from mqtc.base.labels import LABEL_SUFFIX
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects import sequences
 from mqtc.io.objects.listing import File
 
-_READS = re.compile(
+_READS = lazy_pattern(
     r"(?P<sample>.+?)(?P<lane>_L00\d)?[._-]R?(?P<mate>[12])(_00\d)?"
     r"(?P<rest>([._][a-z]+)*\.f(ast)?q(\.\w+)?)",
     re.IGNORECASE,
 )
-_READ_NAME = re.compile(r"@(\S+?)(/[12]|(?<=\.\d)\.[12])?(\s|$)")
+_READ_NAME = lazy_pattern(r"@(\S+?)(/[12]|(?<=\.\d)\.[12])?(\s|$)")
 # As Prokka, Bakta and the NCBI name them.
-_ANNOTATED = re.compile(
+_ANNOTATED = lazy_pattern(
     r"(?P<sample>.*?)[._]?(?P<product>protein|translated_cds|(cds|rna)_from_genomic|rna|"
     r"hypotheticals|inference)?([._]?genomic)?\.(?P<suffix>\w+)(\.gz|\.bz2|\.xz)?"
 )

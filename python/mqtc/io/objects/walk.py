@@ -7,9 +7,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Protocol, TypeAlias
 
+from mqtc.base.patterns import lazy_pattern
+
 Parts: TypeAlias = tuple[str, ...]
 
-_SYSTEM = re.compile(
+_SYSTEM = lazy_pattern(
     r"(eh)?thumbs(_vista)?\.db|desktop\.ini|icon\r|__macosx|\$recycle\.bin|@eadir|lost\+found"
     r"|system volume information|~\$.*",
     re.IGNORECASE,

@@ -12,15 +12,16 @@ import numpy as np
 
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, nearest, note, quoted, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.tables.grid import Grid
 from mqtc.io.tables.header import MAY_COUNT_ROWS, NAMES_LABELS, rises_evenly
 from mqtc.io.text import numbers
 
 _TRUTHS = {"true": "1", "false": "0", "<na>": "", "nat": ""}
 # chewBBACA marks a new allele, and says why a locus has none.
-_NEW_ALLELE = re.compile(r"(?:INF-\*?|\*)(\d+)")
-_NO_ALLELE = re.compile(r"LNF|ASM|ALM|NIPH(EM)?|PLOT[35]?|LOTSC|PAMA")
-_NAMES_AN_IDENTIFIER = re.compile(r"(.*[\W_])?id", re.IGNORECASE)
+_NEW_ALLELE = lazy_pattern(r"(?:INF-\*?|\*)(\d+)")
+_NO_ALLELE = lazy_pattern(r"LNF|ASM|ALM|NIPH(EM)?|PLOT[35]?|LOTSC|PAMA")
+_NAMES_AN_IDENTIFIER = lazy_pattern(r"(.*[\W_])?id", re.IGNORECASE)
 
 
 class Observations(NamedTuple):

@@ -8,19 +8,20 @@ from itertools import pairwise
 from math import factorial
 
 from mqtc.base.errors import listed, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import numbers
 
-NAMES_LABELS = re.compile(
+NAMES_LABELS = lazy_pattern(
     r"|unnamed: 0|\.\.\.1|(.*[\W_])?(id|name|label)s?|(sample|taxon|subject)s?\.?(id)?",
     re.IGNORECASE,
 )
 """The headings of a column that is no measurement, whatever it holds."""
-MAY_COUNT_ROWS = re.compile(
+MAY_COUNT_ROWS = lazy_pattern(
     r"(row|index|idx|no|nr|num|number|n|#|x|v1|obs|observation|case|patient|record|item|entry"
     r"|serial|s\.?no|rank|specimen|individual)s?[._ ]?(id|no)?\.?",
     re.IGNORECASE,
 )
-_CORNER = re.compile(
+_CORNER = lazy_pattern(
     r"(gene|protein|probe|country|region|state|city|site|station|species|strain|time|year|hour"
     r"|day|dose|wavelength)s?",
     re.IGNORECASE,

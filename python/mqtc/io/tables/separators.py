@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import cells
 
 _GROUPED = {
@@ -12,7 +13,7 @@ _GROUPED = {
     for mark, decimal in {",": ".", ".": ",", "'’ \u00a0\u202f": ".,"}.items()
 }
 _FRACTION = {mark: re.compile(rf"[-+−]?\d*[{mark}]\d+") for mark in ",."}
-_AMBIGUOUS = re.compile(r"[-+−]?\d+[,.]\d\d\d")
+_AMBIGUOUS = lazy_pattern(r"[-+−]?\d+[,.]\d\d\d")
 _CELLS_SAMPLED = 20_000
 
 

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from mqtc.base.errors import InputError
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import numbers
 
 Lines = Iterator[tuple[int, str]]
@@ -16,10 +17,10 @@ Rows = Iterator[tuple[int, list[str]]]
 SPACE = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACE)
 _ROWS_SAMPLED, _MOST_LOOKED_AT = 50, 2000
-_QUOTED = re.compile(r'"[^"]*"')
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+_QUOTED = lazy_pattern(r'"[^"]*"')
+_WORD = lazy_pattern(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 # A spreadsheet runs a cell that begins with one of these signs, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[-+=@]")
+_FORMULA = lazy_pattern(r"'*[-+=@]")
 
 
 def delimiter_in(lines: Sequence[str]) -> str:

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator
 
 from mqtc.base.errors import InputError
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text.source import line_at
 
 QUOTED = r"""'[^']*(?:''[^']*)*'|"[^"]*\""""
 # An apostrophe inside a word, as in O'Brien, opens no quote.
-_SPECIAL = re.compile(rf"""(?=['"\[;])(?:(?<![^\s(),;=\]])(?:{QUOTED})|[\[;])""")
-_BRACKET = re.compile(r"[\[\]]")
+_SPECIAL = lazy_pattern(rf"""(?=['"\[;])(?:(?<![^\s(),;=\]])(?:{QUOTED})|[\[;])""")
+_BRACKET = lazy_pattern(r"[\[\]]")
 
 
 def statements(text: str, start: int = 0) -> Iterator[tuple[int, str]]:

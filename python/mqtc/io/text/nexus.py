@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import repeats
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
 
 MARK = r"^\s*#nexus\s*($|\[|begin)|^\s*begin\s+(taxa|distances|trees|data|characters)\s*;"
 SUFFIXES = (".nex", ".nexus", ".nxs")
-WORD = re.compile(rf"(?:{QUOTED})(?!\S)|\S+")
-_NAME = re.compile(r"\s*(\w*)")
-_BEGIN = re.compile(r"\bbegin\s+(\w+)\s*$", re.IGNORECASE)
-_SETTING = re.compile(rf"([^\s=]+)(?:\s*=\s*({QUOTED}|[^\s=]+))?")
+WORD = lazy_pattern(rf"(?:{QUOTED})(?!\S)|\S+")
+_NAME = lazy_pattern(r"\s*(\w*)")
+_BEGIN = lazy_pattern(r"\bbegin\s+(\w+)\s*$", re.IGNORECASE)
+_SETTING = lazy_pattern(rf"([^\s=]+)(?:\s*=\s*({QUOTED}|[^\s=]+))?")
 
 
 class Command(NamedTuple):

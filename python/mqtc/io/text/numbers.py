@@ -12,11 +12,12 @@ import numpy as np
 from mqtc._core import read_numbers
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, quoted
+from mqtc.base.patterns import lazy_pattern
 
 MISSING = frozenset(
     ["", "?", "-", "--", ".", "*", "na", "n/a", "n/c", "#n/a", "nan", "null", "none"]
 )
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity)", re.I | re.A)
+_NUMBER = lazy_pattern(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity)", re.I | re.A)
 
 
 def is_missing(cell: str) -> bool:

@@ -17,6 +17,7 @@ from typing import BinaryIO
 from mqtc.base import limits
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, located, way_on
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import cells, workbook
 from mqtc.io.text.cells import Lines
 from mqtc.io.text.unpacking import PACKINGS, unpacked
@@ -42,7 +43,7 @@ _MOST_KEPT = 32 << 20
 # An error handler for UTF-8, which lets a file be decoded in one pass whichever it is in.
 _WINDOWS_FALLBACK = "mqtc.windows-1252"
 # Western text has few accents in a row, and no sign such as ¦ or ƒ before one.
-_NOT_WESTERN = re.compile(
+_NOT_WESTERN = lazy_pattern(
     rb"[\x80-\xff]{4}|[\x81-\x83\x8d\x8f\x90\x9d]|[\xa2-\xaa\xac-\xbe][\xa1-\xff]"
 )
 

@@ -6,17 +6,18 @@ import re
 from math import isfinite
 
 from mqtc.base.errors import InputError, quoted
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import numbers
 
 # A closing parenthesis without a label, up to the end of its edge. Comments are blank by now.
-_UNLABELLED = re.compile(r"\)(?=(\s*(?::[^,()]*)?)[,)])")
+_UNLABELLED = lazy_pattern(r"\)(?=(\s*(?::[^,()]*)?)[,)])")
 _NUMBER = r"([\d.]+(?:[eE][-+]?\d+)?(?:/[\d.]+)*)"
 # As RAxML writes it, or as BEAST, MrBayes, FigTree and NHX do.
-_SUPPORT = re.compile(
+_SUPPORT = lazy_pattern(
     rf"\[\s*{_NUMBER}\s*\]|[&,:](?:B|bs|bootstrap|support|label|posterior|prob)=\"?{_NUMBER}[\",:\]]",
     re.IGNORECASE,
 )
-_WEIGHT = re.compile(r"\[&W\s+([^\]]*)\]", re.IGNORECASE)
+_WEIGHT = lazy_pattern(r"\[&W\s+([^\]]*)\]", re.IGNORECASE)
 
 
 def with_support(text: str, offset: int, statement: str) -> str:

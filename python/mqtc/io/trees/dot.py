@@ -9,10 +9,11 @@ from itertools import pairwise
 
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.labels import distinct
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text.source import Source, line_at
 from mqtc.shapes.shape import Edge, Labelled, Shape
 
-_TOKEN = re.compile(
+_TOKEN = lazy_pattern(
     r"""//.*|^\#.*|/\*(?s:.*?)(?:\*/|\Z)|("[^"\\]*(?:\\(?s:.)[^"\\]*)*"|--|-?[\w.]+|\S)""",
     re.MULTILINE,
 )

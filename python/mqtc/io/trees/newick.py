@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 from mqtc.base import limits
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.labels import distinct
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import numbers
 from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
@@ -20,12 +21,12 @@ from mqtc.io.trees.annotations import with_support
 from mqtc.shapes.shape import Edge, Labelled, Shape
 from mqtc.shapes.support import AS_READ, earlier_as_read
 
-_TOKEN = re.compile(rf"[(),:]|(?:{QUOTED})(?=\s*(?:[(),:]|$))|[^\s(),:][^(),:]*")
+_TOKEN = lazy_pattern(rf"[(),:]|(?:{QUOTED})(?=\s*(?:[(),:]|$))|[^\s(),:][^(),:]*")
 NAME = r"[^\s()\[\]]+[ \t]*[\t :=][ \t]*"
 """What may stand before a tree on its line."""
-_FIRST_LINE = re.compile(rf"^[ \t]*(?:[(\[]|{NAME}\(.*,.*\)[^\s(),]*\s*;)", re.MULTILINE)
+_FIRST_LINE = lazy_pattern(rf"^[ \t]*(?:[(\[]|{NAME}\(.*,.*\)[^\s(),]*\s*;)", re.MULTILINE)
 # That, or lines of a name above the tree.
-_BEFORE = re.compile(rf"(?:[ \t]*\n[^()]*\n|[ \t]*\n)?[ \t]*(?:{NAME})?(?=\()")
+_BEFORE = lazy_pattern(rf"(?:[ \t]*\n[^()]*\n|[ \t]*\n)?[ \t]*(?:{NAME})?(?=\()")
 _MOST_VALUES = 20
 NO_TREE = "no tree was found; Newick begins with a parenthesis"
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 from mqtc.base.errors import InputError
 from mqtc.base.labels import distinct
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, unquoted
 from mqtc.io.text.nexus import Block, Command, blocks, opening_lines
@@ -16,8 +16,8 @@ from mqtc.io.trees.annotations import with_support
 from mqtc.shapes.shape import Labelled, Shape
 from mqtc.shapes.support import AS_READ, caption
 
-_TREE_NAME = re.compile(rf"""(?:{QUOTED}|[^='"])*=""")
-_TRANSLATION = re.compile(rf"([^\s,]+)\s+({QUOTED}|[^,]*)")
+_TREE_NAME = lazy_pattern(rf"""(?:{QUOTED}|[^='"])*=""")
+_TRANSLATION = lazy_pattern(rf"([^\s,]+)\s+({QUOTED}|[^,]*)")
 
 
 def read(source: Source, index: int) -> tuple[Labelled, int]:
