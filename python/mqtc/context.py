@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mqtc._core import _Report
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Context:
     threads: int | None = None
     seed: int = 0

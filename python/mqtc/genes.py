@@ -16,7 +16,6 @@ from mqtc._core import split_families, survey_genes
 from mqtc.base.arguments import StrPath, real_number
 from mqtc.base.errors import InputError, listed, located, note, quoted, warn, way_on
 from mqtc.base.labels import is_no_name, look_alikes, matches, repeats
-from mqtc.io import species as species_files
 from mqtc.io.identify import Kind, identify
 from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.io.trees import genes as gene_files
@@ -230,7 +229,9 @@ def _refuse_repeats(rows: Rows) -> None:
 
 def _species_of(individuals: list[str], given: Species) -> list[str]:
     if isinstance(given, str | os.PathLike):
-        given = species_files.read(given)
+        from mqtc.io import species
+
+        given = species.read(given)
     if given is None or not hasattr(given, "items"):
         raise InputError("species must map individuals to species, or be the path of a table")
     table = {str(individual): str(own) for individual, own in given.items()}

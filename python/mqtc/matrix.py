@@ -174,7 +174,7 @@ def read_matrix(
         return request.matrix_in(source, path, form.format)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Request:
     """The arguments of `read_matrix`."""
 

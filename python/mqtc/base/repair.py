@@ -27,7 +27,7 @@ _CONVERT = "if they are, convert them with --similarity, or similarity=True"
 TRIANGLES = ("lower", "upper", "both")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Repairs:
     """What the user has asked for."""
 

@@ -28,7 +28,7 @@ _LEAST_FONT = 5.0
 _MARKERS = "os^DvPX*"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Style:
     groups: Sequence[str | None]
     """The group of each leaf, if it has one."""

@@ -25,7 +25,7 @@ Replicate: TypeAlias = tuple[Floats, Callable[[Shape], list[bool]]]
 """The distances of a bootstrap replicate, and which edges of a tree its own sites support."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Measuring:
     """The user's choices. Only the first four bear on the distances."""
 

@@ -30,7 +30,7 @@ class Command(NamedTuple):
         return [unquoted(word) for word in WORD.findall(self.body)]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Block:
     name: str
     commands: list[Command] = field(default_factory=list)
