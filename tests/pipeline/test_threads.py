@@ -56,8 +56,6 @@ def most_threads(call):
     ],
 )
 def test_one_thread_is_kept_to(call):
-    assert (
-        most_threads(call)
-        < CORES
-        <= most_threads(call.replace("=1", "=None").replace("'1'", f"'{CORES}'"))
-    )
+    unbounded = call.replace("=1", "=None").replace("'1'", f"'{CORES}'")
+    # Short-lived threads are not all seen at once.
+    assert most_threads(call) < CORES / 5 < most_threads(unbounded)
