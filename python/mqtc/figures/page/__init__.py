@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from math import isnan
-from string import Template
 
 from mqtc.base.labels import printable
 from mqtc.base.patterns import lazy_pattern
@@ -33,6 +32,7 @@ def text(
     """`colourings` has a style for each grouping of the leaves, and `report` headed sentences."""
     from html import escape
     from importlib.resources import files
+    from string import Template
 
     def part(name: str) -> str:
         return files(__name__).joinpath(name).read_text("utf-8")
