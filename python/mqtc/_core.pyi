@@ -11,11 +11,10 @@ __all__ = [
     "Problem",
     "Reference",
     "Round",
-    "Shelf",
+    "SequenceStore",
     "Sparse",
     "between_columns",
     "between_rows",
-    "borne_out",
     "cores",
     "count_columns",
     "cut",
@@ -32,6 +31,7 @@ __all__ = [
     "refine_by_votes",
     "solve_region",
     "split_families",
+    "supported_edges",
     "survey_columns",
     "survey_genes",
     "without_layout",
@@ -175,7 +175,7 @@ class Sparse:
     def measured(self) -> int: ...
     def neighbours(self) -> NDArray[np.uint32]: ...
     def fitted(self, source: _Source, threads: int | None, report: _Report | None) -> _Fitted: ...
-    def rated(
+    def scored(
         self,
         source: _Source,
         tree: Sequence[int],
@@ -199,8 +199,8 @@ class Corpus:
     def opposed(self) -> list[list[int]]: ...
 
 @final
-class Shelf:
-    def __new__(cls) -> Shelf: ...
+class SequenceStore:
+    def __new__(cls) -> SequenceStore: ...
     def add(self, letters: bytes, is_reads: bool) -> int: ...
     def packed(self, place: int) -> bytes: ...
     def letters(self, place: int) -> bytes: ...
@@ -213,11 +213,11 @@ class Reference:
 
 @final
 class Round:
-    def __new__(cls, shelf: Shelf, places: list[int], blocks: int) -> Round: ...
+    def __new__(cls, store: SequenceStore, places: list[int], blocks: int) -> Round: ...
     def reference(self) -> bytes: ...
     def keep(self, member: int, row: bytes) -> None: ...
     def finish(
-        self, shelf: Shelf, threads: int | None, report: _Report | None
+        self, store: SequenceStore, threads: int | None, report: _Report | None
     ) -> tuple[list[NDArray[np.uint32]], list[int], list[int]]: ...
 
 def join(
@@ -247,7 +247,7 @@ def between_columns(
     rows: _Rows, square: NDArray[np.float64], threads: int | None, report: _Report | None
 ) -> list[list[int]]: ...
 def count_columns(rows: _Rows, threads: int | None) -> NDArray[np.uint32]: ...
-def borne_out(rows: _Rows, parents: _Parents, threads: int | None) -> list[bool]: ...
+def supported_edges(rows: _Rows, parents: _Parents, threads: int | None) -> list[bool]: ...
 def refine_by_likelihood(
     rows: _Rows,
     start: tuple[Sequence[int], Sequence[float]],

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import borne_out, refine_by_likelihood
+from mqtc._core import refine_by_likelihood, supported_edges
 from mqtc.base.errors import placed, warn
 from mqtc.context import Context
 from mqtc.data import aligned_rows
@@ -92,7 +92,7 @@ class Alignment(Measurable):
         return replace(self, letters=self.letters.take(columns, axis=1))
 
     def supported_edges(self, shape: Shape, sites: float | None, threads: int | None) -> list[bool]:
-        return borne_out(self, list(shape.parents), threads)
+        return supported_edges(self, list(shape.parents), threads)
 
     @property
     def refinement(self) -> Refinement | None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import Shelf
+from mqtc._core import SequenceStore
 from mqtc.base.errors import InputError, listed, on_trial, warn
 from mqtc.base.labels import checked_labels, distinct
 from mqtc.data.dataset import Dataset, Loading, places_of
@@ -34,7 +34,7 @@ class Genomes(Measurable):
 
     places: NDArray[np.intp]
     """In the store, where equal ones have one place."""
-    shelf: Shelf
+    store: SequenceStore
     lengths: NDArray[np.intp]
     """The letters at each place."""
     are_reads: NDArray[np.bool_]
@@ -72,7 +72,7 @@ class Genomes(Measurable):
         return super().refusal(metric, other)
 
     def in_memory(self) -> Objects:
-        return Objects(self.labels, list(map(self.shelf.letters, self.places.tolist())))
+        return Objects(self.labels, list(map(self.store.letters, self.places.tolist())))
 
     def _keys(self) -> list[int]:
         return list(self.places.tolist())
@@ -94,11 +94,11 @@ def needs_nucleotides(others: list[str]) -> InputError:
 
 
 def _stored(objects: Iterable[Object]) -> Genomes:
-    shelf, names, places, facts = Shelf(), [], [], {}
+    store, names, places, facts = SequenceStore(), [], [], {}
     for name, letters, is_reads in objects:
         names.append(name)
-        places.append(shelf.add(letters, is_reads))
+        places.append(store.add(letters, is_reads))
         facts[places[-1]] = len(letters), is_reads
     lengths, are_reads = map(np.array, zip(*facts.values(), strict=True))
     labels = checked_labels(distinct(names), len(names))
-    return Genomes(labels, np.array(places), shelf, lengths, are_reads)
+    return Genomes(labels, np.array(places), store, lengths, are_reads)

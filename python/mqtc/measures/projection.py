@@ -29,16 +29,16 @@ class Survey(NamedTuple):
 def different(genomes: Genomes) -> tuple[Genomes, NDArray[np.intp]]:
     """Each once, in an order that follows from their content; and which of those each row is."""
     places, rows, members = np.unique(genomes.places, return_index=True, return_inverse=True)
-    order = genomes.shelf.best_first(places.tolist())
+    order = genomes.store.best_first(places.tolist())
     return genomes.subset(rows[order].tolist()), np.argsort(order)[members]
 
 
 def surveyed(genomes: Genomes, context: Context, blocks: int = 1) -> Survey:
     """The genomes have to be different."""
-    own, report = Round(genomes.shelf, genomes.places.tolist(), blocks), context.phase_reporter
+    own, report = Round(genomes.store, genomes.places.tolist(), blocks), context.phase_reporter
     if context.executor is not None:
         _project_on(context, own, genomes)
-    counts, sizes, unassembled = own.finish(genomes.shelf, context.threads, report("distances"))
+    counts, sizes, unassembled = own.finish(genomes.store, context.threads, report("distances"))
     return Survey([block.reshape(-1, 2) for block in counts], np.array(sizes), unassembled)
 
 
@@ -70,7 +70,7 @@ def _project_on(context: Context, own: Round, genomes: Genomes) -> None:
     from mqtc.running.spread import spreading
 
     places = enumerate(genomes.places.tolist())
-    tasks = ((row, genomes.shelf.packed(at), bool(genomes.are_reads[at])) for row, at in places)
+    tasks = ((row, genomes.store.packed(at), bool(genomes.are_reads[at])) for row, at in places)
     with spreading(context.executor, 1, _project, _Reference(own.reference())) as spread:
         for ended in spread.answers(tasks):
             for (member, _, _), row in ended:

@@ -68,7 +68,7 @@ class SparsePairs:
         is_hasty = draft.cause is not None
         effort = (_LEAST_DRAWS, False) if is_hasty else (self._draws, True)
         report = None if is_hasty else self._report
-        (near, (_, paper_score, paper_error)), self._fit = self._run.rated(
+        (near, (_, paper_score, paper_error)), self._fit = self._run.scored(
             self._source, draft.shape.parents, effort, self._context.threads, report
         )
         scored = draft._replace(score=Score(*near), paper_score=paper_score)

@@ -65,7 +65,7 @@ pub fn count_columns<'py>(
 
 /// For each edge of a binary tree, whether some site bears it out.
 #[pyfunction]
-pub fn borne_out(
+pub fn supported_edges(
     py: Python,
     rows: Rows,
     parents: Parents,
@@ -74,7 +74,7 @@ pub fn borne_out(
     let alignment = rows.alignment()?;
     let tree = tree_from(&parents, alignment.sequences())?;
     let found = Watch::on(threads)
-        .run(py, |control| sites::borne_out(&tree, &alignment, control.until(None)))?;
+        .run(py, |control| sites::supported_edges(&tree, &alignment, control.until(None)))?;
     Ok(edges_of(&tree, &parents).map(|node| found[node]).collect())
 }
 

@@ -87,9 +87,9 @@ pub fn refine_by_votes(
         let is_finished = !halt.is_due();
         control.enter(Phase::Fit);
         let agreement = forest.agreement(&tree, control.with_grace(GRACE));
-        let rated = agreement.as_ref().map(|own| forest.rated(own, control.until(None)));
+        let scored = agreement.as_ref().map(|own| forest.scored(own, control.until(None)));
         let votes = agreement.map_or_else(|| vec![None; tree.nodes()], |own| own.votes);
-        Some((Fitted::new(&tree, coalescent::edges(&votes, is_posterior)), rated, is_finished))
+        Some((Fitted::new(&tree, coalescent::edges(&votes, is_posterior)), scored, is_finished))
     })?;
     match voted {
         Some(voted) => Ok((voted, raised)),

@@ -31,10 +31,10 @@ fn counting_error(cause: Failure) -> PyErr {
 /// Genomes that were put aside. Equal ones have one place.
 #[pyclass(module = "mqtc._core")]
 #[derive(Default)]
-pub struct Shelf(genomes::Shelf);
+pub struct SequenceStore(genomes::SequenceStore);
 
 #[pymethods]
-impl Shelf {
+impl SequenceStore {
     #[new]
     fn new() -> Self {
         Self::default()
@@ -89,9 +89,9 @@ const IS_OPEN: &str = "a round is not used after it is finished";
 #[pymethods]
 impl Round {
     #[new]
-    fn new(py: Python, shelf: &Shelf, places: Vec<usize>, blocks: usize) -> PyResult<Self> {
+    fn new(py: Python, store: &SequenceStore, places: Vec<usize>, blocks: usize) -> PyResult<Self> {
         let round = Watch::on(Some(1)).run(py, |control| {
-            genomes::Round::new(&shelf.0, places, blocks, control.until(None))
+            genomes::Round::new(&store.0, places, blocks, control.until(None))
         })?;
         Ok(Self(Some(round.map_err(counting_error)?)))
     }
@@ -111,13 +111,13 @@ impl Round {
     fn finish<'py>(
         &mut self,
         py: Python<'py>,
-        shelf: &Shelf,
+        store: &SequenceStore,
         threads: Option<usize>,
         report: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Survey<'py>> {
         let round = self.0.take().expect(IS_OPEN);
         let survey = Watch { threads, report }
-            .run(py, |control| round.finish(&shelf.0, control.until(None), 1.0))?
+            .run(py, |control| round.finish(&store.0, control.until(None), 1.0))?
             .map_err(counting_error)?;
         let blocks = survey.blocks.into_iter().map(|own| own.into_pairs().into_flattened());
         Ok((blocks.map(|own| own.into_pyarray(py)).collect(), survey.sizes, survey.unassembled))

@@ -29,7 +29,7 @@ mod _core {
 
     #[pymodule_export]
     use crate::alignments::{
-        between_columns, borne_out, count_columns, refine_by_likelihood, survey_columns,
+        between_columns, count_columns, refine_by_likelihood, supported_edges, survey_columns,
     };
     #[pymodule_export]
     use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
@@ -40,7 +40,7 @@ mod _core {
     #[pymodule_export]
     use crate::genes::{refine_by_votes, split_families, survey_genes};
     #[pymodule_export]
-    use crate::genomes::{Reference, Round, Shelf};
+    use crate::genomes::{Reference, Round, SequenceStore};
     #[pymodule_export]
     use crate::joining::join;
     #[pymodule_export]

@@ -93,7 +93,7 @@ impl Sparse {
 
     /// Any tree's cost, S(T) and error under the near weighting and under the paper's, and the
     /// fit of its leaves. `effort` has the quartets to draw, and whether the leaves are wanted.
-    fn rated(
+    fn scored(
         &self,
         py: Python,
         source: Source,
@@ -104,7 +104,7 @@ impl Sparse {
     ) -> PyResult<([[f64; 3]; 2], Vec<f64>)> {
         let (tree, sparse) = (tree_from(&tree, self.found.tree.leaves())?, &self.found.sparse);
         let (watch, (draws, with_leaves)) = (Watch { threads, report }, effort);
-        let (rated, cause) =
+        let (scored, cause) =
             source.run(py, &self.ledger, watch, Phase::Bounds, |measure, _, control| {
                 let halt = control.until(None);
                 let near = sparse.near_score(measure, &tree, draws, halt)?;
@@ -113,7 +113,8 @@ impl Sparse {
                     if with_leaves { sparse.leaves(measure, &tree, halt)? } else { Vec::new() };
                 Some(([near, uniform].map(|own| [own.cost, own.score, own.error]), leaves))
             })?;
-        cause.map_or_else(|| rated.ok_or_else(|| input_error("the measure gave no distances")), Err)
+        cause
+            .map_or_else(|| scored.ok_or_else(|| input_error("the measure gave no distances")), Err)
     }
 }
 

@@ -11,7 +11,7 @@ type Sets<const K: usize> = [u64; K];
 
 /// For the edge above each node: whether at some site its pairing of the four subtrees around it
 /// needs fewer changes than another pairing does. Of no use after a halt.
-pub fn borne_out(tree: &Tree, alignment: &Alignment, halt: Halt) -> Vec<bool> {
+pub fn supported_edges(tree: &Tree, alignment: &Alignment, halt: Halt) -> Vec<bool> {
     let forks = tree.forks_downward();
     let of_sites = match alignment.alphabet().letters().len() {
         4 => of_sites::<4>,

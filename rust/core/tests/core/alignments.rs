@@ -2,7 +2,7 @@ use mqtc_core::alignment::model::Model;
 use mqtc_core::alignment::{Alignment, Alphabet};
 use mqtc_core::control::Control;
 use mqtc_core::distances::columns::Columns;
-use mqtc_core::fit::sites::borne_out;
+use mqtc_core::fit::sites::supported_edges;
 use mqtc_core::refine::likelihood::{Refined, log_likelihood, refine};
 use mqtc_core::refine::unrooted::Unrooted;
 use mqtc_core::tree::{ANCHOR, Move, Tree};
@@ -90,12 +90,12 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn an_edge_is_borne_out_if_a_turn_costs_some_site_a_change(leaves in 4..14usize, sites in 1..70usize, seed: u64) {
+    fn an_edge_is_supported_if_a_turn_costs_some_site_a_change(leaves in 4..14usize, sites in 1..70usize, seed: u64) {
         let random = &mut Random::seed_from_u64(seed);
         let tree = Tree::random(leaves, random);
         let letters = evolved(&tree, b"ACGTACGTR-", sites, 0.03, random);
         let alignment = Alignment::new(&letters, sites, Alphabet::Dna);
-        let found = borne_out(&tree, &alignment, Control::default().until(None));
+        let found = supported_edges(&tree, &alignment, Control::default().until(None));
         for fork in tree.forks().filter(|&fork| fork != tree.top()) {
             let is_dearer = |clade: usize| {
                 let mut turned = tree.clone();

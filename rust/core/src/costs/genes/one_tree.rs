@@ -68,7 +68,7 @@ impl Forest {
     }
 
     /// The tree's exact cost, its S(T) from a small sample, and the standard error of that.
-    pub fn rated(&self, Agreement { costed, .. }: &Agreement, halt: Halt) -> [f64; 3] {
+    pub fn scored(&self, Agreement { costed, .. }: &Agreement, halt: Halt) -> [f64; 3] {
         let summed = bounds::can_sum(self, Some(QUICK)).then(|| bounds::summed(self, halt));
         let sampled = || bounds::Sample::default().bounds(self, costed, f64::INFINITY, halt);
         let bounds = summed.flatten().unwrap_or_else(sampled);

@@ -4,7 +4,7 @@
 //! of bits. Genomes that it serves badly go through a round of their own.
 
 mod scratch;
-mod shelf;
+mod store;
 mod stripes;
 
 use std::io;
@@ -14,7 +14,7 @@ use mqtc_compress::dna::Sequence;
 use mqtc_compress::dna::columns::{Offer, Reference};
 use rayon::prelude::*;
 
-pub use self::shelf::Shelf;
+pub use self::store::SequenceStore;
 use self::stripes::Stripes;
 use super::Counts;
 use crate::control::Halt;
@@ -79,16 +79,16 @@ impl Round {
     /// With several `blocks`, the counts are for resampling. Near groups then get no round of their
     /// own, since its blocks would not be those of the other pairs.
     pub fn new(
-        shelf: &Shelf,
+        store: &SequenceStore,
         places: Vec<usize>,
         blocks: usize,
         halt: Halt,
     ) -> Result<Self, Failure> {
-        let (order, stopped) = (shelf.best_first(&places), || halt.is_due());
+        let (order, stopped) = (store.best_first(&places), || halt.is_due());
         let mut reference = Reference::new(Sequence::new(b""), stopped)?;
         let (mut offers, mut first_words) = (vec![Offer::Known; places.len()], None);
         for &member in &order {
-            offers[member] = reference.offer(&shelf.genome(places[member])?, stopped)?;
+            offers[member] = reference.offer(&store.genome(places[member])?, stopped)?;
             first_words.get_or_insert(reference.words());
         }
         let words = (first_words.unwrap_or(0) / blocks).clamp(1, WIDEST_STRIPE);
@@ -113,11 +113,11 @@ impl Round {
     }
 
     /// Projects the genomes whose rows it has not been given, and counts. This is `share` of all work.
-    pub fn finish(self, shelf: &Shelf, halt: Halt, share: f64) -> Result<Survey, Failure> {
+    pub fn finish(self, store: &SequenceStore, halt: Halt, share: f64) -> Result<Survey, Failure> {
         let (count, each) = (self.places.len(), share / (3 * self.places.len()) as f64);
         (0..count).into_par_iter().try_for_each(|member| {
             if self.covers[member].get().is_none() {
-                let genome = shelf.genome(self.places[member])?;
+                let genome = store.genome(self.places[member])?;
                 self.keep(member, &self.reference.project(&genome, || halt.is_due())?)?;
             }
             halt.advance(each);
@@ -126,8 +126,8 @@ impl Round {
         let Self { places, order, offers, reference, stripes, covers, blocks } = self;
         drop(reference);
         let covers: Vec<_> = covers.into_iter().filter_map(OnceLock::into_inner).collect();
-        let is_reads = |member: usize| shelf.is_reads(places[member]);
-        let size = |own| if is_reads(own) { covers[own].columns } else { shelf.known(places[own]) };
+        let is_reads = |member: usize| store.is_reads(places[member]);
+        let size = |own| if is_reads(own) { covers[own].columns } else { store.known(places[own]) };
         let mut survey = Survey {
             blocks: (0..blocks).map(|_| Counts::new(count)).collect(),
             sizes: (0..count).map(size).collect(),
@@ -145,7 +145,7 @@ impl Round {
         groups.retain(|group| (2..count).contains(&group.len()));
         let again = |group: &Vec<usize>| {
             let own = group.iter().map(|&member| places[member]).collect();
-            Self::new(shelf, own, blocks, halt)?.finish(shelf, halt, each * group.len() as f64)
+            Self::new(store, own, blocks, halt)?.finish(store, halt, each * group.len() as f64)
         };
         let finer: Vec<_> = groups.par_iter().map(again).collect::<Result<_, _>>()?;
         groups.iter().zip(finer).for_each(|(group, own)| survey.replace(group, own));

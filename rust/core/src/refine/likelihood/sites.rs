@@ -64,19 +64,19 @@ impl<'a, const K: usize> Sites<'a, K> {
 
     /// Sorts the patterns by these rates of theirs, and gives each block the nearest of a few.
     pub fn with_rates(mut self, rates: &[f64]) -> Self {
-        let mut rated: Vec<_> = rates.iter().map(|rate| rate.ln()).zip(self.patterns).collect();
-        rated.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut scored: Vec<_> = rates.iter().map(|rate| rate.ln()).zip(self.patterns).collect();
+        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mean = |block: &[(f64, Pattern)]| {
             let total: f64 = block.iter().map(|(_, pattern)| pattern.count).sum();
             block.iter().map(|(log, pattern)| log * pattern.count / total).sum::<f64>()
         };
-        let logs: Vec<_> = rated.chunks(LANES).map(mean).collect();
+        let logs: Vec<_> = scored.chunks(LANES).map(mean).collect();
         let [least, most] = [logs.first(), logs.last()].map(|log| log.copied().unwrap_or(0.0));
         let step = (most - least).max(1e-9) / (CLASSES - 1) as f64;
         self.classes = logs.iter().map(|log| ((log - least) / step).round() as u8).collect();
         let rate = |class: usize| (least + step * class as f64).exp() as f32;
         self.rates = bytemuck::cast::<[f32; CLASSES], _>(std::array::from_fn(rate));
-        self.patterns = rated.into_iter().map(|(_, pattern)| pattern).collect();
+        self.patterns = scored.into_iter().map(|(_, pattern)| pattern).collect();
         let counts = |block: &[Pattern]| {
             Block(std::array::from_fn(|site| block.get(site).map_or(0.0, |own| own.count as f32)))
         };

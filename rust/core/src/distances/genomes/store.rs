@@ -11,7 +11,7 @@ use super::scratch::Scratch;
 
 /// Each different genome once, at a place of its own.
 #[derive(Default)]
-pub struct Shelf {
+pub struct SequenceStore {
     scratch: Scratch,
     entries: Vec<Entry>,
     by_fingerprint: FxHashMap<u64, Vec<usize>>,
@@ -25,7 +25,7 @@ struct Entry {
     fingerprint: u64,
 }
 
-impl Shelf {
+impl SequenceStore {
     /// Gives its place.
     pub fn add(&mut self, letters: &[u8], is_reads: bool) -> io::Result<usize> {
         let sequence = Sequence::new(letters);
