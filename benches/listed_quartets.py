@@ -9,7 +9,7 @@ import numpy as np
 from common import PeakMemory, duration, table, timed
 from random_trees import random_tree
 
-_PAIRINGS = np.array([(0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)])
+_TOPOLOGIES = np.array([(0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2)])
 
 
 def quartets(objects: int = 200, count: int = 200_000) -> None:
@@ -18,10 +18,10 @@ def quartets(objects: int = 200, count: int = 200_000) -> None:
             generator = np.random.default_rng(seed)
             truth, paths = random_tree(objects, generator, unit_lengths=True)
             fours = np.array([generator.choice(objects, 4, replace=False) for _ in range(count)])
-            u, v, w, x = np.moveaxis(fours[:, _PAIRINGS], 2, 0)
+            u, v, w, x = np.moveaxis(fours[:, _TOPOLOGIES], 2, 0)
             choices = (paths[u, v] + paths[w, x]).argmin(axis=1)
             choices[: count // 10] += generator.integers(1, 3, count // 10)
-            listed = np.take_along_axis(fours, _PAIRINGS[choices % 3], axis=1).tolist()
+            listed = np.take_along_axis(fours, _TOPOLOGIES[choices % 3], axis=1).tolist()
             costs = mqtc.QuartetCosts.from_weights(listed)
             memory = PeakMemory()
             seconds, result = timed(mqtc.solve, costs, seed=seed)

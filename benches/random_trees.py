@@ -13,14 +13,14 @@ def random_tree(
 
     That is the distribution which many random mutations of any one tree tend to.
     """
-    # Leaf 0 hangs above all the others. Each new leaf splits the edge above a random node.
+    # Leaf 0 is attached above all the others. Each new leaf splits the edge above a random node.
     children: dict[int, list[int]] = {0: [1]}
     slots = [(0, 0)]
     for leaf in range(2, count):
         parent, side = slots[generator.integers(len(slots))]
-        fork = count + leaf
-        children[fork], children[parent][side] = [children[parent][side], leaf], fork
-        slots += (fork, 0), (fork, 1)
+        internal = count + leaf
+        children[internal], children[parent][side] = [children[parent][side], leaf], internal
+        slots += (internal, 0), (internal, 1)
 
     order = list(children[0])
     for node in order:

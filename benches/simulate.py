@@ -14,7 +14,7 @@ from numpy.random import Generator
 
 State = TypeVar("State")
 Node = tuple["int | list[Node]", float]
-"""A leaf's number or a fork's children, and the length of the edge above."""
+"""A leaf's number or a node's children, and the length of the edge above."""
 
 # In this order, an exclusive or of 1 is a transition, and 3 less a base is its complement.
 _LETTERS = np.frombuffer(b"AGCT", np.uint8)

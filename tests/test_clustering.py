@@ -216,7 +216,7 @@ def test_a_new_measure_needs_one_row(monkeypatch, capsys):
 
 
 @pytest.mark.slow
-def test_copied_texts_get_a_truer_tree_than_by_nj_or_the_papers_pipeline():
+def test_copied_texts_get_a_more_accurate_tree_than_by_nj_or_the_papers_pipeline():
     lost = np.zeros(3)
     for truth, copies in (texts(50, depth, seed) for depth in (0.15, 0.8) for seed in range(3)):
         joined, paper = mqtc.nj(mqtc.ncd(copies, compressor="parse")), mqtc.solve(mqtc.ncd(copies))

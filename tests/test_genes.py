@@ -84,12 +84,14 @@ def test_individuals_count_only_in_quartets_of_four_species(seed):
 
 
 def shared_quartets(one, other):
-    """Each is met at two forks of both trees, whose three sides meet in a table of 3 by 3."""
+    """Each is met at two nodes of both trees, whose three sides meet in a table of 3 by 3."""
 
     def sides(tree):
         shape = tree._shape.unrooted()
         below = shape.sums(list(np.eye(len(tree))[[int(label) for label in tree.labels]]))
-        children = ([below[child] for child in shape.children[fork][:2]] for fork in shape.forks)
+        children = (
+            [below[child] for child in shape.children[node][:2]] for node in shape.internal_nodes
+        )
         return np.array([[a, b, 1 - a - b] for a, b in children])
 
     met = np.einsum("fal,gbl->abfg", sides(one), sides(other), optimize=True).astype(np.int64)

@@ -1,4 +1,4 @@
-"""The floors that import-linter cannot see: those of the Rust core, and hidden modules."""
+"""The layers that import-linter cannot see: those of the Rust core, and hidden modules."""
 
 import ast
 import pkgutil
@@ -9,27 +9,27 @@ import pytest
 from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
-FLOORS = "tuning block memory tree control alignment distances joining costs fit refine search"
-FLOORS = [*FLOORS.split(), "sparse", "scorer", "reference"]
+LAYERS = "tuning block memory tree control alignment distances joining costs fit refine search"
+LAYERS = [*LAYERS.split(), "sparse", "scorer", "reference"]
 
 
-def sources(floor):
+def sources(layer):
     return [
         path.read_text("utf-8").partition("#[cfg(test)]")[0]
         for path in CORE.rglob("*.rs")
-        if path.relative_to(CORE).parts[0].removesuffix(".rs") == floor
+        if path.relative_to(CORE).parts[0].removesuffix(".rs") == layer
     ]
 
 
-@pytest.mark.parametrize("floor", FLOORS)
-def test_a_floor_of_the_core_looks_only_down(floor):
-    paths = (path for text in sources(floor) for path in re.findall(r"crate::(\{.*?\}|\w+)", text))
-    used = {name for path in paths for name in re.findall(r"\w+", path)} & set(FLOORS)
-    assert sources(floor) and used <= set(FLOORS[: FLOORS.index(floor) + 1])
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_of_the_core_looks_only_down(layer):
+    paths = (path for text in sources(layer) for path in re.findall(r"crate::(\{.*?\}|\w+)", text))
+    used = {name for path in paths for name in re.findall(r"\w+", path)} & set(LAYERS)
+    assert sources(layer) and used <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-def test_every_module_of_the_core_has_a_floor():
-    assert {path.stem for path in CORE.iterdir()} == {"lib", *FLOORS}
+def test_every_module_of_the_core_has_a_layer():
+    assert {path.stem for path in CORE.iterdir()} == {"lib", *LAYERS}
 
 
 def test_the_search_names_no_kind_of_cost():

@@ -39,7 +39,7 @@ class QuartetClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     Attributes:
         labels_: The cluster of each sample.
-        children_, distances_: The two sides and the height of each fork, from the lowest up, as
+        children_, distances_: The two sides and the height of each merge, from the lowest up, as
             `AgglomerativeClustering` has them.
         result_: The `mqtc.Result`. Its tree can be cut again, drawn or saved.
     """

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mqtc._core import split_families, survey_genes
 from mqtc.base.arguments import StrPath, real_number
-from mqtc.base.errors import InputError, listed, located, note, quoted, warn, way_on
+from mqtc.base.errors import InputError, advice_or, listed, located, note, quoted, warn
 from mqtc.base.labels import is_no_name, look_alikes, matches, repeats
 from mqtc.io.identify import Kind, identify
 from mqtc.io.text.source import Source, is_folder, opened
@@ -105,7 +105,7 @@ class GeneRequest(NamedTuple):
                     others.append(file.name)
         with located(place):
             if not parts:
-                advice = way_on("use mqtc cluster")
+                advice = advice_or("use mqtc cluster")
                 raise InputError(f"this folder holds no trees; to compare its files, {advice}")
             if others:
                 warn(f"files that hold no trees were skipped: {listed(others)}")
@@ -190,7 +190,7 @@ def _report_contraction(tally: Counter[str], least: float) -> None:
 
 
 def _without_strand_marks(rows: Rows) -> Rows:
-    """MAFFT puts _R_ before the name of a sequence that it has turned round."""
+    """MAFFT puts _R_ before the name of a sequence that it has reversed."""
     known = set(rows.labels)
     marked = [name for name in rows.labels if name.startswith("_R_") and name[3:] in known]
     if not marked:

@@ -15,7 +15,7 @@ from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed, note, recording
 from mqtc.base.frames import frame
 from mqtc.base.labels import checked_labels, column_order
-from mqtc.base.provenance import Provenance, begun, carried_on, restored
+from mqtc.base.provenance import Provenance, derived_provenance, new_provenance, restored
 from mqtc.base.repair import Repairs, repair
 from mqtc.base.stored import check_version, packed, unpacked
 from mqtc.io import label_files
@@ -33,7 +33,7 @@ MatrixLike: TypeAlias = Any
 """A square array or nested list, a condensed vector, a frame, a distance matrix, or a path."""
 
 _PICKLE_VERSION = 3
-_AS_GIVEN = begun("precomputed", "distances as they were given")
+_AS_GIVEN = new_provenance("precomputed", "distances as they were given")
 
 
 class DistanceMatrix:
@@ -64,7 +64,7 @@ class DistanceMatrix:
             names = checked_labels(own_labels if labels is None else labels, len(array))
             repaired = repair(array, names, asked)
             earlier = values.provenance if isinstance(values, DistanceMatrix) else _AS_GIVEN
-            self._hold(*repaired, carried_on(earlier))
+            self._hold(*repaired, derived_provenance(earlier))
 
     def _hold(self, array: Floats, labels: tuple[str, ...], provenance: Provenance) -> None:
         array.flags.writeable = False
@@ -125,7 +125,7 @@ def adopt(
     matrix = DistanceMatrix.__new__(DistanceMatrix)
     with recording():
         repaired = repair(array, checked_labels(labels, len(array)), asked or Repairs())
-        matrix._hold(*repaired, carried_on(provenance))
+        matrix._hold(*repaired, derived_provenance(provenance))
     return matrix
 
 

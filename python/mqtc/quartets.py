@@ -28,7 +28,7 @@ _TOPOLOGIES = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
 
 
 class QuartetCosts:
-    """A cost for each way uv|wx of pairing each four objects.
+    """A cost for each quartet topology uv|wx of each four objects.
 
     `costs` is a dense array. With shape (C(n,4), 3), its rows are the quartets a < b < c < d in
     the order of `itertools.combinations`, and its columns ab|cd, ac|bd and ad|bc. With shape

@@ -49,7 +49,7 @@ class Result:
 
     Attributes:
         tree: The `Tree`.
-        score: Its S(T): 1 if it pairs every four objects in their best way, 0 if in their worst.
+        score: Its S(T): 1 if it has the cheapest topology of every quartet, and 0 if the worst.
         cost: The summed cost of its quartets.
         score_error: The standard error of `score`; 0 unless that was estimated from a sample.
         paper_score: Where `cluster` used the near weighting, the tree's S(T) under the paper's.
@@ -59,12 +59,12 @@ class Result:
         posterior: Whether the support of edges is their local posterior probability.
         optimal: Whether the tree is proved best, by exhaustive search or by S(T) = 1.
         stopped_by: "optimal", "agreement", "patience", "target", "time_limit" or "interrupted".
-            Without a matrix, "passes" once all of them are made.
+            The sparse search and a refinement may also end with "passes", once all are made.
         method: The search that was asked for.
         weighting: The costs that `score` and `cost` refer to: the paper's "uniform", or "near".
         seed: The seed that repeats this run.
         trees_examined: Local optima for the default search, and mutated trees for the paper's.
-        seconds: The time of the search.
+        seconds: The time of the search, with any refinement and bootstrap, but not of measuring.
         history: A `Step` for each improvement.
         accepted_mutations: For the paper's searches, how many of each length improved the tree.
         rejected_mutations: The same for those that did not.

@@ -104,7 +104,7 @@ COUNTS = pd.DataFrame(RANDOM.poisson(20, (40, 5)), [f"OTU_{n}" for n in range(40
 
 
 @pytest.mark.parametrize(
-    ("table", "flag", "mended"),
+    ("table", "flag", "fixed"),
     [
         (FRAME.assign(b=FRAME.b * 1000), "'b' makes nearly all.*--scale", {"scale": True}),
         (pd.concat([FRAME, FRAME.sum().to_frame("Total").T]), "--ignore", {"ignore": "Total"}),
@@ -113,10 +113,10 @@ COUNTS = pd.DataFrame(RANDOM.poisson(20, (40, 5)), [f"OTU_{n}" for n in range(40
     ],
     ids=range(4),
 )
-def test_a_doubt_names_the_flag_that_mends_it(table, flag, mended):
+def test_a_doubt_names_the_flag_that_fixes_it(table, flag, fixed):
     with pytest.warns(InputWarning, match=flag):
         mqtc.distances(table)
-    assert not mqtc.distances(table, **mended).provenance["warnings"]
+    assert not mqtc.distances(table, **fixed).provenance["warnings"]
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def test_labels_groups_and_titles_appear_as_typed(tmp_path, figure):
 
 
 def outlines(figure):
-    """The turned rectangle around each text, in pixels."""
+    """The rotated rectangle around each text, in pixels."""
     renderer = FigureCanvasAgg(figure).get_renderer()
     for text in figure.axes[0].texts:
         angle, anchor = (
@@ -172,7 +172,7 @@ def test_the_text_tree_shows_support_groups_and_wide_spaces():
     )
 
 
-def test_the_text_of_a_ladder_is_held_once():
+def test_the_text_of_a_caterpillar_is_held_once():
     tree = mqtc.Tree.from_newick(caterpillar(3000))
     tracemalloc.start()
     size, peak = sys.getsizeof(tree.to_text()), tracemalloc.get_traced_memory()[1]
@@ -180,7 +180,7 @@ def test_the_text_of_a_ladder_is_held_once():
     assert peak < 1.2 * size
 
 
-def test_forks_of_one_depth_stand_in_one_column_whatever_their_support():
+def test_nodes_of_one_depth_stand_in_one_column_whatever_their_support():
     text = mqtc.Tree.from_newick("((a,b)1,((c,d)0.5,(e,f))0.99);").to_text(support=True)
     assert {line.index("┬") for line in text.splitlines() if "┬" in line} == {7, 14}
 

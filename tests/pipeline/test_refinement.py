@@ -67,7 +67,7 @@ def outbreak(sites):
 
 
 @pytest.mark.parametrize("options", [{}, {"refine": False}, {"metric": "substitutions"}], ids=str)
-def test_an_edge_that_no_site_bears_out_has_little_support(options):
+def test_an_edge_that_no_site_supports_has_little_support(options):
     support = mqtc.cluster(outbreak(3000), **options).tree.support
     assert support.pop(frozenset({"t0", "t1"})) > 0.9 and max(support.values()) <= 0.5
 

@@ -48,7 +48,7 @@ def test_digits_keep_their_classes():
 
 
 def test_additive_distances_give_their_tree_and_its_lengths():
-    # Each column is an edge of a ladder, so the cityblock distances are its paths.
+    # Each column is an edge of a caterpillar tree, so the cityblock distances are its paths.
     count, random = 700, np.random.default_rng(0)
     rungs, steps = random.uniform(1, 2, count), random.uniform(1, 2, count)
     result = sparse(np.c_[np.diag(rungs), np.tri(count) * steps], metric="cityblock")

@@ -32,7 +32,7 @@ def test_bionj_gives_back_an_additive_tree():
     assert np.allclose(path_lengths(mqtc.bionj(values)), values)
 
 
-def test_compare_rates_each_tree_against_ours(file):
+def test_compare_scores_each_tree_against_ours(file):
     own = file(mqtc.upgma(MAMMALS).to_newick(), "own.nwk")
     table = mqtc.compare(MAMMALS, trees=[own], seed=1)
     assert [row.method for row in table] == ["mqtc", "nj", "bionj", "upgma", str(own)]

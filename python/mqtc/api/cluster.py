@@ -83,7 +83,8 @@ def cluster(
             `one_order`, `raw`, `metric="ncd"`, `target` or a `method` of the paper is given.
         refine: Whether the tree of aligned DNA or proteins is refined by likelihood, which gives
             it the likelihood's lengths and local support; and that of gene trees by their weighted
-            votes. The paper's pipeline is never refined.
+            votes. A refined tree is no longer the quartet optimum, and the paper's pipeline is
+            never refined.
         bootstrap: How often the columns of an alignment or a table, or blocks of those of genomes,
             are resampled. The support of an edge is then the share of the replicates that have it.
         pairs: "all" measures every pair. "sparse" measures a few hundred for each object, so
@@ -99,7 +100,7 @@ def cluster(
         save_matrix: A path or several, to which the distances are written before the search.
         save_counts: As for `distances`.
         seed, threads, progress, executor, posterior: As for `solve`.
-        method, time_limit, target, stop, patience, runs, start: As for `solve`. They bear on
+        method, time_limit, target, stop, patience, runs, start: As for `solve`. They apply to
             the search, and the time limit on refining and resampling too, but not on measuring.
 
     Raises:

@@ -47,7 +47,7 @@ def distances(
         data: Objects in any form that `ncd` takes. Or an alignment. Or a table with a row of
             numbers for each: an array, a nested list, a frame, or the path of a CSV file.
         labels: Names for the objects, in place of their own.
-        metric: "columns" for aligned sequences; "substitutions" a site between nucleotide
+        metric: "columns" for aligned sequences; "substitutions" per site between nucleotide
             sequences, whatever their strand or the order of their contigs; "ncd" with its
             defaults; or "log-ncd", the logarithm of the cross parse's. For a table "euclidean",
             "cosine", "correlation", "cityblock", "hamming", "jaccard", "braycurtis", or any other

@@ -33,8 +33,8 @@ def score(
             may be a few times as large.
 
     Returns:
-        A number from 0, if the tree pairs every four objects in their worst way, to 1, if in
-        their best.
+        A number from 0, if the tree has the most expensive topology of every quartet, to 1, if it
+        has the cheapest.
 
     Examples:
         >>> four = [[0, 1, 4, 4], [1, 0, 4, 4], [4, 4, 0, 1], [4, 4, 1, 0]]

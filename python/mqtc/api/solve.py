@@ -41,12 +41,15 @@ def solve(
 ) -> Result:
     """Finds the unrooted binary tree whose quartets cost least.
 
+    This is the paper's objective. The default search for it is our own, and `method="metropolis"`
+    is the paper's.
+
     Args:
         problem: A square array or nested list, a condensed vector, a pandas frame, a distance
             matrix, `QuartetCosts`, or the path of distances, quartets or gene trees.
         labels: Names for the objects, in place of the problem's own or "0", "1", ….
         weighting: The paper's "uniform" costs, or "near" to count quartets of near pairs most.
-            That gives truer trees where far distances are the noisy ones, as between sequences.
+            That is more accurate where far distances are the noisy ones, as between sequences.
         method: "auto", the paper's "metropolis" or "hillclimb", or "exact" for a proof.
         seed: With no time limit, one seed gives one tree, whatever the number of threads.
         threads: All cores by default.

@@ -1,1 +1,1 @@
-"""What every floor needs: errors, checks of arguments and arrays, labels and limits."""
+"""What every layer needs: errors, checks of arguments and arrays, labels and limits."""

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.base.errors import InputError, quoted, way_on
+from mqtc.base.errors import InputError, advice_or, quoted
 from mqtc.base.limits import check_objects
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -21,7 +21,7 @@ def not_square(rows: int, columns: int) -> InputError:
     return InputError(
         f"the table is not square: it has {rows:,} rows of {columns:,} values. If these are "
         "observations, "
-        + way_on("give them to mqtc cluster or mqtc.distances, or to SciPy's pdist")
+        + advice_or("give them to mqtc cluster or mqtc.distances, or to SciPy's pdist")
     )
 
 

@@ -37,7 +37,7 @@ class MissingExtraError(ImportError):
 
 _place: ContextVar[str] = ContextVar("place", default="")
 _record: ContextVar[list[str] | None] = ContextVar("record", default=None)
-_way_on: ContextVar[str] = ContextVar("way_on", default="")
+_advice: ContextVar[str] = ContextVar("advice", default="")
 _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
@@ -58,16 +58,16 @@ def located(place: str) -> Iterator[None]:
 @contextmanager
 def advising(advice: str) -> Iterator[None]:
     """Gives errors about the wrong kind of data this advice, unless it is empty."""
-    token = _way_on.set(advice)
+    token = _advice.set(advice)
     try:
         yield
     finally:
-        _way_on.reset(token)
+        _advice.reset(token)
 
 
-def way_on(usual: str) -> str:
+def advice_or(usual: str) -> str:
     """The usual advice names another command, which is no help where an option is at fault."""
-    return _way_on.get() or usual
+    return _advice.get() or usual
 
 
 def placed(message: str) -> str:
@@ -106,7 +106,7 @@ def recorded() -> list[str]:
 
 
 @contextmanager
-def unheard() -> Iterator[list[str]]:
+def withheld_warnings() -> Iterator[list[str]]:
     """Gathers the warnings of a block instead of giving them."""
     withheld: list[str] = []
     token = _withheld.set(withheld)
@@ -117,9 +117,9 @@ def unheard() -> Iterator[list[str]]:
 
 
 @contextmanager
-def on_trial() -> Iterator[None]:
+def tentatively() -> Iterator[None]:
     """Gives the warnings of a block only if it ends without an exception."""
-    with unheard() as withheld:
+    with withheld_warnings() as withheld:
         yield
     place = _place.get()
     for message in withheld:

@@ -37,13 +37,13 @@ class Provenance(Mapping[str, Any]):
         return Provenance, (self._facts,)
 
 
-def begun(measure: str, description: str, **more: Any) -> Provenance:
+def new_provenance(measure: str, description: str, **more: Any) -> Provenance:
     """That of something which is being made now."""
     facts = {"version": VERSION, "measure": measure, "description": description, **more}
-    return carried_on(facts | {"warnings": ()})
+    return derived_provenance(facts | {"warnings": ()})
 
 
-def carried_on(earlier: Mapping[str, Any], **more: Any) -> Provenance:
+def derived_provenance(earlier: Mapping[str, Any], **more: Any) -> Provenance:
     """That of something which is being made now from an earlier thing."""
     warnings = dict.fromkeys([*earlier["warnings"], *recorded()])
     return Provenance({**earlier, **more, "version": VERSION, "warnings": warnings})

@@ -137,8 +137,8 @@ def _epilog(*commands: str) -> str:
     examples = "".join(f"  mqtc {name} {_COMMANDS[name].example}\n" for name in commands)
     return (
         f"examples:\n{examples}\n"
-        "S(T) says how well a tree fits: 1 if it pairs every four objects in their best\n"
-        "way, and 0 if in their worst. It is not the chance that the tree is true."
+        "S(T) says how well a tree fits: 1 if it has the best topology for every four\n"
+        "objects, and 0 if the worst. It is not the probability that the tree is true."
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import survey_columns
-from mqtc.base.errors import InputError, listed, on_trial, warn
+from mqtc.base.errors import InputError, listed, tentatively, warn
 from mqtc.base.labels import distinct
 from mqtc.base.limits import MOST_WITHOUT_A_MATRIX, too_many
 from mqtc.io.alignments import letters
@@ -72,10 +72,10 @@ def _of_sequences(records: Records, threads: int | None) -> Rows | None:
     if not is_meant or not all(map(letters.are_valid, filled)):
         return None
     records = records._replace(rows=[row or b"-" * sites for row in records.rows])
-    records.check_lengths(way_on=_IF_UNALIGNED)
+    records.check_lengths(advice=_IF_UNALIGNED)
     if gapped:
         return _reviewed(_checked(records), threads)
-    with suppress(InputError), on_trial():
+    with suppress(InputError), tentatively():
         found = _checked(records)
         if not _speaks_for_itself(found, threads):
             raise InputError

@@ -14,7 +14,7 @@ import numpy as np
 from mqtc._core import Problem as CoreProblem
 from mqtc.base.arguments import one_of
 from mqtc.base.arrays import resembles_distances, square_copy
-from mqtc.base.errors import InputError, on_trial, quoted, warn
+from mqtc.base.errors import InputError, quoted, tentatively, warn
 from mqtc.data.dataset import Loading, OpenFile
 from mqtc.data.problem import Problem
 from mqtc.io import label_files
@@ -146,7 +146,7 @@ def distances_in(source: Source, format: str) -> Found | None:
         and len(re.findall(r"[^\s,;|]+|[,;|\t]", source.head[-1])) < len(source.head) - 100
     ):
         return None
-    with suppress(InputError), on_trial():
+    with suppress(InputError), tentatively():
         found = Request().found_in(source, format)
         # A table of observations can be square by chance, and any two of its rows may be.
         is_part = len(found.values) < (3 if source.head[3:] else 2)

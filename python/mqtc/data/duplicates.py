@@ -18,7 +18,7 @@ class Duplicates(NamedTuple):
     originals: Sequence[int]
     """For each row, the first that is the same."""
     kept: list[int]
-    """Two of each object, so that the edge to its copies is judged like any other."""
+    """Two of each object, so that the edge to its copies is scored like any other."""
     beside: dict[int, list[int]]
     """The other rows, by their original."""
 
@@ -46,9 +46,9 @@ class Duplicates(NamedTuple):
         rows[kept] = kept[of_kept]
         for first, others in self.beside.items():
             group, known = np.array([first, *others], np.uint32), min(len(others), each)
-            turns = (np.arange(len(group))[:, None] + np.arange(1, known + 1)) % len(group)
+            rotations = (np.arange(len(group))[:, None] + np.arange(1, known + 1)) % len(group)
             rows[group, known:] = rows[first, : each - known].copy()
-            rows[group, :known] = group[turns]
+            rows[group, :known] = group[rotations]
         return rows
 
     def put_back(self, shape: Shape) -> Shape:
@@ -57,13 +57,13 @@ class Duplicates(NamedTuple):
         if not added:
             return shape
         values = {name: 0.0 if name == "bootstrap" else _NO_EVIDENCE for name in shape.values}
-        number = [*self.kept, *(fork + added for fork in shape.forks)]
+        number = [*self.kept, *(node + added for node in shape.internal_nodes)]
         edges = [
             own._replace(one=number[own.one], other=number[own.other]) for own in shape.edges()
         ]
         unused = number[-1] + 1
         for place, leaf in enumerate(self.kept):
-            # Pairing from the front and adding at the back keeps the new part shallow.
+            # Joining from the front and adding at the back keeps the new part shallow.
             nodes = [leaf, *self.beside.get(leaf, ())]
             for first in range(0, 2 * len(nodes) - 2, 2):
                 for node in nodes[first : first + 2]:
@@ -72,4 +72,4 @@ class Duplicates(NamedTuple):
                 unused += 1
             if nodes[1:]:
                 edges[place] = edges[place]._replace(one=nodes[-1], values=values)
-        return Shape.hung(shape.leaves + added, edges, number[-1])
+        return Shape.rooted_at(shape.leaves + added, edges, number[-1])

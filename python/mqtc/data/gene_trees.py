@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from mqtc._core import Problem as CoreProblem
 from mqtc._core import refine_by_votes
-from mqtc.base.errors import InputError, listed, unheard, warn
-from mqtc.base.provenance import begun
+from mqtc.base.errors import InputError, listed, warn, withheld_warnings
+from mqtc.base.provenance import new_provenance
 from mqtc.context import Context
 from mqtc.data.dataset import (
     UNKNOWN_SCORE,
@@ -86,7 +86,7 @@ class GeneTrees(Problem):
     @property
     def provenance(self) -> Mapping[str, Any]:
         count, weighted = (self.genes.depths == 0).sum(), "weighted " * bool(self.genes.weights)
-        return begun("quartets", f"of {count:,} {weighted}gene trees")
+        return new_provenance("quartets", f"of {count:,} {weighted}gene trees")
 
     def _new_core(self) -> CoreProblem:
         return CoreProblem.of_genes(self.genes, self.posterior)
@@ -132,7 +132,7 @@ def _are_trees(value: Any) -> bool:
 
 
 def _hold_trees(files: list[File]) -> bool:
-    """Whether most of several files are gene trees, as judged by a few."""
+    """Whether most of several files are gene trees, as a sample of them tells."""
     sample = files[:: len(files) // _FILES_SAMPLED + 1] if files[1:] else []
     trees = [file.name for file in sample if _holds_trees(file)]
     if 0 < 2 * len(trees) <= len(sample):
@@ -146,7 +146,7 @@ def _hold_trees(files: list[File]) -> bool:
 def _holds_trees(file: File) -> bool:
     if sequences.is_named(file.name):
         return False
-    with suppress(InputError, OSError), unheard():
+    with suppress(InputError, OSError), withheld_warnings():
         source = file.open()
         # Programs can begin like Newick too, so it has to parse.
         return Kind.TREES in identify(source).kinds and len(gene_files.read(source, 0).labels) > 3

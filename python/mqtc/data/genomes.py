@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import SequenceStore
-from mqtc.base.errors import InputError, listed, on_trial, warn
+from mqtc.base.errors import InputError, listed, tentatively, warn
 from mqtc.base.labels import checked_labels, distinct
 from mqtc.data.dataset import Dataset, Loading, places_of
 from mqtc.data.measurable import Measurable
@@ -47,7 +47,7 @@ class Genomes(Measurable):
                 raise _NoGenomeError
             return found
 
-        with suppress(_NoGenomeError), on_trial():
+        with suppress(_NoGenomeError), tentatively():
             found = _stored(map(checked, each_object(files, per, "auto")))
             return replace(found, files=places_of(files))
         return None

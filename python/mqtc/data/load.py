@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, located, way_on
+from mqtc.base.errors import InputError, advice_or, located
 from mqtc.data.dataset import Dataset, Loading, OpenFile, places_of
 from mqtc.data.distances import distances_in, request_in
 from mqtc.io.identify import Form, Kind
@@ -74,7 +74,7 @@ def _from_paths(loading: Loading) -> Dataset:
     if found := _first(kind.of_files(files, per, loading) for kind in loading.kinds):
         return found
     raise InputError(
-        f"distances stand in one file, and {len(files):,} were given; {way_on('name that file')}"
+        f"distances come in one file, and {len(files):,} were given; {advice_or('name that file')}"
     )
 
 

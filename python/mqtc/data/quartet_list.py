@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mqtc._core import Problem as CoreProblem
-from mqtc.base.provenance import begun
+from mqtc.base.provenance import new_provenance
 from mqtc.data.dataset import Loading, OpenFile
 from mqtc.data.problem import Problem, refuse_repairs
 from mqtc.io.identify import Kind
@@ -38,7 +38,7 @@ class QuartetList(Problem):
 
     @property
     def provenance(self) -> Mapping[str, Any]:
-        return begun("quartets", "as they were listed")
+        return new_provenance("quartets", "as they were listed")
 
     @property
     def offset(self) -> float:

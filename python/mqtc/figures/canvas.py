@@ -33,7 +33,7 @@ from mqtc.shapes.shape import Shape
 from mqtc.shapes.support import caption
 
 _MARGIN, _CLEARANCE = 12.0, 0.5
-# Steps back along its edge and to its side from a fork, in halves of a text. Ahead is in the fork.
+# Steps back along its edge and to its side from a node, in halves of a text. Ahead are branches.
 _PLACES = ((1, 1), (1, -1), (-1, 0), (1.5, 1), (1.5, -1), (-1.5, 0), (2, 1), (2, -1), (-2, 0))
 _DPI, _MOST_PIXELS = 200, 3200
 _MORE_SCRIPTS = ("Noto Sans CJK", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi")
@@ -128,18 +128,18 @@ class Canvas:
         self.include(outlines)
 
     def notes(self, texts: Iterable[tuple[str, Floats, Floats]], size: float) -> None:
-        """Writes each text beside a fork, given with the direction of the edge that leads to it.
+        """Writes each text beside a node, given with the direction of the edge that leads to it.
 
         It takes the first place that is clear of lines, labels and earlier texts, or is left out.
         """
         if not (texts := list(texts)):
             return
         room = Room(self._ink, self._bounds(), 10 * size)
-        for text, fork, along in texts:
+        for text, node, along in texts:
             half = np.array([text_width(text, size), 0.8 * size]) / 2 + _CLEARANCE
             across = np.array([-along[1], along[0]]) * (-1 if along[0] < 0 else 1)
             back, aside = (way * (abs(way) @ half + 1) for way in (-along, across))
-            places = [fork + far * back + wide * aside for far, wide in _PLACES]
+            places = [node + far * back + wide * aside for far, wide in _PLACES]
             place = next((own for own in places if not room.box(own, half).any()), None)
             if place is None:
                 self._notes_left_out += 1
@@ -169,7 +169,7 @@ class Canvas:
     def label(
         self, text: str, start: ArrayLike, angle: float, size: float, colour: str = INK
     ) -> None:
-        """Writes outward from a point, turned so as never to be upside down."""
+        """Writes outward from a point, rotated so as never to be upside down."""
         x, y = np.asarray(start)
         direction = np.array([np.cos(angle), np.sin(angle)])
         is_flipped = direction[0] < -1e-9 or direction[1] == -1

@@ -49,11 +49,11 @@ def draw(
 def _dendrogram(
     canvas: Canvas, shape: Shape, of_leaves: Floats, width: float, style: Style, size: float
 ) -> None:
-    """Leaves end at the matrix, and a fork stands one step behind its deepest child."""
-    steps, ys = np.zeros(shape.root + 1), np.append(of_leaves, np.zeros(len(shape.forks)))
-    for fork in shape.forks:
-        children = shape.children[fork]
-        steps[fork], ys[fork] = steps[children].max() + 1, ys[[children[0], children[-1]]].mean()
+    """Leaves end at the matrix, and a node stands one step behind its deepest child."""
+    steps, ys = np.zeros(shape.root + 1), np.append(of_leaves, np.zeros(len(shape.internal_nodes)))
+    for node in shape.internal_nodes:
+        children = shape.children[node]
+        steps[node], ys[node] = steps[children].max() + 1, ys[[children[0], children[-1]]].mean()
     xs = -0.3 * size - width * steps / steps.max()
     elbows = [
         np.array([(xs[node], ys[node]), (xs[parent], ys[node]), (xs[parent], ys[parent])])
@@ -65,8 +65,8 @@ def _dendrogram(
         linewidths=max(min(size / 9, 100 / shape.leaves), 0.3),
     )
     texts, small = support_texts(shape, style).items(), max(0.5 * size, 4)
-    forks, rightward = np.stack([xs, ys], axis=1), np.array([1.0, 0.0])
-    canvas.notes(((text, forks[node], rightward) for node, text in texts), small)
+    points, rightward = np.stack([xs, ys], axis=1), np.array([1.0, 0.0])
+    canvas.notes(((text, points[node], rightward) for node, text in texts), small)
 
 
 def _cells(canvas: Canvas, matrix: Floats, shown: NDArray[np.intp], side: float) -> None:

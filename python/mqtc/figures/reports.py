@@ -24,14 +24,14 @@ _WEIGHTINGS = {
     "near": "Near: four objects count most where they are two near pairs.",
 }
 _MEANING = (
-    "This says how well the tree fits the data: 1 if it pairs every four objects in their best "
-    "way, and 0 if in their worst. It is not the chance that the tree is true."
+    "This says how well the tree fits the data: 1 if it has the best topology for every four "
+    "objects, and 0 if the worst. It is not the probability that the tree is true."
 )
 _SUPPORTS = {
-    "bootstrap": "The share of {replicates:,} replicates, each with its columns drawn anew, whose "
+    "bootstrap": "The share of {replicates:,} replicates, each with its columns resampled, whose "
     "quartet tree has the edge. This is the careful choice: 0.7 or more is seldom chance.",
-    "local": "The edge's share in the likelihood of the three ways to pair the subtrees around "
-    "it, lowered beside edges in doubt. Trust 0.95 or more; 1/3 means no evidence.",
+    "local": "The edge's share in the likelihood of its three resolutions, as in aBayes, and "
+    "lowered beside edges in doubt. Trust 0.95 or more; 1/3 means no evidence.",
     "quartets": "The share of the quartets around an edge that agree with it. This is no "
     "bootstrap, and 1/3 means no evidence.",
 }
@@ -83,7 +83,7 @@ def headed(
         report.append(("Pairs", f"Not all were measured, but {provenance['pairs']:,}. {sampled}"))
     if "refinement" in provenance:
         changed = "It is therefore not the tree of the best S(T)."
-        changed += " Lengths are substitutions a site." * _is_by_likelihood(run)
+        changed += " Lengths are substitutions per site." * _is_by_likelihood(run)
         report.append(("Refinement", f"By {provenance['refinement']}. {changed}"))
     unproved = f"Not proved best, so a better tree may exist. The search ended: {_reason(run)}."
     if run["optimal"] or "refinement" not in provenance:

@@ -21,20 +21,20 @@ _OPENING = 0.03
 def places(shape: Shape, to_scale: bool) -> tuple[Floats, Floats]:
     """Each node's depth, and its row among the leaves, with small clades before large ones.
 
-    Without lengths, the leaves are level and a fork stands one step behind its deepest child.
+    Without lengths, the leaves are level and a node stands one step behind its deepest child.
     """
     depths, rows = np.zeros(shape.root + 1), np.zeros(shape.root + 1)
     lengths, firsts = shape.usable_lengths(), [0] * (shape.root + 1)
-    for fork in reversed(shape.forks):
-        first = firsts[fork]
-        for child in sorted(shape.children[fork], key=shape.sizes.__getitem__):
+    for node in reversed(shape.internal_nodes):
+        first = firsts[node]
+        for child in sorted(shape.children[node], key=shape.sizes.__getitem__):
             firsts[child], first = first, first + shape.sizes[child]
-            depths[child] = depths[fork] + lengths[child]
+            depths[child] = depths[node] + lengths[child]
     rows[: shape.leaves], steps = firsts[: shape.leaves], np.zeros(shape.root + 1)
-    for fork in shape.forks:
-        children = shape.children[fork]
-        rows[fork] = (rows[children].min() + rows[children].max()) / 2
-        steps[fork] = steps[children].max() + 1
+    for node in shape.internal_nodes:
+        children = shape.children[node]
+        rows[node] = (rows[children].min() + rows[children].max()) / 2
+        steps[node] = steps[children].max() + 1
     return depths if to_scale else steps.max() - steps, rows
 
 
@@ -80,9 +80,9 @@ def draw(labels: Sequence[str], shape: Shape, style: Style, is_circular: bool) -
     for leaf in named.tolist():
         start = point((rim if is_aligned else depths[leaf]) + gap, rows[leaf])
         canvas.label(labels[leaf], start, -turn * rows[leaf], size)
-    forks = ((text, depths[node], rows[node]) for node, text in support_texts(shape, style).items())
+    texts = ((text, depths[node], rows[node]) for node, text in support_texts(shape, style).items())
     notes = (
-        (t, point(depth, row), point(depth + 1, row) - point(depth, row)) for t, depth, row in forks
+        (t, point(depth, row), point(depth + 1, row) - point(depth, row)) for t, depth, row in texts
     )
     canvas.notes(notes, max(0.6 * size, 4.5))
     if style.to_scale and shape.has_lengths:

@@ -54,8 +54,8 @@ class Style:
     def edge_colours(self, shape: Shape) -> list[str]:
         """For each node, the colour of the group that all its leaves are in, if there is one."""
         groups = list(self.groups)
-        for fork in shape.forks:
-            below = {groups[child] for child in shape.children[fork]}
+        for node in shape.internal_nodes:
+            below = {groups[child] for child in shape.children[node]}
             groups.append(below.pop() if len(below) == 1 else None)
         return [INK if group is None else self.looks[group][0] for group in groups]
 
@@ -79,7 +79,7 @@ def support_texts(shape: Shape, style: Style) -> dict[int, str]:
     """What to write on each inner edge: a share to two digits, or a percentage to three."""
     known = (
         node
-        for node in reversed(shape.forks[:-1])
+        for node in reversed(shape.internal_nodes[:-1])
         if style.support and not np.isnan(shape.support[node])
     )
     # Those of the largest clades come first, and so are kept where there is no room for all.

@@ -13,7 +13,7 @@ from mqtc.shapes.support import AS_READ, caption
 def outline(shape: Shape, labels: Sequence[str], style: Style) -> str:
     # A deep tree's text grows as the square of its leaves, so it is held once, and grown in place.
     text, supports = "", support_texts(shape, style)
-    # All inner edges are equally long, so that the forks of one depth stand in one column.
+    # All inner edges are equally long, so that the nodes of one depth stand in one column.
     width = 1 + max(map(len, supports.values()), default=0)
     # A node, what stands left of its first line, and what stands left of its later ones.
     pending = [(shape.root, "", "")]

@@ -57,11 +57,11 @@ def draw(labels: Sequence[str], shape: Shape, style: Style) -> Figure:
 
 
 def _centred(shape: Shape) -> Shape:
-    """The tree hung from a fork that has no more than half of the leaves on any side."""
+    """The tree rooted at a node that has no more than half of the leaves on any side."""
     if shape.leaves < 4:
         return shape
-    centre = next(fork for fork in shape.forks if 2 * shape.sizes[fork] > shape.leaves)
-    return Shape.hung(shape.leaves, shape.edges(), centre)
+    centre = next(node for node in shape.internal_nodes if 2 * shape.sizes[node] > shape.leaves)
+    return Shape.rooted_at(shape.leaves, shape.edges(), centre)
 
 
 def _equal_angles(shape: Shape, style: Style) -> tuple[Floats, Floats]:
@@ -83,12 +83,12 @@ def _slides(shape: Shape, points: Floats, directions: Floats, room: float) -> Fl
     slides = np.zeros(shape.leaves)
     if shape.leaves < 5:
         return slides
-    for fork in shape.forks:
-        children = shape.children[fork]
-        around = [*children, children[0]] if fork == shape.root else children
+    for node in shape.internal_nodes:
+        children = shape.children[node]
+        around = [*children, children[0]] if node == shape.root else children
         for before, after in pairwise(around):
             # The two paths that bound the gap between neighbouring leaves.
-            one, other = _rim(shape, fork, before, -1), _rim(shape, fork, after, 0)
+            one, other = _rim(shape, node, before, -1), _rim(shape, node, after, 0)
             for leaf, path, side in ((one[-1], other, 1), (other[-1], one, -1)):
                 along = directions[leaf]
                 across = side * np.array([-along[1], along[0]])
@@ -103,9 +103,9 @@ def _slides(shape: Shape, points: Floats, directions: Floats, room: float) -> Fl
     return slides
 
 
-def _rim(shape: Shape, fork: int, child: int, end: int) -> list[int]:
-    """The path from a fork through a child to its first or last leaf."""
-    path = [fork, child]
+def _rim(shape: Shape, node: int, child: int, end: int) -> list[int]:
+    """The path from a node through a child to its first or last leaf."""
+    path = [node, child]
     while path[-1] >= shape.leaves:
         path.append(shape.children[path[-1]][end])
     return path

@@ -11,7 +11,7 @@ from mqtc.io.text.source import Source
 
 class _Foreign(NamedTuple):
     what: str
-    way_on: str
+    advice: str
     start: bytes
     """A pattern that the file begins with."""
     inside: bytes = b""
@@ -67,4 +67,4 @@ def format_of(source: Source) -> str | None:
 
 def refusal(format: str) -> InputError:
     found = _FORMATS[format]
-    return InputError(f"this is {found.what}, which mqtc cannot read; {found.way_on}")
+    return InputError(f"this is {found.what}, which mqtc cannot read; {found.advice}")

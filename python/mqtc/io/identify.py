@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
-from mqtc.base.errors import InputError, way_on
+from mqtc.base.errors import InputError, advice_or
 from mqtc.io import foreign, quartets
 from mqtc.io.alignments import formats as alignments
 from mqtc.io.matrices import formats as matrices
@@ -16,7 +16,7 @@ from mqtc.io.trees import formats as trees
 
 
 class Kind(Enum):
-    """Each with its name in messages, and the way on for whoever expected another."""
+    """Each with its name in messages, and advice for whoever expected another."""
 
     DISTANCES = "distances", "give it to mqtc solve or mqtc cluster"
     QUARTETS = "weighted quartets", "give it to mqtc solve or mqtc cluster"
@@ -45,7 +45,7 @@ class Form(NamedTuple):
         if self.kinds[0] is Kind.FOREIGN:
             return foreign.refusal(self.format)
         held, advice = self.kinds[0].value
-        return InputError(f"this holds {held}, where {expected} were expected; {way_on(advice)}")
+        return InputError(f"this holds {held}, where {expected} were expected; {advice_or(advice)}")
 
 
 GENE_TREES = "trees"

@@ -63,7 +63,7 @@ def warn_of_strands(names: Sequence[str], contents: list[bytes], coder: Coder) -
     examples = {spelling(contents[place]): names[place] for place in places}
     if len(examples) > 1:
         ways = " and ".join(f"{quoted(name)} as {way}" for way, name in examples.items())
-        warn(f"the sequences are spelt in different ways, {ways}, which parts them; {_USE_DNA}")
+        warn(f"the sequences are spelt in different ways, {ways}, which separates them; {_USE_DNA}")
 
 
 def seconds(contents: list[bytes], coder: Coder) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError
 from mqtc.base.limits import check_objects
-from mqtc.base.provenance import begun
+from mqtc.base.provenance import new_provenance
 from mqtc.context import Context
 from mqtc.data.measurable import Measurable
 from mqtc.matrix import DistanceMatrix, adopt
@@ -95,4 +95,4 @@ class Metric(NamedTuple):
     def matrix(self) -> DistanceMatrix:
         check_objects(len(self.data.labels))
         values = self.measure.between(self.data, self.measuring)
-        return adopt(values, self.data.labels, begun(self.name, self.description))
+        return adopt(values, self.data.labels, new_provenance(self.name, self.description))

@@ -14,8 +14,9 @@ from mqtc.measures.counts import Counts
 from mqtc.measures.measure import Measure, Measuring
 
 _MEANINGS = {
-    "dna": "substitutions a site, between {:,} aligned sequences of {:,} nucleotides",
-    "protein": "substitutions a site under LG, between {:,} aligned sequences of {:,} amino acids",
+    "dna": "substitutions per site, between {:,} aligned sequences of {:,} nucleotides",
+    "protein": "substitutions per site under LG, between {:,} aligned sequences of {:,} "
+    "amino acids",
     "states": "the share that differ, between {:,} rows of {:,} states",
 }
 # Unrelated sequences come out further apart than this, and relatives seldom so far from all.

@@ -27,7 +27,7 @@ Replicate: TypeAlias = tuple[Floats, Callable[[Shape], list[bool]]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Measuring:
-    """The user's choices. Only the first four bear on the distances."""
+    """The user's choices. Only the first four affect the distances."""
 
     compressor: Compressor | None = None
     level: int | None = None

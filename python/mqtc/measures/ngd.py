@@ -11,7 +11,7 @@ from mqtc.base.arguments import real_number
 from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, quoted, recording
 from mqtc.base.labels import checked_labels
-from mqtc.base.provenance import begun
+from mqtc.base.provenance import new_provenance
 from mqtc.matrix import DistanceMatrix, adopt
 
 
@@ -71,7 +71,9 @@ def ngd(
     logs = np.log(alone)
     excess = np.maximum.outer(logs, logs) - np.log(together)
     values = excess / (np.log(total) - np.minimum.outer(logs, logs))
-    return adopt(values, names, begun("ngd", "from how often names occur alone and together"))
+    return adopt(
+        values, names, new_provenance("ngd", "from how often names occur alone and together")
+    )
 
 
 def _together(cooccurrences: Any, names: list[Any]) -> Floats:

@@ -79,8 +79,8 @@ class Pairs:
     def between(self, pairs: NDArray[np.uint32] | _Places) -> Iterator[Floats | None]:
         """`None` while it works, and then the distances."""
         ones, others = pairs.T.astype(np.intp) + 1
-        is_turned = self._ranks[ones] > self._ranks[others]
-        xs, ys = np.where(is_turned, others, ones), np.where(is_turned, ones, others)
+        is_swapped = self._ranks[ones] > self._ranks[others]
+        xs, ys = np.where(is_swapped, others, ones), np.where(is_swapped, ones, others)
         firsts, seconds = (xs, ys) if self._one_order else (np.r_[xs, ys], np.r_[ys, xs])
         numbers = np.empty((len(firsts), self._coder.numbers))
         yield from self._fill(firsts, seconds, numbers)

@@ -90,7 +90,7 @@ class Dna(_Relative):
 
 
 class Substitutions(Dna):
-    """The same parse, read as substitutions a site. A short gap counts as one."""
+    """The same parse, read as substitutions per site. A short gap counts as one."""
 
     def distances(self, y_after_x: Floats, x_after_y: Floats, x: Floats, y: Floats) -> Floats:
         differing, covered = _differing(y_after_x, x_after_y), _coverage(y_after_x, x_after_y, x, y)

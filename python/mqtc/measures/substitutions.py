@@ -1,4 +1,4 @@
-"""Substitutions a site between unaligned sequences: by columns, or else by the coder."""
+"""Substitutions per site between unaligned sequences: by columns, or else by the coder."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A look at a table before it is measured. Each warning names the flag that mends it."""
+"""A look at a table before it is measured. Each warning names the flag that fixes it."""
 
 from __future__ import annotations
 

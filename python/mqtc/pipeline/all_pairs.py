@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import cast
 
-from mqtc.base.errors import InputError, unheard, warn
+from mqtc.base.errors import InputError, warn, withheld_warnings
 from mqtc.context import Context
 from mqtc.data.dataset import Score
 from mqtc.data.distances import Distances
@@ -40,7 +40,7 @@ class AllPairs:
     def search(self) -> Draft:
         plan, context = self._plan, self._context
         problem = self._problem.subset(plan.duplicates.kept)
-        with unheard():
+        with withheld_warnings():
             start = plan.start and pruned_to(plan.start, problem.labels)
         first = None if start is None else start_from(start, problem)
         if problem.has_one_tree:

@@ -13,7 +13,7 @@ import numpy as np
 
 from mqtc._core import Flag, Problem, cores
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError, StoppedError, note, unheard, warn
+from mqtc.base.errors import InputError, StoppedError, note, warn, withheld_warnings
 from mqtc.context import Context
 from mqtc.data.duplicates import Duplicates
 from mqtc.data.measurable import Measurable
@@ -101,11 +101,11 @@ def _replicate(job: _Job, stop: Flag, number: int) -> list[int] | None:
     """The splits that its own columns support, unless those leave some pair without a distance."""
     if stop.is_set():
         raise StoppedError
-    with suppress(InputError), unheard():
+    with suppress(InputError), withheld_warnings():
         square, supported_edges = job.resampler.drawn(np.random.default_rng([job.seed, number]))
         if np.isfinite(square).all():
             fitted = Problem.of_matrix(square, job.is_near).descend(job.start)
             shape = Shape.of(len(square), fitted["parents"], fitted["lengths"])
             keys, is_supported = keys_of(shape, range(shape.leaves)), supported_edges(shape)
-            return [keys[node] for node in shape.forks[:-1] if is_supported[node]]
+            return [keys[node] for node in shape.internal_nodes[:-1] if is_supported[node]]
     return None

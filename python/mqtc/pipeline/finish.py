@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import partial
 
-from mqtc.base.provenance import carried_on
+from mqtc.base.provenance import derived_provenance
 from mqtc.context import Context
 from mqtc.data.dataset import UNKNOWN_SCORE
 from mqtc.pipeline.draft import Draft, Way
@@ -49,7 +49,7 @@ def finish(draft: Draft, plan: Plan, way: Way, context: Context) -> Result:
         history=history,
         accepted_mutations=accepted,
         rejected_mutations=rejected,
-        provenance=carried_on(way.provenance, **draft.facts),
+        provenance=derived_provenance(way.provenance, **draft.facts),
         _matrix=way.matrix,
         _fit_leaves=way.leaf_fit(),
     )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from mqtc._core import Flag, Sparse, solve_region
 from mqtc.base.errors import listed, warn
-from mqtc.base.provenance import begun
+from mqtc.base.provenance import new_provenance
 from mqtc.context import Context
 from mqtc.data.dataset import Score
 from mqtc.matrix import DistanceMatrix
@@ -45,7 +45,7 @@ class SparsePairs:
         self._report, self._fit = context.search_reporter(plan.checkpoint), list[float]()
         for_objects = max(_DRAWS_PER_OBJECT * len(plan.kept.labels), _LEAST_DRAWS)
         self._draws = for_objects if metric.data.has_expensive_pairs else _DRAWS
-        self.provenance: Mapping[str, Any] = begun(metric.name, metric.description)
+        self.provenance: Mapping[str, Any] = new_provenance(metric.name, metric.description)
 
     def search(self) -> Draft:
         run, cause = Sparse.search(self._source, self._plan.settings, self._solver, self._report)

@@ -133,7 +133,7 @@ class _Display:
             self._bar = self._open()
         facts = _facts(report)
         if report.phase != self._phase:
-            # A new task, so that the time remaining is judged from this phase alone.
+            # A new task, so that the time remaining is estimated from this phase alone.
             for task in self._bar.task_ids:
                 self._bar.remove_task(task)
             self._phase = report.phase

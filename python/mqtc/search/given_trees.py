@@ -17,9 +17,9 @@ def parents_of(given: TreeLike, problem: Problem) -> list[int]:
     tree = as_tree(given)
     places = positions(tree.labels, problem.labels, owner=problem.name)
     shape = shape_of(tree).unrooted()
-    for fork in shape.forks:
-        children = shape.children[fork]
-        degree = len(children) + (fork != shape.root)
+    for internal in shape.internal_nodes:
+        children = shape.children[internal]
+        degree = len(children) + (internal != shape.root)
         if degree > 3:
             near = []
             for node in children:
@@ -37,7 +37,7 @@ def start_from(tree: Tree, problem: Problem) -> tuple[list[int], list[int]]:
     """Any tree on some of the labels, made whole and binary, and the leaves that it lacked."""
     places = positions(tree.labels, problem.labels, owner=problem.name, whole=False)
     shape, count = shape_of(tree).unrooted(), len(problem.labels)
-    number = [*places, *range(count, count + len(shape.forks))]
+    number = [*places, *range(count, count + len(shape.internal_nodes))]
     lacking = sorted(set(range(count)) - set(places))
     edges = [Edge(number[node], number[parent]) for node, parent in enumerate(shape.parents)]
     if len(places) < 3:
@@ -47,7 +47,7 @@ def start_from(tree: Tree, problem: Problem) -> tuple[list[int], list[int]]:
         bundle = number[-1] + 1
         edges[0] = edges[0]._replace(one=bundle)
         edges += [Edge(leaf, bundle) for leaf in [places[0], *lacking]]
-    return list(Shape.hung(count, edges, number[-1]).resolved(at_root=3).parents), lacking
+    return list(Shape.rooted_at(count, edges, number[-1]).resolved(at_root=3).parents), lacking
 
 
 def pruned_to(start: Tree, labels: Sequence[str]) -> Tree:

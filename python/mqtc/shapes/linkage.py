@@ -25,11 +25,11 @@ class _Cluster(NamedTuple):
 
 
 def linkage(shape: Shape) -> Floats:
-    """The height of a fork is the mean path between its two sides, of sizes a and b.
+    """The height of a node is the mean path between its two sides, of sizes a and b.
 
     Unless all leaves are equally deep, that is multiplied by √(2ab/(a+b)) as in Ward's method, so
-    that large groups part before single leaves do. It is then raised where needed to lie above all
-    forks before it, so that SciPy can cut the tree into any number of clusters.
+    that large groups separate before single leaves do. It is raised where needed to lie above all
+    nodes before it, so that SciPy can cut the tree into any number of clusters.
     """
     lengths = shape.usable_lengths() if any(shape.lengths) else shape.lengths
     shape = Shape.of(shape.leaves, shape.parents, lengths).resolved(at_root=2)
@@ -47,22 +47,22 @@ def linkage(shape: Shape) -> Floats:
 
     clusters = {leaf: _Cluster(leaf) for leaf in range(shape.leaves)}
 
-    def form(fork: int) -> None:
-        sides = [(clusters.pop(c), shape.lengths[c]) for c in shape.children[fork] if c in clusters]
+    def form(node: int) -> None:
+        sides = [(clusters.pop(c), shape.lengths[c]) for c in shape.children[node] if c in clusters]
         if sides:
-            clusters[fork] = reduce(join, (s._replace(depth=s.depth + up) for s, up in sides))
+            clusters[node] = reduce(join, (s._replace(depth=s.depth + up) for s, up in sides))
 
     # Leaves with no path between them come first, even where other leaves branch off among them.
     later = []
-    for fork in shape.forks:
-        if all(child in clusters and not shape.lengths[child] for child in shape.children[fork]):
-            form(fork)
+    for node in shape.internal_nodes:
+        if all(child in clusters and not shape.lengths[child] for child in shape.children[node]):
+            form(node)
         else:
-            later.append(fork)
+            later.append(node)
     for nodes in _at_one_point(shape, list(clusters)):
         clusters[nodes[0]] = reduce(join, [clusters.pop(node) for node in nodes])
-    for fork in later:
-        form(fork)
+    for node in later:
+        form(node)
     return _sorted(np.array(joins, float), shape.leaves)
 
 

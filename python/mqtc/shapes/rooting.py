@@ -26,11 +26,11 @@ def at_midpoint(shape: Shape) -> Shape:
     # The longest way down from each node, and the child that it goes through.
     depths, deepest = [0.0] * (shape.root + 1), list(range(shape.root + 1))
     longest, top = -1.0, shape.root
-    for fork in shape.forks:
-        ways = sorted((-depths[child] - lengths[child], child) for child in shape.children[fork])
-        depths[fork], deepest[fork] = -ways[0][0], ways[0][1]
-        if depths[fork] - ways[1][0] > longest:
-            longest, top = depths[fork] - ways[1][0], fork
+    for node in shape.internal_nodes:
+        ways = sorted((-depths[child] - lengths[child], child) for child in shape.children[node])
+        depths[node], deepest[node] = -ways[0][0], ways[0][1]
+        if depths[node] - ways[1][0] > longest:
+            longest, top = depths[node] - ways[1][0], node
     node = deepest[top]
     while depths[node] > longest / 2:
         node = deepest[node]
@@ -44,4 +44,4 @@ def _rooted_above(shape: Shape, node: int, share: float) -> Shape:
     _, parent, length, values = edges[node]
     edges[node] = Edge(node, root, share * length, values)
     edges.append(Edge(parent, root, (1 - share) * length, values))
-    return Shape.hung(shape.leaves, edges, root)
+    return Shape.rooted_at(shape.leaves, edges, root)

@@ -59,8 +59,8 @@ class Shape:
         return cls.of(leaves, edges["parents"], edges["lengths"], edges["values"])
 
     @classmethod
-    def hung(cls, leaves: int, edges: Iterable[Edge], root: int) -> Shape:
-        """Hangs a tree's edges from an inner node, passing over nodes that have one child."""
+    def rooted_at(cls, leaves: int, edges: Iterable[Edge], root: int) -> Shape:
+        """Roots a tree's edges at an internal node, passing over nodes that have one child."""
         around: dict[int, list[Edge]] = defaultdict(list)
         for one, other, length, values in edges:
             around[one].append(Edge(other, one, length, values))
@@ -78,7 +78,7 @@ class Shape:
             else:
                 downward.append(edge)
                 pending.extend((lower, edge.one) for lower in below)
-        # The leaves in order, then the forks from the bottom up.
+        # The leaves in order, then the internal nodes from the bottom up.
         downward.reverse()
         ordered = sorted(downward, key=lambda edge: min(edge.one, leaves))
         number = {edge.one: index for index, edge in enumerate(ordered)} | {root: len(ordered)}
@@ -121,8 +121,8 @@ class Shape:
         return any(length > 0 for length in self.lengths)
 
     @property
-    def forks(self) -> range:
-        """The inner nodes, each after those below it."""
+    def internal_nodes(self) -> range:
+        """The internal nodes, each after those below it."""
         return range(self.leaves, self.root + 1)
 
     @cached_property
@@ -143,7 +143,7 @@ class Shape:
 
     def sums(self, of_leaves: Sequence[int]) -> list[int]:
         """For each node, the sum of a value over the leaves below it."""
-        sums = [*of_leaves, *[0] * len(self.forks)]
+        sums = [*of_leaves, *[0] * len(self.internal_nodes)]
         for node, parent in enumerate(self.parents):
             sums[parent] += sums[node]
         return sums
@@ -168,7 +168,7 @@ class Shape:
 
     def renumbered(self, places: Sequence[int]) -> Shape:
         """The tree in which leaf `i` has become leaf `places[i]`."""
-        order = [*sorted(range(self.leaves), key=places.__getitem__), *self.forks[:-1]]
+        order = [*sorted(range(self.leaves), key=places.__getitem__), *self.internal_nodes[:-1]]
 
         def arranged(column: Sequence[T]) -> list[T]:
             return [column[node] for node in order]
@@ -182,28 +182,28 @@ class Shape:
         held = self.sums([leaf in number for leaf in range(self.leaves)])
         edges = (edge for edge in self.edges() if 0 < held[edge.one] < len(kept))
         renamed = (edge._replace(one=number.get(edge.one, edge.one)) for edge in edges)
-        return Shape.hung(len(kept), renamed, held.index(len(kept)))
+        return Shape.rooted_at(len(kept), renamed, held.index(len(kept)))
 
     def unrooted(self) -> Shape:
         """The tree without a root that merely lies on an edge."""
         if self.leaves < 3 or len(self.children[self.root]) > 2:
             return self
-        return Shape.hung(self.leaves, self.edges(), max(self.children[self.root]))
+        return Shape.rooted_at(self.leaves, self.edges(), max(self.children[self.root]))
 
     def resolved(self, at_root: int) -> Shape:
-        """Adds edges of no length until the root has `at_root` children and other forks two."""
+        """Adds edges of no length until the root has `at_root` children and other nodes two."""
         edges, unused = self.edges(), self.root + 1
-        for fork in self.forks:
-            children = list(self.children[fork])
-            # Pairing from the front and adding at the back keeps the new part shallow.
-            for first in range(0, 2 * (len(children) - (at_root if fork == self.root else 2)), 2):
+        for node in self.internal_nodes:
+            children = list(self.children[node])
+            # Joining from the front and adding at the back keeps the new part shallow.
+            for first in range(0, 2 * (len(children) - (at_root if node == self.root else 2)), 2):
                 for child in children[first : first + 2]:
                     place = child if child < self.root else child - 1
                     edges[place] = edges[place]._replace(other=unused)
-                edges.append(Edge(unused, fork, 0.0))
+                edges.append(Edge(unused, node, 0.0))
                 children.append(unused)
                 unused += 1
-        return self if unused == self.root + 1 else Shape.hung(self.leaves, edges, self.root)
+        return self if unused == self.root + 1 else Shape.rooted_at(self.leaves, edges, self.root)
 
 
 Labelled: TypeAlias = tuple[Sequence[str], Shape]

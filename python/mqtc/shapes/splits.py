@@ -30,7 +30,7 @@ def smaller_sides(
 
 
 def keys_of(shape: Shape, places: Sequence[int | None]) -> list[int]:
-    """For each node, a number that edges share only if they part the leaves at `places` alike.
+    """For each node, a number that edges share only if they split the leaves at `places` alike.
 
     It is the sum of random keys of one side. Sets of bits would take n² of them. A leaf whose
     place is `None` does not count.

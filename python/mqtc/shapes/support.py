@@ -1,7 +1,7 @@
 """The kinds of support that an edge may carry."""
 
 AS_READ = "support"
-"""The name of the number on an inner node of a file; of the last, where it has several."""
+"""The name of the number on an internal node of a file; of the last, where it has several."""
 
 SUPPORTS = {
     "bootstrap": "share of bootstrap replicates",

@@ -65,8 +65,8 @@ class Tree(Drawable):
 
         Args:
             lengths: Whether to write branch lengths.
-            support: `True` gives each inner node one number, that of `Tree.support`. With "all", an
-                edge that was read with several, as in 88/95, gets them all. "values" adds
+            support: `True` gives each internal node one number, that of `Tree.support`. With
+                "all", an edge that was read with several, as in 88/95, gets each. "values" adds
                 all that `edges` gives, in a comment such as [&q1=0.5,q2=0.3], which FigTree reads.
             quote: Without it, labels are bare, with underscores for what would need quotes.
 
@@ -84,10 +84,10 @@ class Tree(Drawable):
         """SciPy's linkage matrix of the rooted tree. Leaf `i` is `labels[i]`.
 
         A tree without a root gets one at its midpoint, or between its two `clusters` if the
-        midpoint would only part off outliers. For flat clusters, prefer `clusters` to cutting this.
+        midpoint would only split off outliers. For flat clusters, `clusters` is better.
 
         Returns:
-            An array with a row for each fork: its two sides, its height and its number of leaves.
+            An array with a row for each merge: its two sides, its height and its number of leaves.
 
         Examples:
             >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
@@ -109,7 +109,7 @@ class Tree(Drawable):
 
     @property
     def is_rooted(self) -> bool:
-        """Whether the tree hangs from a node with two children."""
+        """Whether the tree is rooted at a node with two children."""
         return self._shape.is_rooted
 
     @property
@@ -148,7 +148,7 @@ class Tree(Drawable):
         ]
 
     def splits(self) -> set[frozenset[str]]:
-        """How the inner edges part the leaves.
+        """The splits (bipartitions) of the leaves that the inner edges make.
 
         Returns:
             For each edge the labels on its smaller side. Of two equal sides, that is the one with

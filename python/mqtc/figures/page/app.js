@@ -102,7 +102,7 @@ function describe(node) {
   if (node.support !== null) facts.push(`support ${Number(node.support.toPrecision(3))}`);
   if (node.shares) {
     const [own, ...others] = node.shares.map((share) => `${(100 * share).toFixed(1)}%`);
-    facts.push(`genes ${own} for, ${others.join(" and ")} for the other two pairings`);
+    facts.push(`genes ${own} for, ${others.join(" and ")} for the other two resolutions`);
   }
   if (node.length !== null) facts.push(`length ${Number(node.length.toPrecision(3))}`);
   return facts.join(" · ");

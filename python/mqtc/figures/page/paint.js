@@ -117,7 +117,7 @@ export function scene(laid, view, { isMarked, showsSupport, theme }) {
   return { strokes: [...strokes.values()], texts };
 }
 
-// A fork has the colour that all its children have.
+// An internal node has the colour that all its children have.
 export function colourEdges(nodes, ofLeaves) {
   for (const node of nodes.toReversed()) {
     const shared = node.children[0]?.colour;

@@ -19,7 +19,7 @@ class Records(NamedTuple):
     dots_are_gaps: bool = False
     """Whether the format rules out that they repeat the first row."""
 
-    def check_lengths(self, sites: int | None = None, way_on: str = "") -> None:
+    def check_lengths(self, sites: int | None = None, advice: str = "") -> None:
         """All rows have to be as long as the file says, or else as most of them are."""
         if not self.rows:
             raise InputError("the alignment holds no sequences")
@@ -29,7 +29,7 @@ class Records(NamedTuple):
             (name, length), more = ragged[0], f", and {len(ragged) - 1:,} more are ragged"
             raise InputError(
                 f"the record {quoted(name)} has {length:,} sites where the alignment has {due:,}"
-                f"{more * bool(ragged[1:])}{way_on}"
+                f"{more * bool(ragged[1:])}{advice}"
             )
 
 

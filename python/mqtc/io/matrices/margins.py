@@ -20,7 +20,7 @@ _ROWS_SAMPLED = 40
 
 
 class Body(NamedTuple):
-    """Rows that are parted into labels and values."""
+    """Rows that are split into labels and values."""
 
     rows: list[Row]
     values: list[Floats]

@@ -1,7 +1,7 @@
 """PHYLIP distance files: a count, then a name and its values for each object.
 
-Neither the layout nor the kind of names is declared, and rows may wrap anywhere. So each pairing
-of the two is tried in turn. A wrong one nearly always fails within two rows.
+Neither the layout nor the kind of names is declared, and rows may wrap anywhere. So each
+combination of the two is tried. A wrong one nearly always fails within two rows.
 """
 
 from __future__ import annotations

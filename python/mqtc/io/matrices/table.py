@@ -71,7 +71,7 @@ def _refuse_words(reading: Reading, triangle: str | None) -> None:
 
 
 def _fault(rows: list[Row]) -> InputError:
-    """Why no reading fits, as judged by the plainest."""
+    """Why no reading fits, according to the plainest."""
     start = next((p for p, row in enumerate(rows) if row.is_data and row.text(0) != "#"), None)
     if start is None:
         return InputError("no rows of distances were found; the format is not one that mqtc reads")

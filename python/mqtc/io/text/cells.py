@@ -24,7 +24,7 @@ _FORMULA = lazy_pattern(r"'*[-+=@]")
 
 
 def delimiter_in(lines: Sequence[str]) -> str:
-    """Of the marks that most lines hold, a tab, or else the one that parts them most evenly."""
+    """Of the marks that most lines hold, a tab, or else the one that splits them most evenly."""
     counts = {mark: _counts(lines, mark) for mark in "\t;,"}
     usual = [mark for mark, own in counts.items() if 2 * own.total() > len(lines)]
     return max(usual, key=lambda mark: (mark == "\t", max(counts[mark].values())), default=SPACE)

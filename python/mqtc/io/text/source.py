@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 from mqtc.base import limits
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, located, way_on
+from mqtc.base.errors import InputError, advice_or, located
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import cells, workbook
 from mqtc.io.text.cells import Lines
@@ -82,7 +82,7 @@ def source_at(path: StrPath, unpack: bool) -> Source:
         return Source(lambda: io.BufferedReader(io.FileIO(path)), unpack)
     if Path(path).is_dir():
         raise InputError(
-            f"this is a folder; to compare the files in it, {way_on('use mqtc cluster')}"
+            f"this is a folder; to compare the files in it, {advice_or('use mqtc cluster')}"
         )
     # A pipe can be read only once.
     content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()

@@ -37,7 +37,7 @@ def read(source: Source) -> Labelled:
     _check_is_tree(around, len(edges))
     leaves = [node for node in dict.fromkeys([*labels, *around]) if len(around.get(node, ())) == 1]
     if unnamed := [leaf for leaf in leaves if not labels.get(leaf, leaf).strip()]:
-        # Our own drawing of a single leaf hangs it from a bare root.
+        # Our own drawing of a single leaf attaches it to a bare root.
         if len(around) != 2 or len(unnamed) != 1:
             raise InputError(f"the leaf {quoted(unnamed[0])} has no label")
         leaves.remove(unnamed[0])
@@ -49,7 +49,9 @@ def read(source: Source) -> Labelled:
     root = min(
         (node for node in around if len(around[node]) > 1), key=lambda node: len(around[node])
     )
-    shape = Shape.hung(len(leaves), (Edge(number[u], number[v]) for u, v in edges), number[root])
+    shape = Shape.rooted_at(
+        len(leaves), (Edge(number[u], number[v]) for u, v in edges), number[root]
+    )
     return names, shape
 
 
@@ -115,6 +117,6 @@ def lines(labels: Sequence[str], shape: Shape, score: float | None) -> Iterator[
         # Graphviz gives a meaning to backslashes and to entities.
         escaped = re.sub(r'[\\"]', r"\\\g<0>", label).replace("\n", r"\n").replace("&", "&amp;")
         yield f'{leaf} [label="{escaped}"];'
-    yield from (f'{fork} [label="", shape="point"];' for fork in shape.forks)
+    yield from (f'{node} [label="", shape="point"];' for node in shape.internal_nodes)
     yield from (f"{node} -- {parent};" for node, parent in enumerate(shape.parents))
     yield "}"

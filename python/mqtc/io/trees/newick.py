@@ -31,7 +31,7 @@ _MOST_VALUES = 20
 NO_TREE = "no tree was found; Newick begins with a parenthesis"
 
 Shown: TypeAlias = bool | Literal["all", "values"]
-"""What inner nodes get: nothing, the best support, or also the numbers that were read before it."""
+"""What internal nodes get: nothing, the best support, or also the numbers read before it."""
 
 
 def read(source: Source, index: int) -> tuple[Labelled, int]:
@@ -74,10 +74,10 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
         line = line_at(text, offset)
         raise InputError(f"{line}: the tree has more leaves than the limit of {most:,}")
     names: list[str] = []
-    # Forks are numbered -1, -2, … until the number of leaves is known.
+    # Internal nodes are numbered -1, -2, … until the number of leaves is known.
     edges: list[Edge] = []
-    open_forks: list[int] = []
-    forks, previous = 0, ","
+    open_nodes: list[int] = []
+    opened, previous = 0, ","
     for match in _TOKEN.finditer(statement):
         token = match[0].strip()
         expects_node = previous in ("(", ",")
@@ -88,18 +88,18 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
                 fault = f"{quoted(token)} is not a branch length"
             edges[-1], token = edges[-1]._replace(length=length or 0.0), "length"
         elif token == "(" and expects_node:
-            forks += 1
-            open_forks.append(-forks)
-            if len(open_forks) > limits.MOST_NESTING:
+            opened += 1
+            open_nodes.append(-opened)
+            if len(open_nodes) > limits.MOST_NESTING:
                 fault = f"the tree is nested deeper than the limit of {limits.MOST_NESTING:,}"
         elif expects_node:
             names.append(unquoted(token.replace("\n", "") if token[0] != "'" else token))
-            edges.append(Edge(len(names) - 1, open_forks[-1] if open_forks else 0))
-            fault = _leaf_fault(token, names) or (None if open_forks else 'expected "("')
+            edges.append(Edge(len(names) - 1, open_nodes[-1] if open_nodes else 0))
+            fault = _leaf_fault(token, names) or (None if open_nodes else 'expected "("')
             token = "name"
-        elif token in (",", ")") and open_forks:
+        elif token in (",", ")") and open_nodes:
             if token == ")":
-                edges.append(Edge(open_forks.pop(), open_forks[-1] if open_forks else 0))
+                edges.append(Edge(open_nodes.pop(), open_nodes[-1] if open_nodes else 0))
         elif previous == ")" and token not in ("(", ")", ",", ":"):
             edges[-1], token = edges[-1]._replace(values=_values(token)), "name"
         elif token != ":" or previous == "length":
@@ -109,9 +109,9 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
             column = place - text.rfind("\n", 0, place)
             raise InputError(f"{line_at(text, place)}, column {column}: {fault}")
         previous = token
-    if open_forks or not names or previous == ":":
+    if open_nodes or not names or previous == ":":
         end = line_at(text, offset + len(statement.rstrip()))
-        raise InputError(f"{end}: the tree ends early, with {len(open_forks):,} parentheses open")
+        raise InputError(f"{end}: the tree ends early, with {len(open_nodes):,} parentheses open")
     return names, _shape(len(names), edges[:-1])
 
 
@@ -124,7 +124,7 @@ def _leaf_fault(token: str, names: list[str]) -> str | None:
 
 
 def _values(label: str) -> dict[str, float]:
-    """The numbers on an inner node, as in 95 or 88/95."""
+    """The numbers on an internal node, as in 95 or 88/95."""
     *earlier, last = unquoted(label).split("/")[-_MOST_VALUES:]
     texts = {earlier_as_read(place): text for place, text in enumerate(earlier, 1)}
     values = ((name, numbers.number(text)) for name, text in (texts | {AS_READ: last}).items())
@@ -142,7 +142,7 @@ def _shape(leaves: int, edges: list[Edge]) -> Shape:
         edge._replace(one=_node(edge.one, leaves), other=_node(edge.other, leaves))
         for edge in edges
     ]
-    return Shape.hung(leaves, renumber, _node(root, leaves))
+    return Shape.rooted_at(leaves, renumber, _node(root, leaves))
 
 
 def _node(number: int, leaves: int) -> int:
