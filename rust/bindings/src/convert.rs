@@ -60,7 +60,7 @@ pub struct Numbered {
 impl Numbered {
     pub fn new(tree: &Tree) -> Self {
         let mut edges: Vec<usize> = (0..tree.leaves()).collect();
-        edges.extend(tree.forks_downward().iter().rev());
+        edges.extend(tree.internal_nodes_downward().iter().rev());
         let mut number = vec![0; tree.nodes()];
         for (new, &old) in edges.iter().enumerate() {
             number[old] = new;

@@ -71,8 +71,8 @@ fn best_transfer(tree: &Tree, matrix: Square) -> Option<Move> {
     let of_clades = |of_leaves: Vec<f64>| {
         let mut sums = of_leaves;
         sums.resize(tree.nodes(), 0.0);
-        for &fork in layout.forks.iter().rev() {
-            sums[fork] = tree.children(fork).map(|child| sums[child]).iter().sum();
+        for &internal in layout.internal_nodes.iter().rev() {
+            sums[internal] = tree.children(internal).map(|child| sums[child]).iter().sum();
         }
         sums
     };
@@ -201,7 +201,7 @@ pub fn log_likelihood<const K: usize>(
             let set = alignment.set(alignment.row(leaf)[site]);
             *states = std::array::from_fn(|state| (set >> state & 1) as f64);
         }
-        let upward = (1..tree.leaves()).chain(tree.forks_downward().into_iter().rev());
+        let upward = (1..tree.leaves()).chain(tree.internal_nodes_downward().into_iter().rev());
         for node in upward {
             for (state, chances) in chances[node].iter().enumerate() {
                 let sum: f64 = chances.iter().zip(below[node]).map(|(a, b)| a * b).sum();

@@ -14,14 +14,14 @@ use crate::tree::layout::Layout;
 /// The cost of a tree, which is the sum of those of its internal nodes.
 pub fn cost_by_forks(tree: &Tree, matrix: Square) -> f64 {
     let layout = Layout::new(tree);
-    tree.forks().map(|node| cost_of_node(tree, &layout, node, matrix)).sum()
+    tree.internal_nodes().map(|node| cost_of_node(tree, &layout, node, matrix)).sum()
 }
 
 /// The same cost, with the nodes shared among threads. `None` if the halt falls due.
 pub fn cost_in_parallel(tree: &Tree, matrix: Square, halt: Halt) -> Option<f64> {
     let layout = Layout::new(tree);
     let cost = |node| (!halt.is_due()).then(|| cost_of_node(tree, &layout, node, matrix));
-    let costs: Option<Vec<f64>> = tree.forks().into_par_iter().map(cost).collect();
+    let costs: Option<Vec<f64>> = tree.internal_nodes().into_par_iter().map(cost).collect();
     Some(costs?.iter().sum())
 }
 

@@ -46,7 +46,7 @@ pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
 
 /// The least forks of a piece of the tree lie in this range. Larger pieces have fewer cuts to
 /// mend, and smaller ones spread better over threads.
-pub const FORKS_OF_A_PIECE: Range<usize> = 4..100;
+pub const NODES_OF_A_PIECE: Range<usize> = 4..100;
 /// Pieces shrink so that their partial likelihoods take no more than this.
 pub const BYTES_OF_A_PIECE: usize = 256 << 20;
 /// With more leaves, the few wrong edges of a first tree hardly change the rate of a site.

@@ -77,7 +77,7 @@ impl<'a> Trees<'a> {
                     let length =
                         word(&mut text)?.parse().ok().filter(|own: &f64| own.is_finite())?;
                     match below {
-                        Some(fork) => nodes[fork].length += length,
+                        Some(internal) => nodes[internal].length += length,
                         None => self.values.last_mut()?[0] += length as f32,
                     }
                 }

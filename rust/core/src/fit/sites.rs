@@ -12,14 +12,14 @@ type Sets<const K: usize> = [u64; K];
 /// For the edge above each node: whether at some site its pairing of the four subtrees around it
 /// needs fewer changes than another pairing does. Of no use after a halt.
 pub fn supported_edges(tree: &Tree, alignment: &Alignment, halt: Halt) -> Vec<bool> {
-    let forks = tree.forks_downward();
+    let internal_nodes = tree.internal_nodes_downward();
     let of_sites = match alignment.alphabet().letters().len() {
         4 => of_sites::<4>,
         20 => of_sites::<20>,
         _ => of_sites::<36>,
     };
     let firsts = (0..alignment.sites()).into_par_iter().step_by(64).filter(|_| !halt.is_due());
-    firsts.map(|first| of_sites(tree, &forks, alignment, first)).reduce(
+    firsts.map(|first| of_sites(tree, &internal_nodes, alignment, first)).reduce(
         || vec![false; tree.nodes()],
         |one, other| one.into_iter().zip(other).map(|(a, b)| a | b).collect(),
     )
@@ -27,7 +27,7 @@ pub fn supported_edges(tree: &Tree, alignment: &Alignment, halt: Halt) -> Vec<bo
 
 fn of_sites<const K: usize>(
     tree: &Tree,
-    forks: &[usize],
+    internal_nodes: &[usize],
     alignment: &Alignment,
     first: usize,
 ) -> Vec<bool> {
@@ -38,19 +38,19 @@ fn of_sites<const K: usize>(
             (0..K).for_each(|state| sets[state] |= (set >> state & 1) << site);
         }
     }
-    for &fork in forks.iter().rev() {
-        let [left, right] = tree.children(fork);
-        below[fork] = joined(&below[left], &below[right]).0;
+    for &node in internal_nodes.iter().rev() {
+        let [left, right] = tree.children(node);
+        below[node] = joined(&below[left], &below[right]).0;
     }
     let mut above = vec![below[ANCHOR]; tree.nodes()];
     let mut found = vec![false; tree.nodes()];
-    for &fork in &forks[1..] {
-        let (c, d) = (below[tree.sibling(fork)], above[tree.parent(fork)]);
-        above[fork] = joined(&c, &d).0;
-        let [a, b] = tree.children(fork).map(|child| &below[child]);
+    for &node in &internal_nodes[1..] {
+        let (c, d) = (below[tree.sibling(node)], above[tree.parent(node)]);
+        above[node] = joined(&c, &d).0;
+        let [a, b] = tree.children(node).map(|child| &below[child]);
         let own = changes([a, b, &c, &d]);
         let rivals = [changes([a, &c, b, &d]), changes([a, &d, b, &c])];
-        found[fork] = rivals.iter().any(|rival| (0..3).any(|more| rival[more] & !own[more] != 0));
+        found[node] = rivals.iter().any(|rival| (0..3).any(|more| rival[more] & !own[more] != 0));
     }
     found
 }

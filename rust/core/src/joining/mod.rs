@@ -101,14 +101,14 @@ pub fn join(matrix: Square, method: Joining, halt: Halt) -> Option<Joined> {
     let root = if is_rooted { 2 * n - 2 } else { 2 * n - 3 };
     let mut joined = Joined { parents: vec![root; root], lengths: vec![0.0; root] };
     let mut nearest = Nearest::new(n);
-    for fork in n..root + usize::from(is_rooted) {
+    for parent in n..root + usize::from(is_rooted) {
         if halt.is_due() {
             return None;
         }
         let pair = nearest.pair(&clusters.distances, clusters.remoteness(method));
         let children = pair.map(|slot| clusters.nodes[slot]);
-        for (child, length) in children.into_iter().zip(clusters.merge(pair, fork, method)) {
-            (joined.parents[child], joined.lengths[child]) = (fork, length);
+        for (child, length) in children.into_iter().zip(clusters.merge(pair, parent, method)) {
+            (joined.parents[child], joined.lengths[child]) = (parent, length);
         }
     }
     if !is_rooted {
@@ -134,8 +134,8 @@ impl Clusters {
         self.row_sums.iter().map(|sum| sum * share).collect()
     }
 
-    /// Joins the clusters in slots `u < v` as `fork`, and returns the lengths of their edges.
-    fn merge(&mut self, [u, v]: [usize; 2], fork: usize, method: Joining) -> [f64; 2] {
+    /// Joins the clusters in slots `u < v` as `node`, and returns the lengths of their edges.
+    fn merge(&mut self, [u, v]: [usize; 2], parent: usize, method: Joining) -> [f64; 2] {
         let count = self.nodes.len();
         let others = || (0..count).filter(|&k| k != u && k != v);
         let between = self.distances.get(u, v);
@@ -170,7 +170,7 @@ impl Clusters {
                 variances.set(u, k, mix(variances, k) - shared);
             }
         }
-        (self.nodes[u], self.heights[u]) = (fork, 0.5 * between);
+        (self.nodes[u], self.heights[u]) = (parent, 0.5 * between);
         self.sizes[u] += self.sizes[v];
 
         if v != count - 1 {

@@ -14,13 +14,13 @@ impl Cuts {
     /// awake, since an edge that is cut cannot be judged.
     pub fn new(tree: &Unrooted, size: usize) -> Self {
         let order = tree.downward();
-        let (mut forks, mut is_entry) = (vec![0; tree.slots()], vec![false; tree.slots()]);
+        let (mut counts, mut is_entry) = (vec![0; tree.slots()], vec![false; tree.slots()]);
         for &slot in order.iter().rev() {
             let Some([left, right]) = tree.beyond(slot) else { continue };
-            let count = 1 + forks[left] + forks[right];
+            let count = 1 + counts[left] + counts[right];
             let is_cut = count >= if tree.is_awake(slot) { 2 * size } else { size };
             is_entry[tree.opposite(slot)] = is_cut || slot == order[0];
-            forks[slot] = if is_cut { 0 } else { count };
+            counts[slot] = if is_cut { 0 } else { count };
         }
         let (mut levels, mut depths) = (Vec::<Vec<Slot>>::new(), vec![0; tree.slots()]);
         for slot in order {
@@ -37,16 +37,16 @@ impl Cuts {
 
     /// The piece below an entry. Those above may have been changed meanwhile, but not those below.
     pub fn piece(&self, whole: &Unrooted, entry: Slot) -> Piece {
-        let (mut ends, mut forks) = (vec![whole.opposite(entry)], Vec::new());
+        let (mut ends, mut internal_nodes) = (vec![whole.opposite(entry)], Vec::new());
         let mut pending = vec![entry];
         while let Some(top) = pending.pop() {
-            forks.push(node_of(top));
+            internal_nodes.push(node_of(top));
             for slot in beside(top) {
                 let is_end = whole.beyond(slot).is_none() || self.is_entry[whole.opposite(slot)];
                 if is_end { &mut ends } else { &mut pending }.push(whole.opposite(slot));
             }
         }
-        let mut piece = Piece { tree: Unrooted::unlinked(ends.len()), ends, forks };
+        let mut piece = Piece { tree: Unrooted::unlinked(ends.len()), ends, internal_nodes };
         let own: rustc_hash::FxHashMap<_, _> =
             piece.used_slots().map(|slot| (piece.slot_in_whole(slot), slot)).collect();
         for (&outer, &slot) in &own {
@@ -61,7 +61,7 @@ pub struct Piece {
     pub tree: Unrooted,
     /// For each of its leaves, the slot of the whole tree. The first is that above the entry.
     pub ends: Vec<Slot>,
-    forks: Vec<usize>,
+    internal_nodes: Vec<usize>,
 }
 
 impl Piece {
@@ -72,7 +72,7 @@ impl Piece {
 
     fn slot_in_whole(&self, slot: Slot) -> Slot {
         match node_of(slot).checked_sub(self.ends.len()) {
-            Some(fork) => 3 * self.forks[fork] + slot % 3,
+            Some(node) => 3 * self.internal_nodes[node] + slot % 3,
             None => self.ends[node_of(slot)],
         }
     }

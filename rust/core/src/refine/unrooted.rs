@@ -49,8 +49,8 @@ impl Unrooted {
     pub fn new(tree: &Tree, lengths: &[f64]) -> Self {
         let mut unrooted = Self::unlinked(tree.leaves());
         unrooted.link(3 * ANCHOR, 3 * tree.top(), Edge::new(lengths[tree.top()]));
-        for fork in tree.forks() {
-            for (slot, child) in beside(3 * fork).into_iter().zip(tree.children(fork)) {
+        for node in tree.internal_nodes() {
+            for (slot, child) in beside(3 * node).into_iter().zip(tree.children(node)) {
                 unrooted.link(slot, 3 * child, Edge::new(lengths[child]));
             }
         }

@@ -41,7 +41,7 @@ mod tests {
     /// A comb with its leaves in this order.
     fn comb(order: [usize; 8]) -> Tree {
         let teeth = (0..8).map(|place| [order[place], 7 + place.clamp(1, 6)]);
-        let spine = (8..13).map(|fork| [fork, fork + 1]);
+        let spine = (8..13).map(|node| [node, node + 1]);
         Tree::from_edges(&teeth.chain(spine).collect::<Vec<_>>()).unwrap()
     }
 

@@ -11,10 +11,10 @@ use crate::Random;
 use crate::costs::Costed;
 use crate::tree::Tree;
 
-const MOST_FORKS_PER_LEAF: usize = 100;
+const MOST_JOINS_PER_LEAF: usize = 100;
 
 /// One way of parting a clade that some tree had. Clades are numbered, the leaves first.
-struct Fork {
+struct Join {
     clade: u32,
     parts: [u32; 2],
     share: f64,
@@ -26,7 +26,7 @@ pub struct Pool {
     clades: FxHashMap<u64, u32>,
     seen: FxHashSet<[u32; 2]>,
     /// The forks, grouped by the number of leaves in their clade.
-    by_size: Vec<Vec<Fork>>,
+    by_size: Vec<Vec<Join>>,
 }
 
 impl Pool {
@@ -43,7 +43,7 @@ impl Pool {
 
     /// Whether the pool has grown so large that fusing it would slow the search.
     pub fn is_full(&self) -> bool {
-        self.seen.len() > MOST_FORKS_PER_LEAF * self.leaf_keys.len()
+        self.seen.len() > MOST_JOINS_PER_LEAF * self.leaf_keys.len()
     }
 
     /// Forgets all trees.
@@ -60,15 +60,15 @@ impl Pool {
         let mut names: Vec<_> =
             (0..leaves).map(|leaf| (self.leaf_keys[leaf], leaf as u32, 1)).collect();
         names.resize(tree.nodes(), (0, 0, 0));
-        for &fork in tree.forks_downward().iter().rev() {
-            let [left, right] = tree.children(fork).map(|child| names[child]);
+        for &node in tree.internal_nodes_downward().iter().rev() {
+            let [left, right] = tree.children(node).map(|child| names[child]);
             let (key, size) = (left.0.wrapping_add(right.0), left.2 + right.2);
             let unused = (leaves + self.clades.len()) as u32;
             let clade = *self.clades.entry(key).or_insert(unused);
-            names[fork] = (key, clade, size);
+            names[node] = (key, clade, size);
             let parts = [left.1.min(right.1), left.1.max(right.1)];
             if self.seen.insert(parts) {
-                self.by_size[size].push(Fork { clade, parts, share: shares[fork] });
+                self.by_size[size].push(Join { clade, parts, share: shares[node] });
             }
         }
     }
@@ -78,7 +78,7 @@ impl Pool {
         let leaves = self.leaf_keys.len();
         let mut best = vec![(0.0, [0; 2]); leaves];
         best.resize(leaves + self.clades.len(), (f64::INFINITY, [0; 2]));
-        for &Fork { clade, parts, share } in self.by_size.iter().flatten() {
+        for &Join { clade, parts, share } in self.by_size.iter().flatten() {
             let cost = best[parts[0] as usize].0 + best[parts[1] as usize].0 + share;
             if cost < best[clade as usize].0 {
                 best[clade as usize] = (cost, parts);

@@ -51,17 +51,17 @@ fn improve(
     random: &mut Random,
     halt: Halt,
 ) -> Option<()> {
-    let (mut clades, mut forks) = (vec![top], Vec::new());
+    let (mut clades, mut internal_nodes) = (vec![top], Vec::new());
     while clades.len() < leaves.min(hung.sizes[top]) {
         let largest = (0..clades.len()).max_by_key(|&place| hung.sizes[clades[place]])?;
-        forks.push(clades.swap_remove(largest));
-        clades.extend(hung.children[forks[forks.len() - 1]]);
+        internal_nodes.push(clades.swap_remove(largest));
+        clades.extend(hung.children[internal_nodes[internal_nodes.len() - 1]]);
     }
     // So few are rarely joined amiss, and a tree has many such clades.
     (clades.len() > 6).then_some(())?;
     let groups: Vec<_> = clades.iter().map(|&clade| hung.clade(clade)).collect();
     let region = costs.region(&groups)?;
-    let nodes = [&[hung.parents[top]], &clades[..], &forks].concat();
+    let nodes = [&[hung.parents[top]], &clades[..], &internal_nodes].concat();
     let number = |node: usize| nodes.iter().position(|&own| own == node);
     let edges = (1..nodes.len()).map(|own| Some([own, number(hung.parents[nodes[own]])?]));
     let start = region.evaluate(Tree::from_edges(&edges.collect::<Option<Vec<_>>>()?).ok()?);

@@ -22,16 +22,16 @@ impl Delegates {
         };
         let mut inside: Vec<Few> =
             (0..hung.parents.len() as u32).map(|node| vec![(0, node)]).collect();
-        for &fork in hung.forks.iter().rev() {
-            let [left, right] = hung.children[fork];
-            inside[fork] = joined(&inside[left], &inside[right]);
+        for &internal in hung.internal_nodes.iter().rev() {
+            let [left, right] = hung.children[internal];
+            inside[internal] = joined(&inside[left], &inside[right]);
         }
         let mut outside = vec![Few::new(); inside.len()];
-        for &fork in &hung.forks {
-            let parent = hung.parents[fork];
-            outside[fork] = match hung.parents[parent] {
+        for &internal in &hung.internal_nodes {
+            let parent = hung.parents[internal];
+            outside[internal] = match hung.parents[parent] {
                 NONE => inside[parent].clone(),
-                _ => joined(&outside[parent], &inside[hung.sibling(fork)]),
+                _ => joined(&outside[parent], &inside[hung.sibling(internal)]),
             };
         }
         Self { inside, outside }
@@ -41,7 +41,7 @@ impl Delegates {
         self.inside[node].iter().map(|&(_, leaf)| leaf)
     }
 
-    pub fn outside(&self, fork: usize) -> impl Iterator<Item = u32> {
-        self.outside[fork].iter().map(|&(_, leaf)| leaf)
+    pub fn outside(&self, node: usize) -> impl Iterator<Item = u32> {
+        self.outside[node].iter().map(|&(_, leaf)| leaf)
     }
 }

@@ -24,7 +24,7 @@ use crate::{Random, Square};
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
     /// The most forks of a region.
-    forks: usize,
+    internal_nodes: usize,
     /// A clade of fewer leaves moves as a whole.
     least_leaves: usize,
     /// Those of each tip. Where most tips are clades, the pairs grow as the square of this.
@@ -34,12 +34,12 @@ pub(super) struct Scale {
 /// From fine to coarse and back, so that a stray leaf can rise out of its clade, cross the tree
 /// and sink into another. Sizes differ, so that the borders fall elsewhere each time.
 pub(super) const SCALES: [Scale; 6] = [
-    Scale { forks: 100, least_leaves: 0, delegates: 8 },
-    Scale { forks: 150, least_leaves: 20, delegates: 3 },
-    Scale { forks: 250, least_leaves: 400, delegates: 4 },
-    Scale { forks: 150, least_leaves: 20, delegates: 3 },
-    Scale { forks: 130, least_leaves: 0, delegates: 8 },
-    Scale { forks: 200, least_leaves: 0, delegates: 8 },
+    Scale { internal_nodes: 100, least_leaves: 0, delegates: 8 },
+    Scale { internal_nodes: 150, least_leaves: 20, delegates: 3 },
+    Scale { internal_nodes: 250, least_leaves: 400, delegates: 4 },
+    Scale { internal_nodes: 150, least_leaves: 20, delegates: 3 },
+    Scale { internal_nodes: 130, least_leaves: 0, delegates: 8 },
+    Scale { internal_nodes: 200, least_leaves: 0, delegates: 8 },
 ];
 
 /// Subtrees that are this many times the rest of a region lie far apart, as on a ladder, and the
@@ -103,8 +103,9 @@ impl Pass<'_> {
         let hung = Hung::new(tree, random.random_range(0..tree.leaves()));
         let delegates = Delegates::new(&hung, self.scale.delegates);
         let (mut above, mut reported) = (hung.parents.clone(), 0.0);
-        let regions = parted(&hung, self.scale).into_iter().filter(|forks| forks.len() > 1);
-        let regions = regions.map(|forks| Region::new(&hung, forks, &delegates));
+        let regions =
+            parted(&hung, self.scale).into_iter().filter(|internal_nodes| internal_nodes.len() > 1);
+        let regions = regions.map(|internal_nodes| Region::new(&hung, internal_nodes, &delegates));
         let list = |region: &Region, pairs: &mut _| all_among(&region.delegates, pairs);
         in_batches(self.measure, regions, list, halt, |batch| {
             let tasks: Vec<_> = batch.par_iter().map(|own| self.task(&hung, own, halt)).collect();
@@ -143,40 +144,48 @@ impl Pass<'_> {
 
 /// The forks of regions that cover the tree, each from its top down.
 fn parted(hung: &Hung, scale: Scale) -> Vec<Vec<usize>> {
-    let (mut counts, mut tops) = (vec![0; hung.parents.len()], vec![hung.forks[0]]);
-    for &fork in hung.forks.iter().rev().filter(|&&fork| hung.sizes[fork] >= scale.least_leaves) {
-        let mut children = hung.children[fork];
+    let (mut counts, mut tops) = (vec![0; hung.parents.len()], vec![hung.internal_nodes[0]]);
+    for &node in
+        hung.internal_nodes.iter().rev().filter(|&&node| hung.sizes[node] >= scale.least_leaves)
+    {
+        let mut children = hung.children[node];
         children.sort_by_key(|&child| counts[child]);
         for child in children.into_iter().rev() {
-            if counts[children[0]] + counts[children[1]] >= scale.forks {
+            if counts[children[0]] + counts[children[1]] >= scale.internal_nodes {
                 counts[child] = 0;
                 tops.push(child);
             }
         }
-        counts[fork] = 1 + counts[children[0]] + counts[children[1]];
+        counts[node] = 1 + counts[children[0]] + counts[children[1]];
     }
-    let forks_below = |top: usize| {
-        let (mut forks, mut next) = (vec![top], 0);
-        while let Some(&fork) = forks.get(next) {
-            forks.extend(hung.children[fork].into_iter().filter(|&child| counts[child] > 0));
+    let nodes_below = |top: usize| {
+        let (mut internal_nodes, mut next) = (vec![top], 0);
+        while let Some(&node) = internal_nodes.get(next) {
+            internal_nodes
+                .extend(hung.children[node].into_iter().filter(|&child| counts[child] > 0));
             next += 1;
         }
-        forks
+        internal_nodes
     };
-    tops.into_iter().map(forks_below).collect()
+    tops.into_iter().map(nodes_below).collect()
 }
 
 impl Region {
-    fn new(hung: &Hung, forks: Vec<usize>, all: &Delegates) -> Self {
-        let is_inside: FxHashSet<_> = forks.iter().collect();
-        let below = forks.iter().flat_map(|&fork| hung.children[fork]);
+    fn new(hung: &Hung, internal_nodes: Vec<usize>, all: &Delegates) -> Self {
+        let is_inside: FxHashSet<_> = internal_nodes.iter().collect();
+        let below = internal_nodes.iter().flat_map(|&internal| hung.children[internal]);
         let mut clades: Vec<_> = below.filter(|node| !is_inside.contains(node)).collect();
         clades.sort_by_key(|&clade| hung.starts[clade]);
         let inner = (1..)
             .zip(&clades)
             .flat_map(|(tip, &clade)| all.of_clade(clade).map(move |leaf| (leaf, tip)));
-        let (delegates, owners) = all.outside(forks[0]).map(|leaf| (leaf, 0)).chain(inner).unzip();
-        Self { nodes: [&[hung.parents[forks[0]]], &clades[..], &forks].concat(), delegates, owners }
+        let (delegates, owners) =
+            all.outside(internal_nodes[0]).map(|leaf| (leaf, 0)).chain(inner).unzip();
+        Self {
+            nodes: [&[hung.parents[internal_nodes[0]]], &clades[..], &internal_nodes].concat(),
+            delegates,
+            owners,
+        }
     }
 
     fn tips(&self) -> usize {
@@ -192,7 +201,10 @@ impl Region {
     /// Sets the parents of its nodes. Its top keeps its number, by which the region above knows it.
     fn rejoin(&self, better: &Parents, above: &mut [usize]) {
         let mut nodes = self.nodes.clone();
-        let top = better.iter().position(|&parent| parent == 0).expect("a fork is next to tip 0");
+        let top = better
+            .iter()
+            .position(|&parent| parent == 0)
+            .expect("an internal node is next to tip 0");
         nodes.swap(self.tips(), top);
         for own in (1..nodes.len()).filter(|&own| own != top) {
             above[nodes[own]] = nodes[better[own]];

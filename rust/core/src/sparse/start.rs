@@ -49,8 +49,9 @@ pub fn joined(
         clusters.join(rest[first], rest[first + 1]);
         rest.push(rest[first]);
     }
-    let (root, forks) = clusters.joins.split_last().expect("there are several objects");
-    let edges = (n..).zip(forks).flat_map(|(fork, below)| below.map(|child| [child, fork]));
+    let (root, internal_nodes) = clusters.joins.split_last().expect("there are several objects");
+    let edges =
+        (n..).zip(internal_nodes).flat_map(|(node, below)| below.map(|child| [child, node]));
     let tree = Tree::from_edges(&edges.chain([*root]).collect::<Vec<_>>());
     (tree.expect("each join has two clusters"), names.split_off(1))
 }

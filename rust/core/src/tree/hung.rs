@@ -11,14 +11,14 @@ pub struct Hung {
     pub row: Vec<usize>,
     pub starts: Vec<usize>,
     /// Each before those below it.
-    pub forks: Vec<usize>,
+    pub internal_nodes: Vec<usize>,
 }
 
 impl Hung {
     pub fn new(tree: &Tree, root: usize) -> Self {
         let nodes = tree.nodes();
         let (mut parents, mut children) = (vec![NONE; nodes], vec![[NONE; 2]; nodes]);
-        let (mut row, mut starts, mut forks) = (Vec::new(), vec![0; nodes], Vec::new());
+        let (mut row, mut starts, mut internal_nodes) = (Vec::new(), vec![0; nodes], Vec::new());
         let mut pending = vec![(if root == ANCHOR { tree.top() } else { tree.parent(root) }, root)];
         while let Some((node, parent)) = pending.pop() {
             (parents[node], starts[node]) = (parent, row.len());
@@ -29,14 +29,14 @@ impl Hung {
             let or_above = |child| if child == parent { tree.parent(node) } else { child };
             children[node] = tree.children(node).map(or_above);
             pending.extend(children[node].map(|child| (child, node)));
-            forks.push(node);
+            internal_nodes.push(node);
         }
         let mut sizes = vec![1; nodes];
-        for &fork in forks.iter().rev() {
-            sizes[fork] = sizes[children[fork][0]] + sizes[children[fork][1]];
+        for &internal in internal_nodes.iter().rev() {
+            sizes[internal] = sizes[children[internal][0]] + sizes[children[internal][1]];
         }
         sizes[root] = usize::MAX;
-        Self { parents, children, sizes, row, starts, forks }
+        Self { parents, children, sizes, row, starts, internal_nodes }
     }
 
     pub fn clade(&self, node: usize) -> &[usize] {

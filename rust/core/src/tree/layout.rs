@@ -10,7 +10,7 @@ pub struct Layout {
     /// The leaves in order.
     pub leaves: Vec<usize>,
     /// The forks, each before those below it.
-    pub forks: Vec<usize>,
+    pub internal_nodes: Vec<usize>,
     start: Vec<usize>,
     count: Vec<usize>,
 }
@@ -25,20 +25,20 @@ impl Layout {
 
     /// Lays out another tree in the same buffers.
     pub fn update(&mut self, tree: &Tree) {
-        tree.forks_below(tree.top(), &mut self.forks);
+        tree.internal_nodes_below(tree.top(), &mut self.internal_nodes);
         self.count.clear();
         self.count.resize(tree.nodes(), 1);
-        for &fork in self.forks.iter().rev() {
-            let [left, right] = tree.children(fork);
-            self.count[fork] = self.count[left] + self.count[right];
+        for &node in self.internal_nodes.iter().rev() {
+            let [left, right] = tree.children(node);
+            self.count[node] = self.count[left] + self.count[right];
         }
         self.start.resize(tree.nodes(), 0);
         self.start[ANCHOR] = 0;
         self.start[tree.top()] = 1;
-        for &fork in &self.forks {
-            let [left, right] = tree.children(fork);
-            self.start[left] = self.start[fork];
-            self.start[right] = self.start[fork] + self.count[left];
+        for &node in &self.internal_nodes {
+            let [left, right] = tree.children(node);
+            self.start[left] = self.start[node];
+            self.start[right] = self.start[node] + self.count[left];
         }
         self.leaves.resize(tree.leaves(), 0);
         for leaf in 0..tree.leaves() {
@@ -106,10 +106,10 @@ impl Ancestry {
         let level_count = leaves.ilog2() as usize + 1;
         let mut levels = vec![Junction(ANCHOR as u64); level_count * leaves];
         let mut depth = vec![0; tree.nodes()];
-        for &fork in &layout.forks {
-            depth[fork] = depth[tree.parent(fork)] + 1;
-            let gap = layout.span(tree.children(fork)[0]).end - 1;
-            levels[gap] = Junction(depth[fork] << 32 | fork as u64);
+        for &node in &layout.internal_nodes {
+            depth[node] = depth[tree.parent(node)] + 1;
+            let gap = layout.span(tree.children(node)[0]).end - 1;
+            levels[gap] = Junction(depth[node] << 32 | node as u64);
         }
         for level in 1..level_count {
             let (previous, half) = ((level - 1) * leaves, 1 << (level - 1));

@@ -77,8 +77,8 @@ impl Tree {
         let mut tree = Self::unlinked(leaves);
         tree.set_top(leaves);
         let mut names = vec![whole];
-        for fork in tree.forks() {
-            let children = parts(*names.get(fork - leaves)?).map(|name| {
+        for node in tree.internal_nodes() {
+            let children = parts(*names.get(node - leaves)?).map(|name| {
                 leaf(name).unwrap_or_else(|| {
                     names.push(name);
                     leaves + names.len() - 1
@@ -87,7 +87,7 @@ impl Tree {
             if children.iter().any(|&child| child >= tree.nodes()) {
                 return None;
             }
-            tree.link(fork, children);
+            tree.link(node, children);
         }
         tree.is_valid().then_some(tree)
     }
@@ -152,7 +152,7 @@ impl Tree {
     }
 
     /// The forks, in no meaningful order.
-    pub fn forks(&self) -> std::ops::Range<usize> {
+    pub fn internal_nodes(&self) -> std::ops::Range<usize> {
         self.leaves()..self.nodes()
     }
 
@@ -172,8 +172,8 @@ impl Tree {
     }
 
     /// The two nodes below a fork.
-    pub fn children(&self, fork: usize) -> [usize; 2] {
-        self.children[fork]
+    pub fn children(&self, node: usize) -> [usize; 2] {
+        self.children[node]
     }
 
     /// The other child of the node's parent; [`NONE`] for the top.
@@ -194,7 +194,7 @@ impl Tree {
     }
 
     /// Fills `order` with the forks of a clade, each before those below it.
-    pub fn forks_below(&self, clade: usize, order: &mut Vec<usize>) {
+    pub fn internal_nodes_below(&self, clade: usize, order: &mut Vec<usize>) {
         order.resize(self.leaves(), NONE);
         order[0] = clade;
         let (mut next, mut end) = (0, usize::from(!self.is_leaf(clade)));
@@ -210,9 +210,9 @@ impl Tree {
     }
 
     /// All forks, each before those below it.
-    pub fn forks_downward(&self) -> Vec<usize> {
+    pub fn internal_nodes_downward(&self) -> Vec<usize> {
         let mut order = Vec::new();
-        self.forks_below(self.top(), &mut order);
+        self.internal_nodes_below(self.top(), &mut order);
         order
     }
 
@@ -220,9 +220,9 @@ impl Tree {
     pub fn apply(&mut self, step: Move) -> Move {
         match step {
             Move::Transfer { clade, onto } => {
-                let (fork, sibling) = (self.parent[clade], self.sibling(clade));
-                self.replace(fork, sibling);
-                self.attach(clade, fork, onto);
+                let (parent, sibling) = (self.parent[clade], self.sibling(clade));
+                self.replace(parent, sibling);
+                self.attach(clade, parent, onto);
                 Move::Transfer { clade, onto: sibling }
             }
             Move::Reroot { clade, onto } => Move::Reroot { clade, onto: self.reroot(clade, onto) },
@@ -252,9 +252,9 @@ impl Tree {
         }
     }
 
-    fn attach(&mut self, clade: usize, fork: usize, onto: usize) {
-        self.replace(onto, fork);
-        self.link(fork, [onto, clade]);
+    fn attach(&mut self, clade: usize, parent: usize, onto: usize) {
+        self.replace(onto, parent);
+        self.link(parent, [onto, clade]);
     }
 
     fn replace(&mut self, old: usize, new: usize) {
@@ -270,10 +270,10 @@ impl Tree {
     }
 
     /// Gives a fork its children. The caller sees to it that a whole tree results.
-    pub(crate) fn link(&mut self, fork: usize, children: [usize; 2]) {
-        self.children[fork] = children;
+    pub(crate) fn link(&mut self, parent: usize, children: [usize; 2]) {
+        self.children[parent] = children;
         for child in children {
-            self.parent[child] = fork;
+            self.parent[child] = parent;
         }
     }
 
@@ -297,9 +297,9 @@ impl Tree {
     /// Whether a tree on the same leaves differs only in how its forks are numbered.
     pub fn has_splits_of(&self, other: &Self) -> bool {
         let mut twins: Vec<_> = (0..self.nodes()).collect();
-        self.forks_downward().into_iter().rev().all(|fork| {
-            let [one, another] = self.children[fork].map(|child| other.parent[twins[child]]);
-            twins[fork] = one;
+        self.internal_nodes_downward().into_iter().rev().all(|node| {
+            let [one, another] = self.children[node].map(|child| other.parent[twins[child]]);
+            twins[node] = one;
             one == another
         })
     }
@@ -309,9 +309,10 @@ impl Tree {
     pub fn shape(&self) -> Vec<[usize; 3]> {
         let mut lowest_and_size: Vec<_> = (0..self.nodes()).map(|node| (node, 1)).collect();
         let mut shape = Vec::with_capacity(self.leaves());
-        for &fork in self.forks_downward().iter().rev() {
-            let [(left, a), (right, b)] = self.children[fork].map(|child| lowest_and_size[child]);
-            lowest_and_size[fork] = (left.min(right), a + b);
+        for &internal in self.internal_nodes_downward().iter().rev() {
+            let [(left, a), (right, b)] =
+                self.children[internal].map(|child| lowest_and_size[child]);
+            lowest_and_size[internal] = (left.min(right), a + b);
             shape.push([left.min(right), left.max(right), a + b]);
         }
         shape.sort_unstable();

@@ -27,7 +27,7 @@ fn evolved(tree: &Tree, letters: &[u8], sites: usize, chance: f64, random: &mut 
         row.iter().map(new).collect()
     };
     let mut rows = vec![changed(&vec![0; sites], 1.0); tree.nodes()];
-    for node in tree.forks_downward().into_iter().chain(1..tree.leaves()) {
+    for node in tree.internal_nodes_downward().into_iter().chain(1..tree.leaves()) {
         rows[node] = changed(&rows[tree.parent(node)], chance);
     }
     rows[..tree.leaves()].concat()
@@ -44,10 +44,10 @@ fn changes(tree: &Tree, alignment: &Alignment, site: usize) -> usize {
         (0..tree.leaves()).map(|l| alignment.set(alignment.row(l)[site])).collect();
     sets.resize(tree.nodes(), 0);
     let mut count = 0;
-    for fork in tree.forks_downward().into_iter().rev() {
-        let [a, b] = tree.children(fork).map(|child| sets[child]);
+    for node in tree.internal_nodes_downward().into_iter().rev() {
+        let [a, b] = tree.children(node).map(|child| sets[child]);
         count += usize::from(a & b == 0);
-        sets[fork] = if a & b == 0 { a | b } else { a & b };
+        sets[node] = if a & b == 0 { a | b } else { a & b };
     }
     count + usize::from(sets[ANCHOR] & sets[tree.top()] == 0)
 }
@@ -96,13 +96,13 @@ proptest! {
         let letters = evolved(&tree, b"ACGTACGTR-", sites, 0.03, random);
         let alignment = Alignment::new(&letters, sites, Alphabet::Dna);
         let found = supported_edges(&tree, &alignment, Control::default().until(None));
-        for fork in tree.forks().filter(|&fork| fork != tree.top()) {
+        for node in tree.internal_nodes().filter(|&node| node != tree.top()) {
             let is_dearer = |clade: usize| {
                 let mut turned = tree.clone();
-                turned.apply(Move::Transfer { clade, onto: tree.sibling(fork) });
+                turned.apply(Move::Transfer { clade, onto: tree.sibling(node) });
                 (0..sites).any(|site| changes(&turned, &alignment, site) > changes(&tree, &alignment, site))
             };
-            assert_eq!(found[fork], tree.children(fork).into_iter().any(is_dearer));
+            assert_eq!(found[node], tree.children(node).into_iter().any(is_dearer));
         }
     }
 }
@@ -140,12 +140,12 @@ fn a_tree_in_many_pieces_is_mended_alike_on_any_number_of_threads() {
     let letters = evolved(&truth, b"ACGT", 300, 0.08, random);
     let alignment = Alignment::new(&letters, 300, Alphabet::Dna);
     let mut start = truth.clone();
-    let inner = truth.forks().filter(|&fork| fork != truth.top());
-    for fork in inner.step_by(15) {
-        if start.parent(fork) != ANCHOR {
+    let inner = truth.internal_nodes().filter(|&node| node != truth.top());
+    for node in inner.step_by(15) {
+        if start.parent(node) != ANCHOR {
             start.apply(Move::Transfer {
-                clade: start.children(fork)[0],
-                onto: start.sibling(fork),
+                clade: start.children(node)[0],
+                onto: start.sibling(node),
             });
         }
     }

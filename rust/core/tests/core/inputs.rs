@@ -112,12 +112,12 @@ pub fn neighbours(tree: &Tree) -> Vec<Tree> {
 pub fn all_trees(leaves: usize) -> Vec<Tree> {
     let mut edge_lists = vec![vec![[0, leaves], [1, leaves], [2, leaves]]];
     for leaf in 3..leaves {
-        let fork = leaves + leaf - 2;
+        let node = leaves + leaf - 2;
         let grow = |edges: Vec<[usize; 2]>| {
             (0..edges.len()).map(move |index| {
                 let mut edges = edges.clone();
                 let [u, v] = edges.swap_remove(index);
-                edges.extend([[u, fork], [v, fork], [leaf, fork]]);
+                edges.extend([[u, node], [v, node], [leaf, node]]);
                 edges
             })
         };

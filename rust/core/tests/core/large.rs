@@ -19,8 +19,8 @@ use crate::inputs::{Case, Texture, assert_close, cases, config};
 /// Three clades that meet at two forks can be joined in three ways.
 fn check_region(costs: &impl Costs, mut tree: Tree) {
     let layout = Layout::new(&tree);
-    let Some(&fork) = layout.forks.iter().skip(1).last() else { return };
-    let ([a, b], c) = (tree.children(fork), tree.sibling(fork));
+    let Some(&node) = layout.internal_nodes.iter().skip(1).last() else { return };
+    let ([a, b], c) = (tree.children(node), tree.sibling(node));
     let groups = [a, b, c].map(|clade| layout.clade(clade));
     let region = costs.region(&groups).unwrap();
     let joining = |one: usize, other: usize| {
@@ -38,7 +38,7 @@ fn plain_joining(matrix: Square) -> Tree {
     let mut d = vec![vec![0.0; 2 * n]; 2 * n];
     (0..n).for_each(|u| d[u][..n].copy_from_slice(matrix.row(u)));
     let (mut open, mut edges): (Vec<_>, _) = ((0..n).collect(), Vec::new());
-    for fork in n..2 * n - 3 {
+    for parent in n..2 * n - 3 {
         let sum = |row: &Vec<f64>| open.iter().map(|&k| row[k]).sum::<f64>();
         let remoteness: Vec<_> = d.iter().map(|row| sum(row) / (open.len() - 2) as f64).collect();
         let criterion = |&(u, v): &(usize, usize)| d[u][v] - remoteness[u] - remoteness[v];
@@ -47,11 +47,11 @@ fn plain_joining(matrix: Square) -> Tree {
         let (u, v) = pairs.min_by(|a, b| criterion(a).total_cmp(&criterion(b))).unwrap();
         open.retain(|&k| k != u && k != v);
         for &k in &open {
-            d[fork][k] = 0.5 * (d[u][k] + d[v][k] - d[u][v]);
-            d[k][fork] = d[fork][k];
+            d[parent][k] = 0.5 * (d[u][k] + d[v][k] - d[u][v]);
+            d[k][parent] = d[parent][k];
         }
-        open.push(fork);
-        edges.extend([[u, fork], [v, fork]]);
+        open.push(parent);
+        edges.extend([[u, parent], [v, parent]]);
     }
     edges.extend(open.iter().map(|&node| [node, 2 * n - 3]));
     Tree::from_edges(&edges).unwrap()

@@ -29,7 +29,7 @@ fn share_of(tree: &Unrooted, side: Slot, taxon: u32) -> f64 {
 }
 
 fn is_below(gene: &GeneTree, node: usize, leaf: usize) -> bool {
-    let Below::Fork(children) = gene[node].0 else { return node == leaf };
+    let Below::Internal(children) = gene[node].0 else { return node == leaf };
     children.iter().any(|&child| is_below(gene, child, leaf))
 }
 

@@ -49,7 +49,7 @@ impl Descent<'_> {
             places.extend(mover.opposite().parts(tree).into_iter().flatten().map(stand));
         }
         let (mut frontier, mut reach): (Vec<_>, _) = ((0..places.len()).collect(), radius);
-        let mut forks = tree.forks();
+        let mut internal_nodes = tree.internal_nodes();
         while !frontier.is_empty() {
             let (first, mut asked, mut furthest) = (places.len(), Vec::new(), Vec::new());
             while let Some(index) = frontier.pop() {
@@ -66,7 +66,7 @@ impl Descent<'_> {
                 }
             }
             // The tree's own forks are counted on the way, so that after a halt it is soon priced.
-            asked.extend(forks.by_ref().map(|fork| sides.of_fork(tree.children(fork))));
+            asked.extend(internal_nodes.by_ref().map(|node| sides.of_node(tree.children(node))));
             crate::memory::reserve(BYTES_PER_PLACE * (places.len() - first));
             let counts = self.0.counter.counts(&sides, &asked, Unit::Quartet, Some(halt));
             let gain_before = |places: &[Place], index: usize| {
@@ -113,8 +113,9 @@ fn choose_moves(tree: &Tree, places: &[Place], is_taken: &mut [bool], moves: &mu
     for place in gaining {
         let back = |place: &&Place| place.previous.map(|index| &places[index]);
         let passed = std::iter::successors(back(&place), back).map(|place| place.ahead);
-        let forks = passed.chain([place.mover.opposite()]).filter_map(|side| side.parts(tree));
-        let edges = forks.flatten().chain([place.mover]).map(Side::edge);
+        let internal_nodes =
+            passed.chain([place.mover.opposite()]).filter_map(|side| side.parts(tree));
+        let edges = internal_nodes.flatten().chain([place.mover]).map(Side::edge);
         if edges.clone().all(|edge| !is_taken[edge]) {
             edges.for_each(|edge| is_taken[edge] = true);
             moves.push(place.mover.moved_to(place.ahead.edge()));

@@ -54,15 +54,16 @@ impl<'a> GeneTrees<'a> {
         Some(Self { forest, starts, counter, sample: bounds::Sample::default() })
     }
 
-    fn counts_of_forks(&self, tree: &Tree, halt: Option<Halt>) -> Vec<[f64; 3]> {
+    fn counts_of_nodes(&self, tree: &Tree, halt: Option<Halt>) -> Vec<[f64; 3]> {
         let sides = Sides::new(self.forest, tree);
-        let asked: Vec<_> = tree.forks().map(|fork| sides.of_fork(tree.children(fork))).collect();
+        let asked: Vec<_> =
+            tree.internal_nodes().map(|node| sides.of_node(tree.children(node))).collect();
         self.counter.counts(&sides, &asked, Unit::Quartet, halt)
     }
 }
 
 /// Each quartet is met at two forks.
-fn share_of_fork(counts: [f64; 3]) -> f64 {
+fn share_of_node(counts: [f64; 3]) -> f64 {
     -0.5 * counts.iter().sum::<f64>()
 }
 
@@ -77,7 +78,7 @@ impl Costs for GeneTrees<'_> {
 
     fn evaluate(&self, tree: Tree) -> Costed {
         let mut shares = vec![0.0; tree.leaves()];
-        shares.extend(self.counts_of_forks(&tree, None).into_iter().map(share_of_fork));
+        shares.extend(self.counts_of_nodes(&tree, None).into_iter().map(share_of_node));
         Costed::new(tree, shares)
     }
 
@@ -114,7 +115,7 @@ impl Problem for GeneTrees<'_> {
     }
 
     fn prepare(&self, halt: Halt) -> Option<()> {
-        self.counts_of_forks(&self.starts.overall, Some(halt));
+        self.counts_of_nodes(&self.starts.overall, Some(halt));
         if !self.can_sum(None) {
             self.sample.first(self.forest, Some(halt))?;
         }

@@ -46,11 +46,12 @@ impl Forest {
             Some(sides.of_mover(mover, Side::Above(node).parts(tree)?))
         };
         let (nodes, of_edges): (Vec<_>, Vec<_>) =
-            tree.forks().filter_map(|node| Some((node, question(node)?))).unzip();
-        let of_forks: Vec<_> = tree.forks().map(|own| sides.of_fork(tree.children(own))).collect();
+            tree.internal_nodes().filter_map(|node| Some((node, question(node)?))).unzip();
+        let of_nodes: Vec<_> =
+            tree.internal_nodes().map(|own| sides.of_node(tree.children(own))).collect();
         let count = |genes| {
             let counter = (!halt.is_due()).then(|| Counter::new(self, genes, tree, halt))??;
-            let questions = [(&of_edges, Unit::Gene), (&of_forks, Unit::Quartet)];
+            let questions = [(&of_edges, Unit::Gene), (&of_nodes, Unit::Quartet)];
             Some(questions.map(|(asked, unit)| counter.counts(&sides, asked, unit, Some(halt))))
         };
         let parts = self.genes.par_chunks((2 * BYTES_AT_ONCE).div_ceil(self.taxa.len().pow(2)));
@@ -63,7 +64,7 @@ impl Forest {
             let [one, other, own] = sum(0, place);
             votes[node] = Some([own, one, other].map(|count| count / self.unit));
         }
-        shares.extend((0..of_forks.len()).map(|place| super::share_of_fork(sum(1, place))));
+        shares.extend((0..of_nodes.len()).map(|place| super::share_of_node(sum(1, place))));
         (!halt.is_due()).then(|| Agreement { votes, costed: Costed::new(tree.clone(), shares) })
     }
 

@@ -38,7 +38,7 @@ pub(super) enum Rest {
     /// Side C, to the arcs A, B and the mover.
     Side,
     /// Side C of a fork, which has no mover. The third arc is empty.
-    OfFork,
+    OfNode,
 }
 
 #[derive(Clone, Copy)]
@@ -213,7 +213,7 @@ impl<'a> Scan<'a> {
         let (whole, parts) = self.before.split_at(self.row.len() + 1);
         for &index in &self.asked[place] {
             let question = &self.questions[index as usize];
-            let is_fork = question.rest == Rest::OfFork;
+            let is_internal = question.rest == Rest::OfNode;
             let [a, b, c, x] = sets::<T>(whole, question);
             let (zero, one) = (T::of([0; LANES]), T::of([1; LANES]));
             let (mut met, mut together, mut within) = ([zero; 3], [zero; 3], [zero; 3]);
@@ -222,7 +222,7 @@ impl<'a> Scan<'a> {
                 let own = sets::<T>(part, question);
                 let others = [a - own[0], b - own[1], c - own[2]];
                 for (side, second, third) in [(0, 1, 2), (1, 0, 2), (2, 0, 1)] {
-                    let pairs = if is_fork { own[side] - one } else { own[3] } * own[side];
+                    let pairs = if is_internal { own[side] - one } else { own[3] } * own[side];
                     let inside = own[second] * own[third];
                     met[side] = met[side] + pairs * (others[second] * others[third] + inside);
                     together[side] = together[side] + pairs;
@@ -231,7 +231,7 @@ impl<'a> Scan<'a> {
                 parts = later;
             }
             // A fork's pairs were counted in both orders.
-            let mut weights = weights * Lanes([if is_fork { 0.5 } else { 1.0 }; LANES]);
+            let mut weights = weights * Lanes([if is_internal { 0.5 } else { 1.0 }; LANES]);
             if self.unit == Unit::Gene {
                 let quartets = (a * b * c * x).wide();
                 weights = Lanes(from_fn(|lane| weights.0[lane] / quartets.0[lane].max(1.0)));

@@ -87,10 +87,10 @@ impl Sides {
     }
 
     /// Asks for a fork's quartets, in three sums of no particular order.
-    pub fn of_fork(&self, children: [usize; 2]) -> Named {
+    pub fn of_node(&self, children: [usize; 2]) -> Named {
         let [(a, one), (b, other)] = children.map(|child| self.clades[child]);
         let keys = [one, other, self.all.wrapping_sub(one).wrapping_sub(other)];
-        let question = Question { arcs: [a, b, [0, 0]], rest: Rest::OfFork };
+        let question = Question { arcs: [a, b, [0, 0]], rest: Rest::OfNode };
         Named { question, key: name(&keys), stored_at: [0, 1, 2], wanted: [0, 1, 2] }
     }
 

@@ -117,11 +117,11 @@ impl<'a> Entries<'a> {
     pub(crate) fn cuts(self, tree: &Tree, layout: &Layout, of_leaves: Vec<f64>) -> Vec<f64> {
         // For each node, the next one up that is the smaller of two, and so sums their pairs.
         let mut next = vec![ANCHOR; tree.nodes()];
-        for &fork in &layout.forks {
-            let [left, right] = tree.children(fork);
+        for &node in &layout.internal_nodes {
+            let [left, right] = tree.children(node);
             let is_left_smaller = layout.span(left).len() <= layout.span(right).len();
             let [few, many] = if is_left_smaller { [left, right] } else { [right, left] };
-            (next[few], next[many]) = (few, next[fork]);
+            (next[few], next[many]) = (few, next[node]);
         }
         let sums_of = |leaves: &[usize]| {
             let (mut sums, mut buffer) = (Vec::new(), Vec::new());
@@ -137,10 +137,10 @@ impl<'a> Entries<'a> {
         let sums: Vec<_> = layout.leaves.par_chunks(2 * ROWS_PER_TASK).map(sums_of).collect();
         let mut cuts = of_leaves;
         cuts.resize(tree.nodes(), 0.0);
-        sums.into_iter().flatten().for_each(|(fork, between)| cuts[fork] -= 2.0 * between);
-        for &fork in layout.forks.iter().rev() {
-            let [left, right] = tree.children(fork);
-            cuts[fork] += cuts[left] + cuts[right];
+        sums.into_iter().flatten().for_each(|(node, between)| cuts[node] -= 2.0 * between);
+        for &node in layout.internal_nodes.iter().rev() {
+            let [left, right] = tree.children(node);
+            cuts[node] += cuts[left] + cuts[right];
         }
         cuts
     }

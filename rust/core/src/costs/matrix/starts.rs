@@ -19,9 +19,9 @@ pub(super) fn fresh(distances: Entries, random: &mut Random) -> Tree {
         return Tree::random(n, random);
     }
     let mut leaves: Vec<usize> = (1..n).collect();
-    let (mut edges, mut pending, mut forks) = (Vec::new(), vec![(0, &mut leaves[..])], n..);
+    let (mut edges, mut pending, mut unused) = (Vec::new(), vec![(0, &mut leaves[..])], n..);
     while let Some((above, leaves)) = pending.pop() {
-        let node = if let [leaf] = *leaves { leaf } else { forks.next().unwrap_or(n) };
+        let node = if let [leaf] = *leaves { leaf } else { unused.next().unwrap_or(n) };
         edges.push([above, node]);
         if leaves.len() > 1 {
             let middle = halve(distances, leaves, random);
@@ -29,7 +29,7 @@ pub(super) fn fresh(distances: Entries, random: &mut Random) -> Tree {
             pending.extend([(node, left), (node, right)]);
         }
     }
-    Tree::from_edges(&edges).expect("each fork has two children")
+    Tree::from_edges(&edges).expect("each internal node has two children")
 }
 
 /// Puts one part first, and gives its size. The parts gather round two means, as in k-means.

@@ -17,7 +17,7 @@ pub(super) struct Tally {
 /// A fork that a move has touched, with the size and cut that it had before.
 #[derive(Clone, Copy)]
 pub(super) struct Touched {
-    pub fork: usize,
+    pub node: usize,
     /// False for the last fork of a path, whose clade was only rearranged.
     pub has_other_leaves: bool,
     size: f64,
@@ -31,9 +31,9 @@ impl Tally {
         let (mut size, cut): (Vec<_>, _) = leaves.map(|leaf| (leaf.size, leaf.cut)).unzip();
         let (objects, cut) = (size.iter().sum(), weighting.entries().cuts(&tree, &layout, cut));
         size.resize(tree.nodes(), 0.0);
-        for &fork in layout.forks.iter().rev() {
-            let [left, right] = tree.children(fork);
-            size[fork] = size[left] + size[right];
+        for &node in layout.internal_nodes.iter().rev() {
+            let [left, right] = tree.children(node);
+            size[node] = size[left] + size[right];
         }
         Self { objects, tree, size, cut }
     }
@@ -50,20 +50,20 @@ impl Tally {
 
     /// D(A,B) for the two children of a fork.
     #[inline]
-    pub fn between(&self, fork: usize) -> f64 {
-        let [left, right] = self.tree.children(fork);
-        0.5 * (self.cut[left] + self.cut[right] - self.cut[fork])
+    pub fn between(&self, node: usize) -> f64 {
+        let [left, right] = self.tree.children(node);
+        0.5 * (self.cut[left] + self.cut[right] - self.cut[node])
     }
 
     /// A fork's share of the tree's cost.
-    pub fn share<F: Formulas>(&self, fork: usize) -> f64 {
-        let [left, right] = self.tree.children(fork);
-        F::share([self.below(left), self.below(right), self.above(fork)])
+    pub fn share<F: Formulas>(&self, node: usize) -> f64 {
+        let [left, right] = self.tree.children(node);
+        F::share([self.below(left), self.below(right), self.above(node)])
     }
 
     fn shares<F: Formulas>(&self) -> Vec<f64> {
         let mut shares = vec![0.0; self.tree.leaves()];
-        shares.extend(self.tree.forks().map(|fork| self.share::<F>(fork)));
+        shares.extend(self.tree.internal_nodes().map(|node| self.share::<F>(node)));
         shares
     }
 
@@ -101,11 +101,11 @@ impl Tally {
         let reach = self.reach(step);
         let (moved_size, moved_cut) = (self.size[step.clade()], self.cut[step.clade()]);
         let Self { tree, size, cut, .. } = self;
-        let mut set = |fork: usize, from: usize, change: (f64, f64, f64)| {
+        let mut set = |node: usize, from: usize, change: (f64, f64, f64)| {
             let (sign, size_change, cut_change) = change;
             let has_other_leaves = size_change != 0.0;
-            touched.push(Touched { fork, has_other_leaves, size: size[fork], cut: cut[fork] });
-            (size[fork], cut[fork]) = (sign * size[from] + size_change, cut[from] + cut_change);
+            touched.push(Touched { node, has_other_leaves, size: size[node], cut: cut[node] });
+            (size[node], cut[node]) = (sign * size[from] + size_change, cut[from] + cut_change);
         };
         // Since rows sum to zero, cut(S) = −D(S, S); expand that for S ± X and for X − S.
         let with = |node: usize| (1.0, moved_size, moved_cut - 2.0 * link(node));
@@ -113,20 +113,21 @@ impl Tally {
         let same = (1.0, 0.0, 0.0);
         match step {
             Move::Transfer { clade, onto } => {
-                let fork = tree.parent(clade);
+                let parent = tree.parent(clade);
                 let above = |node: usize| {
                     let steps = std::iter::successors(Some(node), |&v| Some(tree.parent(v)));
                     steps.take_while(move |&v| v != reach).skip(1)
                 };
-                above(fork).for_each(|node| set(node, node, without(node)));
+                above(parent).for_each(|node| set(node, node, without(node)));
                 if onto == reach {
                     set(onto, onto, without(onto));
-                    set(fork, onto, (1.0, moved_size, -without(onto).2));
+                    set(parent, onto, (1.0, moved_size, -without(onto).2));
                 } else {
-                    set(fork, onto, with(onto));
+                    set(parent, onto, with(onto));
                     above(onto).for_each(|node| set(node, node, with(node)));
                 }
-                let last = if reach == fork || reach == onto { tree.parent(reach) } else { reach };
+                let last =
+                    if reach == parent || reach == onto { tree.parent(reach) } else { reach };
                 if last != ANCHOR {
                     set(last, last, same);
                 }
@@ -161,7 +162,7 @@ pub(super) struct PricedTally<'a> {
     /// Scratch: D(X, S) for the moving clade X, a row, and two lists of nodes.
     links: Vec<f64>,
     row: Vec<f64>,
-    forks: Vec<usize>,
+    internal_nodes: Vec<usize>,
     pending: Vec<usize>,
 }
 
@@ -181,7 +182,7 @@ impl<'a> PricedTally<'a> {
             inverses: Vec::new(),
             touched: Vec::new(),
             row: Vec::new(),
-            forks: Vec::new(),
+            internal_nodes: Vec::new(),
             pending: Vec::new(),
         }
     }
@@ -209,10 +210,10 @@ impl<'a> PricedTally<'a> {
                 self.pending.extend(tree.children(node));
             }
         }
-        tree.forks_below(self.tally.reach(step), &mut self.forks);
-        for &fork in self.forks.iter().rev() {
-            let [left, right] = tree.children(fork);
-            self.links[fork] = self.links[left] + self.links[right];
+        tree.internal_nodes_below(self.tally.reach(step), &mut self.internal_nodes);
+        for &internal in self.internal_nodes.iter().rev() {
+            let [left, right] = tree.children(internal);
+            self.links[internal] = self.links[left] + self.links[right];
         }
     }
 }
@@ -231,8 +232,8 @@ impl Priced for PricedTally<'_> {
         let first = self.touched.len();
         self.inverses.push(self.tally.apply(step, |node| self.links[node], &mut self.touched));
         for touched in &self.touched[first..] {
-            let share = (self.share)(&self.tally, touched.fork);
-            self.cost += share - std::mem::replace(&mut self.shares[touched.fork], share);
+            let share = (self.share)(&self.tally, touched.node);
+            self.cost += share - std::mem::replace(&mut self.shares[touched.node], share);
         }
     }
 
@@ -246,11 +247,11 @@ impl Priced for PricedTally<'_> {
         while let Some(inverse) = self.inverses.pop() {
             self.tally.tree.apply(inverse);
         }
-        for &Touched { fork, size, cut, .. } in self.touched.iter().rev() {
-            (self.tally.size[fork], self.tally.cut[fork]) = (size, cut);
+        for &Touched { node, size, cut, .. } in self.touched.iter().rev() {
+            (self.tally.size[node], self.tally.cut[node]) = (size, cut);
         }
         for touched in self.touched.drain(..) {
-            self.shares[touched.fork] = (self.share)(&self.tally, touched.fork);
+            self.shares[touched.node] = (self.share)(&self.tally, touched.node);
         }
         self.cost = self.kept_cost;
     }

@@ -3,7 +3,7 @@
 //! A fork parts the leaves into A, B, C of sizes a, b, c, and up to a constant a tree costs
 //!
 //! ```text
-//! −½ Σ_forks  cut(A)·b·c + cut(B)·a·c + cut(C)·a·b
+//! −½ Σ_nodes  cut(A)·b·c + cut(B)·a·c + cut(C)·a·b
 //! ```
 //!
 //! Adding r(u) + r(v) to every d(u,v) moves all trees' costs alike. [`Distances`] uses that to
@@ -171,7 +171,7 @@ impl Formulas for Sums {
     }
 
     #[inline(always)]
-    fn stake_of_fork([a, b]: [Side; 2], objects: f64) -> f64 {
+    fn stake_of_node([a, b]: [Side; 2], objects: f64) -> f64 {
         a.size * b.size * objects
     }
 }

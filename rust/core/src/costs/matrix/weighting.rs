@@ -47,7 +47,7 @@ pub trait Formulas: Copy + Default + Sync + Send {
     /// The products that price a step past a fork are about as large as the mover's stake times
     /// that of the fork, if entries are about 1. So is their rounding error, in its own units.
     fn stake(mover: Side) -> f64;
-    fn stake_of_fork(children: [Side; 2], objects: f64) -> f64;
+    fn stake_of_node(children: [Side; 2], objects: f64) -> f64;
 }
 
 /// A matrix, and the formulas by which it gives costs.

@@ -58,36 +58,37 @@ impl Splitter for QuartetSplitter {
         // Parts of the set are numbered by the set's own members, without gaps.
         let own: [usize; 32] =
             std::array::from_fn(|bit| 1 << (set & ((1 << bit) - 1)).count_ones());
-        let mut fork_costs = vec![0.0; 1 << set.count_ones()];
+        let mut node_costs = vec![0.0; 1 << set.count_ones()];
         for &Topology { pairs, sets, cost } in &self.topologies {
             let held = set & (sets[0] | sets[1]);
             let bits = |pair: usize| pairs[pair].map(|bit| own[bit]);
             if held == sets[0] || held == sets[1] {
                 // x(p) + x(q) − 2·x(p)·x(q) is one when the fork parts p from q.
                 let [p, q] = bits(usize::from(held == sets[1]));
-                fork_costs[p] += cost;
-                fork_costs[q] += cost;
-                fork_costs[p | q] -= 2.0 * cost;
+                node_costs[p] += cost;
+                node_costs[q] += cost;
+                node_costs[p | q] -= 2.0 * cost;
             } else if held == sets[0] | sets[1] {
                 // x(p)·x(q)·(1 − x(r))·(1 − x(s)) is one when the first part holds p and q only.
                 for ([p, q], [r, s]) in [(bits(0), bits(1)), (bits(1), bits(0))] {
-                    fork_costs[p | q] -= cost;
-                    fork_costs[p | q | r] += cost;
-                    fork_costs[p | q | s] += cost;
-                    fork_costs[p | q | r | s] -= cost;
+                    node_costs[p | q] -= cost;
+                    node_costs[p | q | r] += cost;
+                    node_costs[p | q | s] += cost;
+                    node_costs[p | q | r | s] -= cost;
                 }
             }
         }
         // The highest member stays in the second part, so that each split is met once.
-        fork_costs.truncate(fork_costs.len() / 2);
+        node_costs.truncate(node_costs.len() / 2);
         for member in 0..set.count_ones() - 1 {
-            for block in fork_costs.chunks_exact_mut(2 << member) {
+            for block in node_costs.chunks_exact_mut(2 << member) {
                 let (without, with) = block.split_at_mut(1 << member);
                 with.iter_mut().zip(without).for_each(|(with, without)| *with += *without);
             }
         }
-        let splits = subsets_of(set).zip(fork_costs).skip(1);
-        let costs = splits.map(|(part, fork)| (best[part] + best[set ^ part] + fork, part));
+        let splits = subsets_of(set).zip(node_costs).skip(1);
+        let costs =
+            splits.map(|(part, node_cost)| (best[part] + best[set ^ part] + node_cost, part));
         costs.fold((f64::INFINITY, 0), |best, split| if split.0 < best.0 { split } else { best })
     }
 }

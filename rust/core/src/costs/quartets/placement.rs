@@ -55,9 +55,9 @@ impl<'a> Placer<'a> {
         } else {
             layout.outside(clade).for_each(&mut visit);
         }
-        for &fork in &layout.forks {
-            for child in tree.children(fork) {
-                self.changes[child] += self.changes[fork];
+        for &node in &layout.internal_nodes {
+            for child in tree.children(node) {
+                self.changes[child] += self.changes[node];
             }
         }
         let here = self.changes[clade];

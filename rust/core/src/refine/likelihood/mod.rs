@@ -154,7 +154,7 @@ fn visit<const K: usize>(
 ) {
     // A piece has up to four times `size` forks, and five partial likelihoods for each.
     let bytes_by_size = 20 * sites.partial_size().max(1);
-    let sizes = tuning::FORKS_OF_A_PIECE;
+    let sizes = tuning::NODES_OF_A_PIECE;
     let size = (tuning::BYTES_OF_A_PIECE / bytes_by_size).clamp(sizes.start, sizes.end);
     let (cuts, leaves) = (Cuts::new(tree, size), tree.leaves());
     let at_once = (size * rayon::current_num_threads()).min(leaves / 4 + 1);

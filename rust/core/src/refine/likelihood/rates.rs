@@ -26,7 +26,7 @@ pub fn of_patterns<const K: usize>(
     let mut waiting: Vec<Partial<K>> = Vec::new();
     // A leaf waits for nothing, so that a ladder needs no more memory than a cherry.
     let arriving = |slot, waiting: &mut Vec<Partial<K>>| match tree.beyond(slot) {
-        Some(_) => waiting.pop().expect("a fork comes after those beyond it"),
+        Some(_) => waiting.pop().expect("a node comes after those beyond it"),
         None => {
             let leaf = sites.of_leaf(node_of(tree.opposite(slot)));
             carried(sites, &leaf, rate * tree.edge(slot).length)

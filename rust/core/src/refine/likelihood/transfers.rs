@@ -24,8 +24,8 @@ impl<const K: usize> Messages<'_, K> {
     /// Moves each subtree to the best place nearby, if it lies next to an edge that is in doubt.
     pub fn transfer_subtrees(&mut self, tree: &mut Unrooted, halt: Halt) {
         let order = tree.downward().into_iter().filter(|&slot| tree.beyond(slot).is_some());
-        let forks: Vec<_> = order.map(|slot| node_of(tree.opposite(slot))).collect();
-        for slot in forks.into_iter().flat_map(|fork| 3 * fork..3 * fork + 3) {
+        let internal_nodes: Vec<_> = order.map(|slot| node_of(tree.opposite(slot))).collect();
+        for slot in internal_nodes.into_iter().flat_map(|node| 3 * node..3 * node + 3) {
             if let Some(place) = (!halt.is_due()).then(|| self.better_place(tree, slot)).flatten() {
                 self.transfer(tree, slot, &place);
             }

@@ -10,7 +10,7 @@ pub(super) struct Leaf {
     pub fade: f32,
 }
 
-pub(super) struct Fork {
+pub(super) struct InternalNode {
     /// Leaves are the first nodes, and then come the forks in their order.
     pub children: [u16; 2],
     /// The chance that the edge above is not there.
@@ -21,7 +21,7 @@ pub(super) struct Fork {
 pub(super) struct Gene {
     pub leaves: Vec<Leaf>,
     /// Each right after those below it.
-    pub forks: Vec<Fork>,
+    pub internal_nodes: Vec<InternalNode>,
     pub weight: f64,
 }
 
@@ -40,8 +40,11 @@ pub(super) fn weighed(rows: &Rows, taxa: usize, weights: &[f64]) -> Vec<Gene> {
 fn mean_path(nodes: &GeneTree) -> f64 {
     let (all, mut sizes, mut sum) = (nodes.len().div_ceil(2) as f64, Vec::<f64>::new(), 0.0);
     for (below, branch) in nodes {
-        let size =
-            if let Below::Fork([left, right]) = *below { sizes[left] + sizes[right] } else { 1.0 };
+        let size = if let Below::Internal([left, right]) = *below {
+            sizes[left] + sizes[right]
+        } else {
+            1.0
+        };
         sum += f64::from(branch.length) * size * (all - size);
         sizes.push(size);
     }
@@ -52,7 +55,8 @@ impl Gene {
     /// `individuals` is all zeros, and is left so.
     fn new(nodes: &GeneTree, unit: f64, weight: f64, individuals: &mut [f32]) -> Self {
         let count = nodes.len().div_ceil(2);
-        let (mut leaves, mut forks) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let (mut leaves, mut internal_nodes) =
+            (Vec::with_capacity(count), Vec::with_capacity(count));
         let mut numbers = Vec::<u16>::with_capacity(nodes.len());
         for &(below, branch) in nodes {
             let fade = (-f64::from(branch.length) / unit).exp() as f32;
@@ -62,15 +66,15 @@ impl Gene {
                     leaves.push(Leaf { taxon, share: 1.0, fade });
                     individuals[taxon as usize] += 1.0;
                 }
-                Below::Fork(children) => {
-                    numbers.push((count + forks.len()) as u16);
+                Below::Internal(children) => {
+                    numbers.push((count + internal_nodes.len()) as u16);
                     let children = children.map(|child| numbers[child]);
-                    forks.push(Fork { children, doubt: 1.0 - branch.trust, fade });
+                    internal_nodes.push(InternalNode { children, doubt: 1.0 - branch.trust, fade });
                 }
             }
         }
         leaves.iter_mut().for_each(|leaf| leaf.share /= individuals[leaf.taxon as usize]);
         leaves.iter().for_each(|leaf| individuals[leaf.taxon as usize] = 0.0);
-        Self { leaves, forks, weight }
+        Self { leaves, internal_nodes, weight }
     }
 }

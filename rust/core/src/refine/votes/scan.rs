@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 use pulp::{Simd, WithSimd};
 
 use super::ballot::{Ballot, MOST_GROUPS};
-use super::genes::{Fork, Gene};
+use super::genes::{Gene, InternalNode};
 use crate::block::{Block, LANES, Registers, Wide};
 
 /// The pairs of sides. Pair `p` lies opposite pair `5 - p`, and the first three name the pairings.
@@ -45,7 +45,12 @@ impl<S: Simd> Sums<S> {
 
     /// Takes in its sibling, and adds the quartets that the two complete to the votes.
     #[inline(always)]
-    fn join<const IS_PLAIN: bool>(&mut self, other: &Self, fork: &Fork, votes: &mut [Wide<S>; 3]) {
+    fn join<const IS_PLAIN: bool>(
+        &mut self,
+        other: &Self,
+        node: &InternalNode,
+        votes: &mut [Wide<S>; 3],
+    ) {
         for (own, opposite) in [(0, 5), (1, 4), (2, 3), (3, 2), (4, 1), (5, 0)] {
             let [c, d] = PAIRS[opposite];
             let mut found = self.triple[own][0] * other.one[d] + self.triple[own][1] * other.one[c];
@@ -64,7 +69,7 @@ impl<S: Simd> Sums<S> {
                     triple += other.triple[own][place]
                         + (other.pair[own] - other.doubted[own]) * self.one[third];
                 }
-                self.triple[own][place] = triple * fork.fade;
+                self.triple[own][place] = triple * node.fade;
             }
             let met = self.one[a] * other.one[b] + self.one[b] * other.one[a];
             if !IS_PLAIN {
@@ -72,10 +77,10 @@ impl<S: Simd> Sums<S> {
                 self.doubted[own] += other.doubted[own];
             }
             self.pair[own] += met;
-            self.doubted[own] = (self.doubted[own] + met) * fork.doubt;
+            self.doubted[own] = (self.doubted[own] + met) * node.doubt;
         }
         for side in 0..4 {
-            self.one[side] = (self.one[side] + other.one[side]) * fork.fade;
+            self.one[side] = (self.one[side] + other.one[side]) * node.fade;
         }
     }
 }
@@ -104,11 +109,13 @@ impl WithSimd for Scan<'_> {
             let shares = rescaled(simd, &self.ballot.groups, &held);
             let mut votes = [Wide::splat(simd, 0.0); 3];
             mixed.clear();
-            for fork in &gene.forks {
-                let [left, right] =
-                    [nodes[usize::from(fork.children[0])], nodes[usize::from(fork.children[1])]];
+            for internal in &gene.internal_nodes {
+                let [left, right] = [
+                    nodes[usize::from(internal.children[0])],
+                    nodes[usize::from(internal.children[1])],
+                ];
                 if left.0 == right.0 && left.0 != MIXED {
-                    nodes.push((left.0, (left.1 + right.1) * fork.fade));
+                    nodes.push((left.0, (left.1 + right.1) * internal.fade));
                     continue;
                 }
                 nodes.push((MIXED, 0.0));
@@ -118,12 +125,12 @@ impl WithSimd for Scan<'_> {
                 }
                 match &mut mixed[..] {
                     [.., one, other] if second.0 == MIXED => {
-                        one.join::<false>(other, fork, &mut votes);
+                        one.join::<false>(other, internal, &mut votes);
                         mixed.pop();
                     }
                     [.., one] => {
                         let other = Sums::plain(simd, shares[usize::from(second.0)], second.1);
-                        one.join::<true>(&other, fork, &mut votes);
+                        one.join::<true>(&other, internal, &mut votes);
                     }
                     [] => unreachable!("a mixed node has sums"),
                 }

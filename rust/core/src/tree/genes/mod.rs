@@ -43,7 +43,7 @@ pub enum Below {
     /// With its taxon.
     Leaf(u32),
     /// With the places of its children.
-    Fork([usize; 2]),
+    Internal([usize; 2]),
 }
 
 /// The nodes of a binary tree, each right after those below it.
@@ -72,10 +72,10 @@ impl Rows<'_> {
                     self.depths.to_mut().push(meeting.0);
                     self.values.to_mut().push([own.length, meeting.1.length, meeting.1.trust]);
                 }
-                (Below::Fork([left, right]), own) => {
-                    let fork =
+                (Below::Internal([left, right]), own) => {
+                    let internal =
                         if own.is_real || node == top { (parent.0 + 1, own) } else { parent };
-                    pending.extend([(right, fork, fork), (left, fork, meeting)]);
+                    pending.extend([(right, internal, internal), (left, internal, meeting)]);
                 }
             }
         }
@@ -91,14 +91,14 @@ fn binary(leaves: &[u32], depths: &[u32], values: &[[f32; 3]]) -> GeneTree {
         let next = depths.get(leaf + 1).copied().unwrap_or(0);
         while let Some((depth, left, branch)) = open.pop_if(|(depth, ..)| *depth >= next) {
             let branch = if depth > next { branch } else { Branch::default() };
-            nodes.push((Below::Fork([left, nodes.len() - 1]), branch));
+            nodes.push((Below::Internal([left, nodes.len() - 1]), branch));
         }
         if let Some(&[_, length, trust]) = values.get(leaf + 1) {
             open.push((next, nodes.len() - 1, real(length, trust)));
         }
     }
     // The two edges at a root are one, whose support may stand on either or on both.
-    if let Some(&(Below::Fork([left, right]), _)) = nodes.last()
+    if let Some(&(Below::Internal([left, right]), _)) = nodes.last()
         && nodes[left].1.is_real
     {
         let is_leaf = matches!(nodes[right].0, Below::Leaf(_));

@@ -73,7 +73,7 @@ impl Family {
                     let bit = |word| u64::from(word == taxon as usize / 64) << (taxon % 64);
                     Content { species: (0..words).map(bit).collect(), events: 0 }
                 }
-                Below::Fork([left, right]) => {
+                Below::Internal([left, right]) => {
                     (relatives[left], relatives[right]) = ([node, right], [node, left]);
                     below[left].joined(&below[right])
                 }
@@ -108,7 +108,7 @@ impl Family {
             _ if is_above => {
                 Some([Side { node: sibling, is_above: false }, Side { node: parent, is_above }])
             }
-            Below::Fork(children) => Some(children.map(|node| Side { node, is_above })),
+            Below::Internal(children) => Some(children.map(|node| Side { node, is_above })),
             Below::Leaf(_) => None,
         }
     }
@@ -178,8 +178,10 @@ impl Pieces {
 
     fn join(&mut self, mut parts: [Kept; 2], is_duplication: bool) -> Kept {
         if !is_duplication {
-            return self
-                .add(Below::Fork(parts.map(|own| own.top)), parts[0].species + parts[1].species);
+            return self.add(
+                Below::Internal(parts.map(|own| own.top)),
+                parts[0].species + parts[1].species,
+            );
         }
         parts.sort_by_key(|own| own.species);
         self.split_off(parts[0]);

@@ -52,10 +52,10 @@ impl<'a> Buckets<'a> {
         let roots_within = |most: usize| {
             let fits = |node: usize| layout.span(node).len() <= most;
             let children = layout
-                .forks
+                .internal_nodes
                 .iter()
-                .filter(|&&fork| !fits(fork))
-                .flat_map(|&fork| tree.children(fork));
+                .filter(|&&internal| !fits(internal))
+                .flat_map(|&internal| tree.children(internal));
             (most, children.filter(|&child| fits(child)).collect::<Vec<_>>())
         };
         let base = n.isqrt() * 4 / 5;
@@ -124,14 +124,14 @@ impl<'a> Buckets<'a> {
     /// Takes note of a move that is about to be made. Those of the skeleton change no bucket.
     pub fn follow(&mut self, tree: &Tree, step: Move) {
         let Move::Transfer { clade, onto } = step else { return };
-        let (fork, from, mut to) = (tree.parent(clade), self.owners[clade], self.owners[onto]);
+        let (parent, from, mut to) = (tree.parent(clade), self.owners[clade], self.owners[onto]);
         let Some(Bucket { root, .. }) = self.buckets.get_mut(from) else { return };
-        if *root == clade || *root == fork {
-            *root = if *root == fork { tree.sibling(clade) } else { NONE };
+        if *root == clade || *root == parent {
+            *root = if *root == parent { tree.sibling(clade) } else { NONE };
         }
-        self.owners[fork] = to;
+        self.owners[parent] = to;
         match self.buckets.get_mut(to) {
-            Some(bucket) if bucket.root == onto => bucket.root = fork,
+            Some(bucket) if bucket.root == onto => bucket.root = parent,
             Some(_) => {}
             None => to = self.add(clade),
         }

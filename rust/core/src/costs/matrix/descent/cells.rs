@@ -78,17 +78,17 @@ impl<F: Formulas> Cells<F> {
             movers: Movers::default(),
             rounding: ROUNDING * largest,
         };
-        tally.tree.forks().for_each(|fork| cells.set_slope(tally, fork));
+        tally.tree.internal_nodes().for_each(|node| cells.set_slope(tally, node));
         cells
     }
 
     #[inline]
-    fn set_slope(&mut self, tally: &Tally, fork: usize) {
-        let [left, right] = tally.tree.children(fork);
+    fn set_slope(&mut self, tally: &Tally, node: usize) {
+        let [left, right] = tally.tree.children(node);
         let sides = [tally.below(left), tally.below(right)];
-        let credit = self.rounding * F::stake_of_fork(sides, tally.objects);
-        let terms = F::terms(sides, tally.between(fork), tally.above(fork).size, credit);
-        self.slopes[fork] = Slope {
+        let credit = self.rounding * F::stake_of_node(sides, tally.objects);
+        let terms = F::terms(sides, tally.between(node), tally.above(node).size, credit);
+        self.slopes[node] = Slope {
             terms: from_fn(|term| terms[term] as f32),
             children: [left as u32, right as u32],
             credit: credit as f32,
@@ -109,7 +109,7 @@ impl<F: Formulas> Cells<F> {
         let Self { view, slopes, cells, inward, movers, .. } = self;
         *movers = Movers::new::<F>(|lane| tally.below(clades[lane]));
         transpose(rows, &view.tips, |tip, links| cells[tip].link = links);
-        fill_forks(&view.forks, slopes, movers, cells);
+        fill_nodes(&view.internal_nodes, slopes, movers, cells);
 
         let outsides = Movers::new::<F>(|lane| tally.above(clades[lane]));
         // The lanes of nested clades are filled together.
@@ -117,7 +117,13 @@ impl<F: Formulas> Cells<F> {
         for &clade in clades.iter().rev().filter(|&&clade| !view.is_tip(clade)) {
             if !filled.contains(&view.places[clade]) {
                 filled = view.span(clade);
-                fill_inward(&view.forks[filled.clone()][1..], slopes, &outsides, cells, inward);
+                fill_inward(
+                    &view.internal_nodes[filled.clone()][1..],
+                    slopes,
+                    &outsides,
+                    cells,
+                    inward,
+                );
             }
         }
     }
@@ -126,9 +132,9 @@ impl<F: Formulas> Cells<F> {
     /// The savings above the path stay as they were.
     pub fn mend(&mut self, tally: &Tally, path: &mut [usize]) {
         self.view.follow(&tally.tree, path);
-        path.iter().for_each(|&fork| self.set_slope(tally, fork));
+        path.iter().for_each(|&node| self.set_slope(tally, node));
         path.reverse();
-        fill_forks(path, &self.slopes, &self.movers, &mut self.cells);
+        fill_nodes(path, &self.slopes, &self.movers, &mut self.cells);
     }
 
     /// The tip below `node` that the mover in this lane is most drawn to.
@@ -163,23 +169,23 @@ impl<F: Formulas> Slope<F> {
 }
 
 /// Fills the cells of these forks, last to first.
-#[pulp::with_simd(fill_forks = Registers)]
+#[pulp::with_simd(fill_nodes = Registers)]
 #[inline(always)]
-fn fill_forks_with<'a, S: Simd, F: Formulas>(
+fn fill_nodes_with<'a, S: Simd, F: Formulas>(
     simd: S,
-    forks: &'a [usize],
+    internal_nodes: &'a [usize],
     slopes: &'a [Slope<F>],
     movers: &'a Movers,
     cells: &'a mut [Cell],
 ) {
     // A copy stays in registers, and slices of one length share their bounds checks.
     let (movers, slopes) = (*movers, &slopes[..cells.len()]);
-    for &fork in forks.iter().rev() {
-        let slope = &slopes[fork];
+    for &node in internal_nodes.iter().rev() {
+        let slope = &slopes[node];
         let (left, right) = (cells[slope.children[0] as usize], cells[slope.children[1] as usize]);
         let links = [Wide(simd, left.link), Wide(simd, right.link)];
         let saving = slope.saving(&movers, links, [left.saving, right.saving]);
-        cells[fork] = Cell { link: (links[0] + links[1]).1, saving };
+        cells[node] = Cell { link: (links[0] + links[1]).1, saving };
     }
 }
 
@@ -188,17 +194,17 @@ fn fill_forks_with<'a, S: Simd, F: Formulas>(
 #[inline(always)]
 fn fill_inward_with<'a, S: Simd, F: Formulas>(
     simd: S,
-    forks: &'a [usize],
+    internal_nodes: &'a [usize],
     slopes: &'a [Slope<F>],
     outsides: &'a Movers,
     cells: &'a [Cell],
     inward: &'a mut [Block],
 ) {
     let zero = Wide::splat(simd, 0.0);
-    for &fork in forks.iter().rev() {
-        let slope = &slopes[fork];
+    for &node in internal_nodes.iter().rev() {
+        let slope = &slopes[node];
         let (left, right) = (slope.children[0] as usize, slope.children[1] as usize);
         let links = [zero - cells[left].link, zero - cells[right].link];
-        inward[fork] = slope.saving(outsides, links, [inward[left], inward[right]]);
+        inward[node] = slope.saving(outsides, links, [inward[left], inward[right]]);
     }
 }

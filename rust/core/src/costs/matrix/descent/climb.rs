@@ -108,10 +108,10 @@ impl Start {
         let (tree, mut start) = (&tally.tree, Self::default());
         for (lane, &Climber { clade, home, limit }) in climbers.iter().enumerate() {
             if clade != tree.top() {
-                let (fork, sibling) = (tree.parent(clade), &cells.cells[tree.sibling(clade)]);
+                let (parent, sibling) = (tree.parent(clade), &cells.cells[tree.sibling(clade)]);
                 let might_gain = sibling.saving.0[lane] < limit as f32;
-                (start.at.0[lane], start.behind.0[lane]) = (number(fork), sibling.link.0[lane]);
-                start.reach.0[lane] = if might_gain { tally.size[fork] as f32 } else { 0.0 };
+                (start.at.0[lane], start.behind.0[lane]) = (number(parent), sibling.link.0[lane]);
+                start.reach.0[lane] = if might_gain { tally.size[parent] as f32 } else { 0.0 };
                 (start.home.0[lane], start.limit.0[lane]) = (number(home), limit as f32);
             }
         }
@@ -141,10 +141,10 @@ fn take_steps_with<'a, S: Simd, F: Formulas>(
     let [mut climbed, mut border, mut rival] = [all(0.0); 3];
     let mut hope = at.if_equal(home, all(0.0), all(f32::NEG_INFINITY));
     for &node in steps.iter().rev() {
-        let (fork, sibling) = (tally.tree.parent(node), tally.tree.sibling(node));
-        let (here, above, cell) = (all(number(node)), all(number(fork)), &cells.cells[sibling]);
+        let (parent, sibling) = (tally.tree.parent(node), tally.tree.sibling(node));
+        let (here, above, cell) = (all(number(node)), all(number(parent)), &cells.cells[sibling]);
         let [to_sibling, to_above] = cross::<F, _>(tally, node, mover, [behind, wide(cell.link)]);
-        let so_far = climbed - stake * cells.slopes[fork].credit;
+        let so_far = climbed - stake * cells.slopes[parent].credit;
         // Only the lanes that have come to this node take the step.
         let within = at.if_equal(here, so_far + to_sibling + cell.saving, never);
         let least = at.if_equal(here, within.min(so_far + to_above), never);
@@ -153,7 +153,7 @@ fn take_steps_with<'a, S: Simd, F: Formulas>(
         behind = at.if_equal(here, behind + cell.link, behind);
         at = at.if_equal(here, above, at);
 
-        reach = least.if_below(limit, all(tally.size[fork] as f32), reach);
+        reach = least.if_below(limit, all(tally.size[parent] as f32), reach);
         border = within.if_below(climbed * NEARLY, above, border);
         rival = within.if_below(hope, all(number(sibling)), rival);
         hope = crossed.if_equal(home, climbed * HOPE, hope.min(within));

@@ -86,7 +86,7 @@ impl<F: Formulas> Run<'_, F> {
         let can_drift =
             self.sweeper.moves > moves && tree.leaves() >= tuning::LEAST_LEAVES_DRIFTING;
         for node in 0..if can_drift { marks.len() } else { 0 } {
-            let sides = marks[node].border.map(|fork| tree.children(fork as usize));
+            let sides = marks[node].border.map(|border| tree.children(border as usize));
             let has_changed = |side: &usize| marks[*side].changed > passes;
             marks[node].is_unsettled |= sides.is_some_and(|sides| sides.iter().any(has_changed));
         }

@@ -20,10 +20,10 @@ pub(super) fn cross<F: Formulas, T: Number>(
     [x, cut]: [T; 2],
     [to_a, to_b]: [T; 2],
 ) -> [T; 2] {
-    let fork = tally.tree.parent(node);
+    let parent = tally.tree.parent(node);
     let (own, other) = (tally.below(node), tally.below(tally.tree.sibling(node)));
-    let between = tally.between(fork);
-    let (a, b, c) = (x.splat(own.size) - x, x.splat(other.size), x.splat(tally.above(fork).size));
+    let between = tally.between(parent);
+    let (a, b, c) = (x.splat(own.size) - x, x.splat(other.size), x.splat(tally.above(parent).size));
     let to_c = cut - to_a - to_b;
     let beside_a = F::beside(to_a, x.splat(other.cut - between), [x, a, b, c]);
     let beside_b = F::beside(to_b, x.splat(own.cut - between) - to_c, [x, b, a, c]);
@@ -78,13 +78,13 @@ impl<F: Formulas> Placement<'_, F> {
         let mover = tally.below(self.clade);
         let (mut node, mut climbed, mut to_a) = (self.clade, 0.0, 0.0);
         while tally.size[node] < reach && tree.parent(node) != ANCHOR {
-            let (fork, sibling) = (tree.parent(node), tree.sibling(node));
+            let (parent, sibling) = (tree.parent(node), tree.sibling(node));
             let to_b = self.link(sibling);
             let changes = cross::<F, _>(tally, node, [mover.size, mover.cut], [to_a, to_b]);
             self.note(sibling, climbed + changes[0], saving(sibling));
-            (node, climbed, to_a) = (fork, climbed + changes[1], to_a + to_b);
-            self.scratch.links[fork] = to_a - mover.cut;
-            self.note(fork, climbed, 0.0);
+            (node, climbed, to_a) = (parent, climbed + changes[1], to_a + to_b);
+            self.scratch.links[parent] = to_a - mover.cut;
+            self.note(parent, climbed, 0.0);
         }
         let onto = self.best_noted(mover, 1.0, saving)?;
         let is_new = onto != tree.parent(self.clade) && onto != tree.sibling(self.clade);

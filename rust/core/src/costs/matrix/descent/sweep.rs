@@ -183,7 +183,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         };
         mark.wish = if mark.wish.is_some() || prospect.reach.is_some() { None } else { wish() };
         mark.is_unsettled = mark.wish.is_some();
-        mark.border = prospect.border.map(|fork| fork as u32);
+        mark.border = prospect.border.map(|node| node as u32);
     }
 
     fn make(&mut self, tally: &mut Tally, step: Move) {
@@ -191,18 +191,18 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
             buckets.follow(&tally.tree, step);
         }
         self.touched.clear();
-        tally.apply(step, |node| self.scratch.links[node], &mut self.touched);
-        for &Touched { fork, has_other_leaves, .. } in &self.touched {
+        tally.apply(step, |clade| self.scratch.links[clade], &mut self.touched);
+        for &Touched { node, has_other_leaves, .. } in &self.touched {
             if has_other_leaves {
-                self.marks[fork].changed = self.passes;
+                self.marks[node].changed = self.passes;
             }
-            let [left, right] = tally.tree.children(fork);
-            for node in [fork, left, right] {
-                self.marks[node].is_unsettled = true;
+            let [left, right] = tally.tree.children(node);
+            for near in [node, left, right] {
+                self.marks[near].is_unsettled = true;
             }
         }
         self.path.clear();
-        self.path.extend(self.touched.iter().map(|touched| touched.fork));
+        self.path.extend(self.touched.iter().map(|touched| touched.node));
         self.cells.mend(tally, &mut self.path);
         self.moves += 1;
     }

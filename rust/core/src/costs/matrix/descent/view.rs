@@ -12,14 +12,14 @@ pub(super) struct View {
     /// In the order of the entries of the movers' rows.
     pub tips: Vec<usize>,
     /// Each fork comes right before those below it, so that a clade is one span.
-    pub forks: Vec<usize>,
+    pub internal_nodes: Vec<usize>,
     /// Each fork's place among those.
     pub places: Vec<usize>,
     /// How many forks each clade has in view.
     counts: Vec<usize>,
     /// The first place of a tip in each clade.
     firsts: Vec<usize>,
-    /// For each of `forks`, the later of its children's firsts. With the first, a clade's span of
+    /// For each of `internal_nodes`, the later of its children's firsts. With the first, a clade's span of
     /// these names all its tips.
     seconds: Vec<usize>,
     spare: Vec<(usize, usize)>,
@@ -37,32 +37,32 @@ impl View {
             (self.firsts[tip], self.counts[tip]) = (place, 0);
         }
         self.tips = tips;
-        self.forks.clear();
+        self.internal_nodes.clear();
         let mut pending = vec![tree.top()];
         while let Some(node) = pending.pop() {
             if !self.is_tip(node) {
-                self.places[node] = self.forks.len();
-                self.forks.push(node);
+                self.places[node] = self.internal_nodes.len();
+                self.internal_nodes.push(node);
                 pending.extend(tree.children(node).into_iter().rev());
             }
         }
-        self.seconds.resize(self.forks.len(), 0);
-        for place in (0..self.forks.len()).rev() {
-            self.count(tree, self.forks[place]);
-            self.seconds[place] = self.second(tree, self.forks[place]);
+        self.seconds.resize(self.internal_nodes.len(), 0);
+        for place in (0..self.internal_nodes.len()).rev() {
+            self.count(tree, self.internal_nodes[place]);
+            self.seconds[place] = self.second(tree, self.internal_nodes[place]);
         }
     }
 
     #[inline]
-    fn count(&mut self, tree: &Tree, fork: usize) {
-        let [left, right] = tree.children(fork);
-        self.counts[fork] = 1 + self.counts[left] + self.counts[right];
-        self.firsts[fork] = self.firsts[left].min(self.firsts[right]);
+    fn count(&mut self, tree: &Tree, node: usize) {
+        let [left, right] = tree.children(node);
+        self.counts[node] = 1 + self.counts[left] + self.counts[right];
+        self.firsts[node] = self.firsts[left].min(self.firsts[right]);
     }
 
     #[inline]
-    fn second(&self, tree: &Tree, fork: usize) -> usize {
-        let [left, right] = tree.children(fork);
+    fn second(&self, tree: &Tree, node: usize) -> usize {
+        let [left, right] = tree.children(node);
         self.firsts[left].max(self.firsts[right])
     }
 
@@ -73,8 +73,8 @@ impl View {
 
     /// The places of a fork and those below it.
     #[inline]
-    pub fn span(&self, fork: usize) -> Range<usize> {
-        self.places[fork]..self.places[fork] + self.counts[fork]
+    pub fn span(&self, node: usize) -> Range<usize> {
+        self.places[node]..self.places[node] + self.counts[node]
     }
 
     /// The sum of a row over the tips of a clade.
@@ -92,21 +92,24 @@ impl View {
     pub fn follow(&mut self, tree: &Tree, path: &[usize]) {
         let Some(&top) = path.last() else { return };
         let first = if top == tree.top() { 0 } else { self.places[top] };
-        for &fork in path {
-            self.count(tree, fork);
-            self.places[fork] = NONE;
+        for &node in path {
+            self.count(tree, node);
+            self.places[node] = NONE;
         }
         self.places[top] = first;
         let span = self.span(top);
         self.spare.clear();
         self.spare.extend(
-            self.forks[span.clone()].iter().copied().zip(self.seconds[span].iter().copied()),
+            self.internal_nodes[span.clone()]
+                .iter()
+                .copied()
+                .zip(self.seconds[span].iter().copied()),
         );
-        for &fork in path.iter().rev() {
-            self.forks[self.places[fork]] = fork;
-            self.seconds[self.places[fork]] = self.second(tree, fork);
-            let mut next = self.places[fork] + 1;
-            for child in tree.children(fork) {
+        for &node in path.iter().rev() {
+            self.internal_nodes[self.places[node]] = node;
+            self.seconds[self.places[node]] = self.second(tree, node);
+            let mut next = self.places[node] + 1;
+            for child in tree.children(node) {
                 let (old, count) = (self.places[child], self.counts[child]);
                 if count > 0 && old == NONE {
                     self.places[child] = next;
@@ -114,7 +117,7 @@ impl View {
                     for (place, &(below, second)) in
                         (next..).zip(&self.spare[old - first..][..count])
                     {
-                        (self.forks[place], self.seconds[place]) = (below, second);
+                        (self.internal_nodes[place], self.seconds[place]) = (below, second);
                         self.places[below] = place;
                     }
                 }

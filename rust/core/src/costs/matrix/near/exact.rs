@@ -96,8 +96,8 @@ fn lower_least_with<'a, S: Simd>(
             let (a, b) = (usize::from(low_part), usize::from(low ^ low_part));
             for part in 0..Lanes::parts(simd) {
                 let (in_a, in_b) = (inside[0][a].get(simd, part), inside[1][b].get(simd, part));
-                let fork = (in_a + in_a.splat(outside)) * (in_b + in_a.splat(outside));
-                let cost = best[0][a].get(simd, part) + best[1][b].get(simd, part) + fork;
+                let node_cost = (in_a + in_a.splat(outside)) * (in_b + in_a.splat(outside));
+                let cost = best[0][a].get(simd, part) + best[1][b].get(simd, part) + node_cost;
                 lanes.set(part, lanes.get(simd, part).min(cost));
             }
         }

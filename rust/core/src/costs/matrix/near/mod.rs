@@ -6,7 +6,7 @@
 //! third side. So a tree costs
 //!
 //! ```text
-//! −⅛ Σ_forks Σ_sides  (size(A) − cut(A))·(cut(B) + cut(C) − cut(A))
+//! −⅛ Σ_nodes Σ_sides  (size(A) − cut(A))·(cut(B) + cut(C) − cut(A))
 //! ```
 
 mod bounds;
@@ -126,7 +126,7 @@ impl Formulas for Products {
     }
 
     #[inline(always)]
-    fn stake_of_fork([a, b]: [Side; 2], _objects: f64) -> f64 {
+    fn stake_of_node([a, b]: [Side; 2], _objects: f64) -> f64 {
         a.cut.abs() + b.cut.abs()
     }
 }
