@@ -5,7 +5,7 @@ use crate::alignment::Alignment;
 use crate::alignment::model::Model;
 use crate::costs::{all_quartets, choose};
 use crate::tree::layout::Layout;
-use crate::tree::{ANCHOR, Move, Tree};
+use crate::tree::{ANCHOR, Spr, Tree};
 
 /// The nodes on the path between two leaves.
 fn path(tree: &Tree, one: usize, other: usize) -> Vec<usize> {
@@ -60,13 +60,13 @@ impl Side {
 /// The plain descent under the paper's costs: makes the best of all subtree transfers, each
 /// priced fork by fork from the sums of distances between all clades, until none gains.
 pub fn descend(mut tree: Tree, matrix: Square) -> Tree {
-    while let Some(step) = best_transfer(&tree, matrix) {
+    while let Some(step) = best_spr(&tree, matrix) {
         tree.apply(step);
     }
     tree
 }
 
-fn best_transfer(tree: &Tree, matrix: Square) -> Option<Move> {
+fn best_spr(tree: &Tree, matrix: Square) -> Option<Spr> {
     let (n, layout) = (tree.leaves(), Layout::new(tree));
     let of_clades = |of_leaves: Vec<f64>| {
         let mut sums = of_leaves;
@@ -111,9 +111,9 @@ fn best_transfer(tree: &Tree, matrix: Square) -> Option<Move> {
                 let (clade, onto) = (mover.node, a.node);
                 if change < best.0 {
                     let step = if mover.is_below {
-                        Move::Transfer { clade, onto }
+                        Spr::Regraft { clade, onto }
                     } else {
-                        Move::Reroot { clade, onto }
+                        Spr::Reroot { clade, onto }
                     };
                     best = (change, Some(step));
                 }

@@ -13,7 +13,7 @@ pub mod subsets;
 pub use self::problem::Problem;
 use crate::Random;
 use crate::control::Halt;
-use crate::tree::{Move, Tree};
+use crate::tree::{Spr, Tree};
 
 /// A cost for every quartet topology.
 pub trait Costs: Sync + Sized {
@@ -75,7 +75,7 @@ pub trait Priced: Clone + Send {
     /// Its cost.
     fn cost(&self) -> f64;
     /// Makes a move.
-    fn apply(&mut self, step: Move);
+    fn apply(&mut self, step: Spr);
     /// Makes the moves so far final.
     fn keep(&mut self);
     /// Takes back the moves since the last `keep`.

@@ -18,7 +18,7 @@ impl Cuts {
         for &slot in order.iter().rev() {
             let Some([left, right]) = tree.beyond(slot) else { continue };
             let count = 1 + counts[left] + counts[right];
-            let is_cut = count >= if tree.is_awake(slot) { 2 * size } else { size };
+            let is_cut = count >= if tree.is_active(slot) { 2 * size } else { size };
             is_entry[tree.opposite(slot)] = is_cut || slot == order[0];
             counts[slot] = if is_cut { 0 } else { count };
         }

@@ -24,15 +24,15 @@ pub struct Edge {
     /// In the judge's units.
     pub length: f64,
     /// The merit of its pairing and those of the other two, when it was last judged.
-    pub merits: Option<[f64; 3]>,
+    pub scores: Option<[f64; 3]>,
     /// Whether it is to be judged, since the tree near it is new.
-    pub is_awake: bool,
+    pub is_active: bool,
 }
 
 impl Edge {
     /// One that has not been judged.
     pub fn new(length: f64) -> Self {
-        Self { length, merits: None, is_awake: true }
+        Self { length, scores: None, is_active: true }
     }
 }
 
@@ -127,8 +127,8 @@ impl Unrooted {
     }
 
     /// Whether a slot's edge is an inner one that is to be judged.
-    pub fn is_awake(&self, slot: Slot) -> bool {
-        self.edges[slot].is_awake && self.around(slot).is_some()
+    pub fn is_active(&self, slot: Slot) -> bool {
+        self.edges[slot].is_active && self.around(slot).is_some()
     }
 
     /// The edges up to two steps from this one.
@@ -140,9 +140,9 @@ impl Unrooted {
     }
 
     /// Wakes those that are near.
-    pub(super) fn wake_around(&mut self, slot: Slot) {
+    pub(super) fn activate_around(&mut self, slot: Slot) {
         for slot in self.near(slot) {
-            self.update(slot, |edge| edge.is_awake = true);
+            self.update(slot, |edge| edge.is_active = true);
         }
     }
 }

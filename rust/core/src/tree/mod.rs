@@ -40,9 +40,9 @@ pub struct Tree {
 
 /// Cutting an edge and joining one of its sides to an edge on the other side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Move {
+pub enum Spr {
     /// Moves the clade to the edge above `onto`, which lies outside it.
-    Transfer {
+    Regraft {
         /// The side that moves.
         clade: usize,
         /// Where it is joined again.
@@ -57,10 +57,10 @@ pub enum Move {
     },
 }
 
-impl Move {
+impl Spr {
     /// The node below the edge that is cut.
     pub fn clade(self) -> usize {
-        let (Self::Transfer { clade, .. } | Self::Reroot { clade, .. }) = self;
+        let (Self::Regraft { clade, .. } | Self::Reroot { clade, .. }) = self;
         clade
     }
 }
@@ -217,15 +217,15 @@ impl Tree {
     }
 
     /// Makes a move and returns the move that undoes it, node numbers included.
-    pub fn apply(&mut self, step: Move) -> Move {
+    pub fn apply(&mut self, step: Spr) -> Spr {
         match step {
-            Move::Transfer { clade, onto } => {
+            Spr::Regraft { clade, onto } => {
                 let (parent, sibling) = (self.parent[clade], self.sibling(clade));
                 self.replace(parent, sibling);
                 self.attach(clade, parent, onto);
-                Move::Transfer { clade, onto: sibling }
+                Spr::Regraft { clade, onto: sibling }
             }
-            Move::Reroot { clade, onto } => Move::Reroot { clade, onto: self.reroot(clade, onto) },
+            Spr::Reroot { clade, onto } => Spr::Reroot { clade, onto: self.reroot(clade, onto) },
         }
     }
 

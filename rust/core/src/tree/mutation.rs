@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use crate::Random;
-use crate::tree::{ANCHOR, Move, Tree};
+use crate::tree::{ANCHOR, Spr, Tree};
 
 /// The kinds of simple mutation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum Kind {
 
 /// A simple mutation, as the one or two moves that make it.
 #[derive(Clone, Copy, Debug)]
-pub struct Mutation(Move, Option<Move>);
+pub struct Mutation(Spr, Option<Spr>);
 
 impl Mutation {
     /// A mutation of any of the three kinds, equally likely. The tree has four leaves or more.
@@ -58,8 +58,8 @@ impl Mutation {
             return None;
         }
         let step = match tree.child_towards(clade, onto) {
-            Some(_) => Move::Reroot { clade, onto },
-            None => Move::Transfer { clade, onto },
+            Some(_) => Spr::Reroot { clade, onto },
+            None => Spr::Regraft { clade, onto },
         };
         Some(Self(step, None))
     }
@@ -72,17 +72,17 @@ impl Mutation {
             // The upper node's subtree, seen from the lower one, is all but this clade.
             if let Some(clade) = tree.child_towards(upper, lower) {
                 let branch = tree.child_towards(clade, lower).filter(|&child| child != lower)?;
-                let back = Move::Transfer { clade: lower, onto: tree.sibling(branch) };
-                return Some(Self(Move::Reroot { clade, onto: lower }, Some(back)));
+                let back = Spr::Regraft { clade: lower, onto: tree.sibling(branch) };
+                return Some(Self(Spr::Reroot { clade, onto: lower }, Some(back)));
             }
         }
-        let back = Move::Transfer { clade: other, onto: tree.sibling(one) };
-        let there = Move::Transfer { clade: one, onto: other };
+        let back = Spr::Regraft { clade: other, onto: tree.sibling(one) };
+        let there = Spr::Regraft { clade: one, onto: other };
         (tree.parent(one) != tree.parent(other)).then_some(Self(there, Some(back)))
     }
 
     /// The moves, in order.
-    pub fn moves(self) -> impl Iterator<Item = Move> {
+    pub fn moves(self) -> impl Iterator<Item = Spr> {
         std::iter::once(self.0).chain(self.1)
     }
 

@@ -5,7 +5,7 @@ use mqtc_core::distances::columns::Columns;
 use mqtc_core::fit::sites::supported_edges;
 use mqtc_core::refine::likelihood::{Refined, log_likelihood, refine};
 use mqtc_core::refine::unrooted::Unrooted;
-use mqtc_core::tree::{ANCHOR, Move, Tree};
+use mqtc_core::tree::{ANCHOR, Spr, Tree};
 use mqtc_core::{Random, reference};
 use ntest::timeout;
 use proptest::prelude::*;
@@ -90,7 +90,7 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn an_edge_is_supported_if_a_turn_costs_some_site_a_change(leaves in 4..14usize, sites in 1..70usize, seed: u64) {
+    fn an_edge_is_supported_if_an_nni_costs_some_site_a_change(leaves in 4..14usize, sites in 1..70usize, seed: u64) {
         let random = &mut Random::seed_from_u64(seed);
         let tree = Tree::random(leaves, random);
         let letters = evolved(&tree, b"ACGTACGTR-", sites, 0.03, random);
@@ -98,9 +98,9 @@ proptest! {
         let found = supported_edges(&tree, &alignment, Control::default().until(None));
         for node in tree.internal_nodes().filter(|&node| node != tree.top()) {
             let is_dearer = |clade: usize| {
-                let mut turned = tree.clone();
-                turned.apply(Move::Transfer { clade, onto: tree.sibling(node) });
-                (0..sites).any(|site| changes(&turned, &alignment, site) > changes(&tree, &alignment, site))
+                let mut neighbour = tree.clone();
+                neighbour.apply(Spr::Regraft { clade, onto: tree.sibling(node) });
+                (0..sites).any(|site| changes(&neighbour, &alignment, site) > changes(&tree, &alignment, site))
             };
             assert_eq!(found[node], tree.children(node).into_iter().any(is_dearer));
         }
@@ -143,10 +143,7 @@ fn a_tree_in_many_pieces_is_mended_alike_on_any_number_of_threads() {
     let inner = truth.internal_nodes().filter(|&node| node != truth.top());
     for node in inner.step_by(15) {
         if start.parent(node) != ANCHOR {
-            start.apply(Move::Transfer {
-                clade: start.children(node)[0],
-                onto: start.sibling(node),
-            });
+            start.apply(Spr::Regraft { clade: start.children(node)[0], onto: start.sibling(node) });
         }
     }
     let on = |threads: usize| -> Refined {
@@ -161,7 +158,7 @@ fn a_tree_in_many_pieces_is_mended_alike_on_any_number_of_threads() {
     let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
     // A change draws the old letter again one time in four.
     assert!((mean / (-0.75 * 0.92f64.ln()) - 1.0).abs() < 0.05, "{mean}");
-    let judged: Vec<_> = support.iter().filter(|own| !own.is_nan()).collect();
-    assert_eq!(judged.len(), 897);
-    assert!(judged.into_iter().sum::<f64>() > 0.99 * 897.0);
+    let scored: Vec<_> = support.iter().filter(|own| !own.is_nan()).collect();
+    assert_eq!(scored.len(), 897);
+    assert!(scored.into_iter().sum::<f64>() > 0.99 * 897.0);
 }

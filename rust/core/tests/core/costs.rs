@@ -79,7 +79,7 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn no_transfer_improves_a_descent_on_a_matrix(mut case in cases(4..=30)) {
+    fn no_spr_improves_a_descent_on_a_matrix(mut case in cases(4..=30)) {
         let start = case.tree();
         check_descent(&Distances::new(case.square()), start);
     }
@@ -94,7 +94,7 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn no_transfer_improves_a_descent_on_a_list(mut case in cases(4..=11)) {
+    fn no_spr_improves_a_descent_on_a_list(mut case in cases(4..=11)) {
         check_descent(&Quartets::new(case.leaves, case.list()).unwrap(), case.tree());
     }
 

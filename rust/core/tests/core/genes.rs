@@ -54,7 +54,7 @@ proptest! {
     /// No path in so small a tree is longer than the descent's radius.
     #[test]
     #[timeout(300_000)]
-    fn descents_end_where_no_transfer_gains(mut case in cases(4..=7), copies in 1..3usize) {
+    fn descents_end_where_no_spr_gains(mut case in cases(4..=7), copies in 1..3usize) {
         let (forest, _) = genes(&mut case, copies);
         crate::costs::check_descent(&prepared(&forest), case.tree());
     }

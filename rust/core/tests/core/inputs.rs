@@ -5,7 +5,7 @@ use mqtc_core::Square;
 use mqtc_core::costs::all_quartets;
 use mqtc_core::costs::quartets::Quartet;
 use mqtc_core::reference::topology;
-use mqtc_core::tree::{Move, Tree};
+use mqtc_core::tree::{Spr, Tree};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::{RngExt, SeedableRng};
@@ -99,8 +99,8 @@ pub fn neighbours(tree: &Tree) -> Vec<Tree> {
         for onto in (1..tree.nodes()).filter(|&onto| onto != clade && onto != tree.parent(clade)) {
             let mut neighbour = tree.clone();
             neighbour.apply(match tree.child_towards(clade, onto) {
-                Some(_) => Move::Reroot { clade, onto },
-                None => Move::Transfer { clade, onto },
+                Some(_) => Spr::Reroot { clade, onto },
+                None => Spr::Regraft { clade, onto },
             });
             found.push(neighbour);
         }

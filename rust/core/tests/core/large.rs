@@ -10,7 +10,7 @@ use mqtc_core::scorer::cost_by_forks;
 use mqtc_core::search::{Options, solve};
 use mqtc_core::tree::layout::Layout;
 use mqtc_core::tree::mutation::Mutation;
-use mqtc_core::tree::{Move, Tree};
+use mqtc_core::tree::{Spr, Tree};
 use ntest::timeout;
 use proptest::prelude::*;
 
@@ -28,7 +28,7 @@ fn check_region(costs: &impl Costs, mut tree: Tree) {
         region.evaluate(Tree::from_edges(&edges).unwrap()).cost
     };
     let before = costs.evaluate(tree.clone()).cost;
-    tree.apply(Move::Transfer { clade: a, onto: c });
+    tree.apply(Spr::Regraft { clade: a, onto: c });
     assert_close(costs.evaluate(tree).cost - before, joining(1, 3) - joining(1, 2));
 }
 

@@ -35,7 +35,7 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn no_transfer_improves_a_descent(mut case in cases(4..=30)) {
+    fn no_spr_improves_a_descent(mut case in cases(4..=30)) {
         let start = case.tree();
         check_descent(&near(case.square()), start);
     }

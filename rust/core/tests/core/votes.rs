@@ -1,7 +1,7 @@
 //! The votes of gene trees, against a count over all their quartets.
 
 use mqtc_core::Random;
-use mqtc_core::refine::PAIRINGS;
+use mqtc_core::refine::RESOLUTIONS;
 use mqtc_core::refine::unrooted::{Slot, Unrooted, node_of};
 use mqtc_core::refine::votes::Voters;
 use mqtc_core::tree::Tree;
@@ -60,8 +60,8 @@ fn counted(gene: &GeneTree, tree: &Unrooted, edge: Slot) -> [f64; 3] {
     let mut votes = [0.0; 3];
     for (a, b) in sides[0].iter().flat_map(|a| sides[1].iter().map(move |b| (a, b))) {
         for (c, d) in sides[2].iter().flat_map(|c| sides[3].iter().map(move |d| (c, d))) {
-            for (vote, pairing) in votes.iter_mut().zip(PAIRINGS) {
-                let quartet = pairing.map(|side| [a, b, c, d][side].0);
+            for (vote, resolution) in votes.iter_mut().zip(RESOLUTIONS) {
+                let quartet = resolution.map(|side| [a, b, c, d][side].0);
                 *vote += a.1 * b.1 * c.1 * d.1 * weight_of(gene, quartet);
             }
         }
@@ -77,12 +77,12 @@ fn votes_are_those_of_all_weighted_quartets() {
         let tree = Tree::random(taxa as usize, &mut random);
         let tree = Unrooted::new(&tree, &vec![0.0; tree.nodes()]);
         let mut voters = Voters::new(&rows, taxa as usize, &weights);
-        for edge in tree.downward().into_iter().filter(|&edge| tree.is_awake(edge)) {
+        for edge in tree.downward().into_iter().filter(|&edge| tree.is_active(edge)) {
             let edge = if random.random() { edge } else { tree.opposite(edge) };
-            for (pairing, found) in voters.votes(&tree, edge).into_iter().enumerate() {
+            for (resolution, found) in voters.votes(&tree, edge).into_iter().enumerate() {
                 let weighted = rows.trees().zip(weights.into_iter().chain(std::iter::repeat(1.0)));
                 let expected: f64 = weighted
-                    .map(|(gene, weight)| weight * counted(&gene, &tree, edge)[pairing])
+                    .map(|(gene, weight)| weight * counted(&gene, &tree, edge)[resolution])
                     .sum();
                 assert!((found - expected).abs() < 1e-5, "{found} is not {expected}");
                 all += expected;

@@ -9,7 +9,7 @@ use super::scan::Unit;
 use super::sides::{Side, Sides};
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
-use crate::tree::{ANCHOR, Move, Tree};
+use crate::tree::{ANCHOR, Spr, Tree};
 
 /// How far movers look once no interchange of neighbours gains.
 const RADIUS: usize = 4;
@@ -107,7 +107,7 @@ impl Descent<'_> {
 }
 
 /// Adds the gaining moves whose edges are not taken, the best first.
-fn choose_moves(tree: &Tree, places: &[Place], is_taken: &mut [bool], moves: &mut Vec<Move>) {
+fn choose_moves(tree: &Tree, places: &[Place], is_taken: &mut [bool], moves: &mut Vec<Spr>) {
     let mut gaining: Vec<_> = places.iter().filter(|place| place.gain > 0.0).collect();
     gaining.sort_by(|a, b| b.gain.total_cmp(&a.gain));
     for place in gaining {

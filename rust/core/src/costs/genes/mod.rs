@@ -32,7 +32,7 @@ use crate::costs::quartets::Quartets;
 use crate::costs::quartets::exact::QuartetSplitter;
 use crate::costs::subsets::{Splitter, Subsets};
 use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units, all_quartets};
-use crate::tree::{Move, Tree};
+use crate::tree::{Spr, Tree};
 
 /// Costs differ by halves at least.
 const TOLERANCE: f64 = 0.25;
@@ -156,7 +156,7 @@ impl Priced for PricedTree<'_> {
         self.costs.evaluate(self.tree.clone()).cost
     }
 
-    fn apply(&mut self, step: Move) {
+    fn apply(&mut self, step: Spr) {
         self.tree.apply(step);
     }
 

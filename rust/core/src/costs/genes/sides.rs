@@ -4,7 +4,7 @@ use super::forest::Forest;
 use super::keys::{leaf_keys, mixed};
 use super::scan::{Arc, Question, Rest};
 use crate::tree::layout::Layout;
-use crate::tree::{ANCHOR, Move, Tree};
+use crate::tree::{ANCHOR, Spr, Tree};
 
 /// The leaves on one side of the edge above a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,10 +37,10 @@ impl Side {
         }
     }
 
-    pub fn moved_to(self, onto: usize) -> Move {
+    pub fn moved_to(self, onto: usize) -> Spr {
         match self {
-            Self::Below(clade) => Move::Transfer { clade, onto },
-            Self::Above(clade) => Move::Reroot { clade, onto },
+            Self::Below(clade) => Spr::Regraft { clade, onto },
+            Self::Above(clade) => Spr::Reroot { clade, onto },
         }
     }
 }

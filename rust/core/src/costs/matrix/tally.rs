@@ -4,7 +4,7 @@ use super::Entries;
 use super::weighting::{Formulas, Side, Weighting};
 use crate::costs::{Costed, Priced};
 use crate::tree::layout::Layout;
-use crate::tree::{ANCHOR, Move, Tree};
+use crate::tree::{ANCHOR, Spr, Tree};
 
 #[derive(Clone)]
 pub(super) struct Tally {
@@ -82,10 +82,10 @@ impl Tally {
     }
 
     /// The smallest clade that holds all that a move rearranges.
-    fn reach(&self, step: Move) -> usize {
+    fn reach(&self, step: Spr) -> usize {
         match step {
-            Move::Transfer { clade, onto } => self.common_ancestor(self.tree.parent(clade), onto),
-            Move::Reroot { clade, .. } => clade,
+            Spr::Regraft { clade, onto } => self.common_ancestor(self.tree.parent(clade), onto),
+            Spr::Reroot { clade, .. } => clade,
         }
     }
 
@@ -94,10 +94,10 @@ impl Tally {
     /// the inverse move.
     pub fn apply(
         &mut self,
-        step: Move,
+        step: Spr,
         link: impl Fn(usize) -> f64,
         touched: &mut Vec<Touched>,
-    ) -> Move {
+    ) -> Spr {
         let reach = self.reach(step);
         let (moved_size, moved_cut) = (self.size[step.clade()], self.cut[step.clade()]);
         let Self { tree, size, cut, .. } = self;
@@ -112,7 +112,7 @@ impl Tally {
         let without = |node: usize| (1.0, -moved_size, moved_cut + 2.0 * link(node));
         let same = (1.0, 0.0, 0.0);
         match step {
-            Move::Transfer { clade, onto } => {
+            Spr::Regraft { clade, onto } => {
                 let parent = tree.parent(clade);
                 let above = |node: usize| {
                     let steps = std::iter::successors(Some(node), |&v| Some(tree.parent(v)));
@@ -132,7 +132,7 @@ impl Tally {
                     set(last, last, same);
                 }
             }
-            Move::Reroot { clade, onto } => {
+            Spr::Reroot { clade, onto } => {
                 // Each fork on the path comes to hold the clade less its old child on the path.
                 let mut path = vec![onto];
                 while path[path.len() - 1] != clade {
@@ -157,7 +157,7 @@ pub(super) struct PricedTally<'a> {
     shares: Vec<f64>,
     cost: f64,
     kept_cost: f64,
-    inverses: Vec<Move>,
+    inverses: Vec<Spr>,
     touched: Vec<Touched>,
     /// Scratch: D(X, S) for the moving clade X, a row, and two lists of nodes.
     links: Vec<f64>,
@@ -187,7 +187,7 @@ impl<'a> PricedTally<'a> {
         }
     }
 
-    fn sum_links(&mut self, step: Move) {
+    fn sum_links(&mut self, step: Spr) {
         let (tree, clade) = (&self.tally.tree, step.clade());
         // The rows of the other side add up to minus those of the clade.
         let use_outside = 2.0 * self.tally.size[clade] > self.tally.objects;
@@ -227,7 +227,7 @@ impl Priced for PricedTally<'_> {
         self.cost
     }
 
-    fn apply(&mut self, step: Move) {
+    fn apply(&mut self, step: Spr) {
         self.sum_links(step);
         let first = self.touched.len();
         self.inverses.push(self.tally.apply(step, |node| self.links[node], &mut self.touched));

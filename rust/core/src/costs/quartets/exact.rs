@@ -38,8 +38,8 @@ impl QuartetSplitter {
         for quartet in list {
             let [a, b, c, d] =
                 quartet.leaves().map(|leaf| leaf.checked_sub(1).unwrap_or(ANCHOR_BIT));
-            let pairings = [[[a, b], [c, d]], [[a, c], [b, d]], [[a, d], [b, c]]];
-            for (pairs, cost) in pairings.into_iter().zip(quartet.costs) {
+            let resolutions = [[[a, b], [c, d]], [[a, c], [b, d]], [[a, d], [b, c]]];
+            for (pairs, cost) in resolutions.into_iter().zip(quartet.costs) {
                 if cost != 0.0 {
                     topologies.push(Topology {
                         pairs,

@@ -8,7 +8,7 @@ use super::{Quartet, Quartets};
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender, Priced};
 use crate::tree::layout::Ancestry;
-use crate::tree::{ANCHOR, Move, Tree};
+use crate::tree::{ANCHOR, Spr, Tree};
 
 #[derive(Clone)]
 pub(super) struct Placer<'a> {
@@ -73,8 +73,8 @@ impl<'a> Placer<'a> {
             return false;
         };
         match tree.child_towards(clade, onto) {
-            Some(_) => tree.apply(Move::Reroot { clade, onto }),
-            None => tree.apply(Move::Transfer { clade, onto }),
+            Some(_) => tree.apply(Spr::Reroot { clade, onto }),
+            None => tree.apply(Spr::Regraft { clade, onto }),
         };
         *ancestry = Ancestry::new(tree);
         true
@@ -127,7 +127,7 @@ pub(super) struct PricedTree<'a> {
     tree: Tree,
     cost: f64,
     kept_cost: f64,
-    inverses: Vec<Move>,
+    inverses: Vec<Spr>,
 }
 
 impl<'a> PricedTree<'a> {
@@ -146,8 +146,8 @@ impl Priced for PricedTree<'_> {
         self.cost
     }
 
-    fn apply(&mut self, step: Move) {
-        let (Move::Transfer { clade, onto } | Move::Reroot { clade, onto }) = step;
+    fn apply(&mut self, step: Spr) {
+        let (Spr::Regraft { clade, onto } | Spr::Reroot { clade, onto }) = step;
         self.placer.price(&self.tree, &Ancestry::new(&self.tree), clade);
         self.cost += self.placer.changes[onto];
         self.inverses.push(self.tree.apply(step));

@@ -3,11 +3,11 @@
 mod kernels;
 mod lengths;
 mod messages;
-mod pairings;
+mod nni;
 mod rates;
 mod sites;
+mod spr;
 mod support;
-mod transfers;
 
 use std::sync::Arc;
 
@@ -16,8 +16,8 @@ use rustc_hash::FxHashMap;
 
 use self::messages::{Messages, Shared};
 use self::sites::Sites;
+use super::nni_search;
 use super::pieces::{Cuts, Piece};
-use super::turn_edges;
 use super::unrooted::{Edge, Slot, Unrooted, node_of};
 use crate::alignment::model::Model;
 use crate::alignment::{Alignment, Alphabet};
@@ -91,7 +91,7 @@ fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) ->
     learn_rates(&mut sites, &mut tree, halt);
     visit(&sites, &mut tree, halt, 0.4, |messages, piece| {
         messages.fit_lengths(piece, halt);
-        turn_edges(piece, messages, halt);
+        nni_search(piece, messages, halt);
     });
     if is_small {
         // Rates that were learnt on a wrong tree would defend it.
@@ -101,16 +101,16 @@ fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) ->
         if is_small {
             messages.fit_lengths(piece, halt);
         }
-        messages.transfer_subtrees(piece, halt);
+        messages.spr_round(piece, halt);
         for slot in piece.downward() {
-            piece.update(slot, |edge| edge.is_awake |= is_small || transfers::is_in_doubt(*edge));
+            piece.update(slot, |edge| edge.is_active |= is_small || spr::is_in_doubt(*edge));
         }
-        turn_edges(piece, messages, halt);
+        nni_search(piece, messages, halt);
     });
     for _ in 0..MOST_MENDS {
-        if tree.downward().into_iter().any(|slot| tree.is_awake(slot)) {
+        if tree.downward().into_iter().any(|slot| tree.is_active(slot)) {
             visit(&sites, &mut tree, halt, 0.0, |messages, piece| {
-                turn_edges(piece, messages, halt)
+                nni_search(piece, messages, halt)
             });
         }
     }

@@ -21,15 +21,15 @@ pub fn local(tree: &Unrooted) -> Vec<f64> {
 }
 
 fn of_edge(tree: &Unrooted, slot: Slot) -> Option<f64> {
-    let merits = tree.edge(slot).merits?;
-    let neighbours = tree.around(slot)?.map(|slot| tree.edge(slot).merits.map_or(1.0, share));
+    let scores = tree.edge(slot).scores?;
+    let neighbours = tree.around(slot)?.map(|slot| tree.edge(slot).scores.map_or(1.0, share));
     let doubt = 1.0 - neighbours.into_iter().fold(1.0, f64::min);
-    let lead = (merits[0] - merits[1].max(merits[2])).max(0.0);
-    let support = share(merits) * (1.0 - DOUBT_PASSED_ON * doubt * (-lead / LEAD_THAT_TELLS).exp());
+    let lead = (scores[0] - scores[1].max(scores[2])).max(0.0);
+    let support = share(scores) * (1.0 - DOUBT_PASSED_ON * doubt * (-lead / LEAD_THAT_TELLS).exp());
     // Further digits mean nothing, and would clutter every file.
     Some((support * 1e4).round() / 1e4)
 }
 
-fn share(merits: [f64; 3]) -> f64 {
-    1.0 / merits.iter().map(|merit| (merit - merits[0]).exp()).sum::<f64>()
+fn share(scores: [f64; 3]) -> f64 {
+    1.0 / scores.iter().map(|score| (score - scores[0]).exp()).sum::<f64>()
 }

@@ -26,7 +26,7 @@ pub(super) struct Gene {
 }
 
 /// `weights` is 1 where it has ended. No tree may have more than 32,768 leaves.
-pub(super) fn weighed(rows: &Rows, taxa: usize, weights: &[f64]) -> Vec<Gene> {
+pub(super) fn with_weights(rows: &Rows, taxa: usize, weights: &[f64]) -> Vec<Gene> {
     // Lengths should be substitutions a site. Those in years or generations are scaled down.
     let mut paths: Vec<_> = rows.trees().map(|nodes| mean_path(&nodes)).collect();
     paths.sort_by(f64::total_cmp);

@@ -7,17 +7,17 @@
 //! taxa, so that near ones count most, and scaled back to 1 over those that a gene has. A gene gives
 //! a pairing the sum, over its quartets, of the weight times the four shares: one vote at most.
 
-mod ballot;
+mod edge_tally;
 mod genes;
 mod scan;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use self::ballot::Ballot;
+use self::edge_tally::EdgeTally;
 use self::genes::Gene;
 use super::unrooted::{Slot, Unrooted};
-use super::{Judge, Verdict, turn_edges};
+use super::{EdgeScorer, Resolved, nni_search};
 use crate::control::Halt;
 use crate::tree::Tree;
 use crate::tree::genes::Rows;
@@ -38,41 +38,45 @@ pub struct Voters {
 impl Voters {
     /// `weights` is 1 where it has ended.
     pub fn new(rows: &Rows, taxa: usize, weights: &[f64]) -> Self {
-        Self { genes: genes::weighed(rows, taxa, weights), ahead: FxHashMap::default(), last: 0 }
+        Self {
+            genes: genes::with_weights(rows, taxa, weights),
+            ahead: FxHashMap::default(),
+            last: 0,
+        }
     }
 
     /// Turns edges until the genes are content or the halt falls due.
     pub fn refined(mut self, tree: &Tree, halt: Halt) -> Tree {
         let mut tree = Unrooted::new(tree, &vec![0.0; tree.nodes()]);
-        turn_edges(&mut tree, &mut self, halt);
+        nni_search(&mut tree, &mut self, halt);
         tree.hung().0
     }
 
-    /// The votes for each of the [`super::PAIRINGS`] of an inner edge.
+    /// The votes for each of the [`super::RESOLUTIONS`] of an inner edge.
     pub fn votes(&mut self, tree: &Unrooted, edge: Slot) -> [f64; 3] {
         if !self.ahead.contains_key(&edge) {
-            let is_wanted = |slot| tree.is_awake(slot) && !self.ahead.contains_key(&slot);
-            let ballot = Ballot::around(tree, edge, is_wanted);
+            let is_wanted = |slot| tree.is_active(slot) && !self.ahead.contains_key(&slot);
+            let tally = EdgeTally::around(tree, edge, is_wanted);
             // The tasks do not depend on the threads, and their sums are added in one order.
             let tasks = self.genes.par_chunks(LEAVES_PER_TASK.div_ceil(tree.leaves()));
-            let parts: Vec<_> = tasks.map(|genes| scan::votes(&ballot, genes)).collect();
-            for (lane, &slot) in ballot.edges.iter().enumerate() {
+            let parts: Vec<_> = tasks.map(|genes| scan::votes(&tally, genes)).collect();
+            for (lane, &slot) in tally.edges.iter().enumerate() {
                 let votes = [0, 1, 2].map(|own| parts.iter().map(|part| part[lane][own]).sum());
                 // Seen from its other end, an edge has the same pairings in the same order.
                 self.ahead.extend([(slot, votes), (tree.opposite(slot), votes)]);
             }
         }
         self.ahead.remove(&tree.opposite(edge));
-        self.ahead.remove(&edge).expect("its ballot was counted")
+        self.ahead.remove(&edge).expect("its tally was counted")
     }
 }
 
-impl Judge for Voters {
-    fn weigh(&mut self, tree: &Unrooted, edge: Slot) -> [Verdict; 3] {
+impl EdgeScorer for Voters {
+    fn score(&mut self, tree: &Unrooted, edge: Slot) -> [Resolved; 3] {
         self.last = edge;
         let votes = self.votes(tree, edge);
         let all = votes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        votes.map(|own| Verdict { merit: own / all, middle: 0.0, outer: [0.0; 4] })
+        votes.map(|own| Resolved { score: own / all, middle: 0.0, outer: [0.0; 4] })
     }
 
     fn tolerance(&self) -> f64 {

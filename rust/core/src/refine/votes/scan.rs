@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 use pulp::{Simd, WithSimd};
 
-use super::ballot::{Ballot, MOST_GROUPS};
+use super::edge_tally::{EdgeTally, MOST_GROUPS};
 use super::genes::{Gene, InternalNode};
 use crate::block::{Block, LANES, Registers, Wide};
 
@@ -17,8 +17,8 @@ const TINY: f32 = 1e-30;
 /// For each edge, the votes for its three pairings.
 pub(super) type Votes = [[f64; 3]; LANES];
 
-pub(super) fn votes(ballot: &Ballot, genes: &[Gene]) -> Votes {
-    Registers.dispatch(Scan { ballot, genes })
+pub(super) fn votes(tally: &EdgeTally, genes: &[Gene]) -> Votes {
+    Registers.dispatch(Scan { tally, genes })
 }
 
 /// Sums over the leaves of a clade, each with its share and faded on its way up.
@@ -86,7 +86,7 @@ impl<S: Simd> Sums<S> {
 }
 
 struct Scan<'a> {
-    ballot: &'a Ballot,
+    tally: &'a EdgeTally,
     genes: &'a [Gene],
 }
 
@@ -102,11 +102,11 @@ impl WithSimd for Scan<'_> {
             let mut held = [0.0; MOST_GROUPS];
             nodes.clear();
             nodes.extend(gene.leaves.iter().map(|leaf| {
-                let (group, share) = self.ballot.taxa[leaf.taxon as usize];
+                let (group, share) = self.tally.taxa[leaf.taxon as usize];
                 held[usize::from(group)] += share * leaf.share;
                 (group, share * leaf.share * leaf.fade)
             }));
-            let shares = rescaled(simd, &self.ballot.groups, &held);
+            let shares = rescaled(simd, &self.tally.groups, &held);
             let mut votes = [Wide::splat(simd, 0.0); 3];
             mixed.clear();
             for internal in &gene.internal_nodes {

@@ -9,7 +9,7 @@ use crate::control::Halt;
 use crate::costs::matrix::Entries;
 use crate::costs::matrix::entries::sum_at;
 use crate::tree::layout::Layout;
-use crate::tree::{Move, NONE, Tree};
+use crate::tree::{NONE, Spr, Tree};
 
 /// Buckets save too little unless they hold this many leaves on average. That bounds their memory.
 const LEAST_MEAN_LEAVES: usize = 8;
@@ -122,8 +122,8 @@ impl<'a> Buckets<'a> {
     }
 
     /// Takes note of a move that is about to be made. Those of the skeleton change no bucket.
-    pub fn follow(&mut self, tree: &Tree, step: Move) {
-        let Move::Transfer { clade, onto } = step else { return };
+    pub fn follow(&mut self, tree: &Tree, step: Spr) {
+        let Spr::Regraft { clade, onto } = step else { return };
         let (parent, from, mut to) = (tree.parent(clade), self.owners[clade], self.owners[onto]);
         let Some(Bucket { root, .. }) = self.buckets.get_mut(from) else { return };
         if *root == clade || *root == parent {

@@ -9,7 +9,7 @@ use super::cells::Cells;
 use crate::costs::lanes::Number;
 use crate::costs::matrix::tally::Tally;
 use crate::costs::matrix::weighting::{Formulas, Side, Slide};
-use crate::tree::{ANCHOR, Move};
+use crate::tree::{ANCHOR, Spr};
 
 /// X sits beside A, which is the rest of `node`. B is the sibling and C the outside. Gives the
 /// changes in cost if X goes beside B and beside C, from its size and cut, and D(X,A) and D(X,B).
@@ -72,7 +72,7 @@ pub(super) struct Placement<'a, F> {
 
 impl<F: Formulas> Placement<'_, F> {
     /// The best transfer within the smallest clade about the mover that has this size.
-    pub fn best_transfer(&mut self, reach: f64) -> Option<Move> {
+    pub fn best_regraft(&mut self, reach: f64) -> Option<Spr> {
         let (tally, tree, cells, lane) = (self.tally, &self.tally.tree, self.cells, self.lane);
         let saving = |node: usize| f64::from(cells.cells[node].saving.0[lane]);
         let mover = tally.below(self.clade);
@@ -88,11 +88,11 @@ impl<F: Formulas> Placement<'_, F> {
         }
         let onto = self.best_noted(mover, 1.0, saving)?;
         let is_new = onto != tree.parent(self.clade) && onto != tree.sibling(self.clade);
-        is_new.then_some(Move::Transfer { clade: self.clade, onto })
+        is_new.then_some(Spr::Regraft { clade: self.clade, onto })
     }
 
     /// The best move of the clade's outside into it.
-    pub fn best_reroot(&mut self) -> Option<Move> {
+    pub fn best_reroot(&mut self) -> Option<Spr> {
         let (tally, cells, lane) = (self.tally, self.cells, self.lane);
         let saving = |node: usize| f64::from(cells.inward[node].0[lane]);
         (!cells.view.is_tip(self.clade)).then_some(())?;
@@ -103,7 +103,7 @@ impl<F: Formulas> Placement<'_, F> {
             }
         }
         let onto = self.best_noted(tally.above(self.clade), -1.0, saving)?;
-        Some(Move::Reroot { clade: self.clade, onto })
+        Some(Spr::Reroot { clade: self.clade, onto })
     }
 
     /// D(X,S) for a clade S.

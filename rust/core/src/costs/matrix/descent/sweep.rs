@@ -12,7 +12,7 @@ use crate::control::Halt;
 use crate::costs::matrix::Entries;
 use crate::costs::matrix::tally::{Tally, Touched};
 use crate::costs::matrix::weighting::{Formulas, Weighting};
-use crate::tree::{ANCHOR, Move};
+use crate::tree::{ANCHOR, Spr};
 
 /// A move must gain this much per quartet that it can affect, so that rounding cannot loop.
 const LEAST_GAIN: f64 = 1e-12;
@@ -157,8 +157,8 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
                 let (cells, scratch, row) = (&self.cells, &mut self.scratch, self.rows.get(row));
                 let mut placement = Placement { tally, cells, scratch, clade, row, lane, limit };
                 let reach = prospects.of(lane).reach;
-                let transfer = reach.and_then(|reach| placement.best_transfer(reach));
-                if let Some(step) = transfer.or_else(|| placement.best_reroot()) {
+                let regraft = reach.and_then(|reach| placement.best_regraft(reach));
+                if let Some(step) = regraft.or_else(|| placement.best_reroot()) {
                     self.make(tally, step);
                 }
             }
@@ -186,7 +186,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         mark.border = prospect.border.map(|node| node as u32);
     }
 
-    fn make(&mut self, tally: &mut Tally, step: Move) {
+    fn make(&mut self, tally: &mut Tally, step: Spr) {
         if let Some(buckets) = &mut self.buckets {
             buckets.follow(&tally.tree, step);
         }

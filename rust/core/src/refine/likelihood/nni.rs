@@ -6,31 +6,32 @@ use super::kernels::{carried, product};
 use super::messages::{Messages, Shared};
 use crate::control::Halt;
 use crate::refine::unrooted::{Slot, Unrooted};
-use crate::refine::{Judge, PAIRINGS, Verdict};
+use crate::refine::{EdgeScorer, RESOLUTIONS, Resolved};
 
 /// Pairings within this log-likelihood of the best get all five of their lengths fitted.
 const CLOSE: f64 = 5.0;
 
-impl<const K: usize> Judge for Messages<'_, K> {
-    fn weigh(&mut self, tree: &Unrooted, edge: Slot) -> [Verdict; 3] {
-        let around = tree.around(edge).expect("the edge is an inner one");
+impl<const K: usize> EdgeScorer for Messages<'_, K> {
+    fn score(&mut self, tree: &Unrooted, edge: Slot) -> [Resolved; 3] {
+        let around = tree.around(edge).expect("the edge is an internal one");
         let arriving = around.map(|slot| self.arriving(tree, slot));
-        let start = Verdict {
-            merit: 0.0,
+        let start = Resolved {
+            score: 0.0,
             middle: tree.edge(edge).length.max(self.sites.short()),
             outer: around.map(|slot| tree.edge(slot).length),
         };
-        let mut verdicts = PAIRINGS.map(|pairing| self.with_middle(start, pairing, &arriving));
-        let bar = verdicts.iter().fold(f64::MIN, |best, own| best.max(own.merit)) - CLOSE;
-        if verdicts.iter().filter(|verdict| verdict.merit > bar).count() > 1 {
+        let mut candidates =
+            RESOLUTIONS.map(|resolution| self.with_middle(start, resolution, &arriving));
+        let bar = candidates.iter().fold(f64::MIN, |best, own| best.max(own.score)) - CLOSE;
+        if candidates.iter().filter(|resolved| resolved.score > bar).count() > 1 {
             let subtrees = around.map(|slot| self.beyond(tree, slot));
-            for (verdict, pairing) in verdicts.iter_mut().zip(PAIRINGS) {
-                if verdict.merit > bar {
-                    *verdict = self.with_all(*verdict, pairing, &subtrees, arriving.clone());
+            for (resolved, resolution) in candidates.iter_mut().zip(RESOLUTIONS) {
+                if resolved.score > bar {
+                    *resolved = self.with_all(*resolved, resolution, &subtrees, arriving.clone());
                 }
             }
         }
-        verdicts
+        candidates
     }
 
     fn tolerance(&self) -> f64 {
@@ -46,33 +47,33 @@ impl<const K: usize> Judge for Messages<'_, K> {
 impl<const K: usize> Messages<'_, K> {
     fn with_middle(
         &self,
-        start: Verdict,
-        pairing: [usize; 4],
+        start: Resolved,
+        resolution: [usize; 4],
         arriving: &[Shared<K>; 4],
-    ) -> Verdict {
-        let [a, b, c, d] = pairing.map(|subtree| &*arriving[subtree]);
+    ) -> Resolved {
+        let [a, b, c, d] = resolution.map(|subtree| &*arriving[subtree]);
         let ends = [&product(a, b), &product(c, d)];
-        let [middle, merit] = self.sites.fitted_with_height(ends, start.middle, 4);
-        Verdict { merit, middle, ..start }
+        let [middle, score] = self.sites.fitted_with_height(ends, start.middle, 4);
+        Resolved { score, middle, ..start }
     }
 
     fn with_all(
         &self,
-        mut verdict: Verdict,
-        pairing: [usize; 4],
+        mut resolved: Resolved,
+        resolution: [usize; 4],
         subtrees: &[Shared<K>; 4],
         mut arriving: [Shared<K>; 4],
-    ) -> Verdict {
-        let (sites, [a, b, c, d]) = (self.sites, pairing);
+    ) -> Resolved {
+        let (sites, [a, b, c, d]) = (self.sites, resolution);
         for ([a, b], [c, d]) in [([a, b], [c, d]), ([c, d], [a, b])] {
-            let across = carried(sites, &product(&arriving[c], &arriving[d]), verdict.middle);
+            let across = carried(sites, &product(&arriving[c], &arriving[d]), resolved.middle);
             for [own, other] in [[a, b], [b, a]] {
                 let ends = [&*subtrees[own], &product(&across, &arriving[other])];
-                verdict.outer[own] = sites.fitted(ends, verdict.outer[own], 2);
-                arriving[own] = Arc::new(carried(sites, &subtrees[own], verdict.outer[own]));
+                resolved.outer[own] = sites.fitted(ends, resolved.outer[own], 2);
+                arriving[own] = Arc::new(carried(sites, &subtrees[own], resolved.outer[own]));
             }
         }
-        self.with_middle(verdict, pairing, &arriving)
+        self.with_middle(resolved, resolution, &arriving)
     }
 
     /// Fits the length of each edge in turn.

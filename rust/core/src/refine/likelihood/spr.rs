@@ -22,12 +22,12 @@ struct Place {
 
 impl<const K: usize> Messages<'_, K> {
     /// Moves each subtree to the best place nearby, if it lies next to an edge that is in doubt.
-    pub fn transfer_subtrees(&mut self, tree: &mut Unrooted, halt: Halt) {
+    pub fn spr_round(&mut self, tree: &mut Unrooted, halt: Halt) {
         let order = tree.downward().into_iter().filter(|&slot| tree.beyond(slot).is_some());
         let internal_nodes: Vec<_> = order.map(|slot| node_of(tree.opposite(slot))).collect();
         for slot in internal_nodes.into_iter().flat_map(|node| 3 * node..3 * node + 3) {
             if let Some(place) = (!halt.is_due()).then(|| self.better_place(tree, slot)).flatten() {
-                self.transfer(tree, slot, &place);
+                self.apply_spr(tree, slot, &place);
             }
         }
     }
@@ -44,8 +44,9 @@ impl<const K: usize> Messages<'_, K> {
             }
         }
         pending.first()?;
-        let (subtree, hanging) = (self.beyond(tree, mover), self.arriving(tree, mover));
-        let stays = gain(sites, [&self.arriving(tree, one), &self.arriving(tree, other)], &hanging);
+        let (subtree, attached) = (self.beyond(tree, mover), self.arriving(tree, mover));
+        let stays =
+            gain(sites, [&self.arriving(tree, one), &self.arriving(tree, other)], &attached);
         let (mut best, mut to_beat, bar) = (None, stays + LEAST_GAIN, stays - MARGIN);
         while let Some((reached, behind, steps)) = pending.pop() {
             let Some([left, right]) = tree.beyond(reached) else { continue };
@@ -54,7 +55,7 @@ impl<const K: usize> Messages<'_, K> {
                 let (far, length) = (self.beyond(tree, slot), tree.edge(slot).length);
                 let half = (length / 2.0).max(sites.shortest());
                 let halfway = [carried(sites, &near, half), carried(sites, &far, half)];
-                let rough = gain(sites, [&halfway[0], &halfway[1]], &hanging);
+                let rough = gain(sites, [&halfway[0], &halfway[1]], &attached);
                 // One step is a turn of an edge, which has been tried.
                 if steps > 1 && rough > (to_beat + bar) / 2.0 {
                     let lengths = [tree.edge(mover).length, half, half];
@@ -88,18 +89,18 @@ impl<const K: usize> Messages<'_, K> {
         Place { slot, gain: gain(self.sites, [&arriving[1], &arriving[2]], &arriving[0]), lengths }
     }
 
-    fn transfer(&mut self, tree: &mut Unrooted, mover: Slot, place: &Place) {
+    fn apply_spr(&mut self, tree: &mut Unrooted, mover: Slot, place: &Place) {
         let [one, other] = beside(mover);
         for slot in [mover, one, other, place.slot] {
             self.drop_through(tree, slot);
         }
-        tree.wake_around(mover);
+        tree.activate_around(mover);
         let (left_behind, far) = (joined_length(tree, mover), tree.opposite(place.slot));
         tree.link(tree.opposite(one), tree.opposite(other), Edge::new(left_behind));
         tree.link(one, place.slot, Edge::new(place.lengths[1]));
         tree.link(other, far, Edge::new(place.lengths[2]));
         tree.update(mover, |edge| *edge = Edge::new(place.lengths[0]));
-        tree.wake_around(mover);
+        tree.activate_around(mover);
     }
 }
 
@@ -110,5 +111,5 @@ fn joined_length(tree: &Unrooted, mover: Slot) -> f64 {
 
 /// Whether another pairing of an edge may be within the margin of its own.
 pub fn is_in_doubt(edge: Edge) -> bool {
-    edge.is_awake || edge.merits.is_none_or(|[own, one, other]| own - one.max(other) <= MARGIN)
+    edge.is_active || edge.scores.is_none_or(|[own, one, other]| own - one.max(other) <= MARGIN)
 }

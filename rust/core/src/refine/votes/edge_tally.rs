@@ -13,7 +13,7 @@ pub(super) const MOST_GROUPS: usize = LANES + 3;
 /// Shares halve no further, so that the product of four is still a normal number.
 const LEAST_SHARE: f32 = 1e-7;
 
-pub(super) struct Ballot {
+pub(super) struct EdgeTally {
     /// One for each lane.
     pub edges: Vec<Slot>,
     /// For each taxon, its group and its share of that.
@@ -22,11 +22,11 @@ pub(super) struct Ballot {
     pub groups: Vec<[Block; 4]>,
 }
 
-impl Ballot {
+impl EdgeTally {
     /// An inner edge, and the nearest of those that are wanted too.
     pub fn around(tree: &Unrooted, first: Slot, is_wanted: impl Fn(Slot) -> bool) -> Self {
         let mut edges = vec![first];
-        let mut borders = Vec::from(tree.around(first).expect("it is an inner edge"));
+        let mut borders = Vec::from(tree.around(first).expect("it is an internal edge"));
         while edges.len() < LANES
             && let Some(place) = borders.iter().position(|&slot| is_wanted(slot))
         {
