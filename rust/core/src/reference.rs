@@ -14,11 +14,11 @@ fn path(tree: &Tree, one: usize, other: usize) -> Vec<usize> {
         std::iter::successors(Some(leaf), up).collect::<Vec<_>>()
     };
     let (mut one, mut other) = (to_anchor(one), to_anchor(other));
-    let mut meeting = ANCHOR;
+    let mut lca = ANCHOR;
     while !one.is_empty() && one.last() == other.last() {
-        meeting = one.pop().and(other.pop()).unwrap_or(ANCHOR);
+        lca = one.pop().and(other.pop()).unwrap_or(ANCHOR);
     }
-    [one, vec![meeting], other].concat()
+    [one, vec![lca], other].concat()
 }
 
 /// The paper's Definition 1: a tree embeds uv|wx if the paths u–v and w–x do not cross.

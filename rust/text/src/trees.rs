@@ -52,7 +52,7 @@ pub fn read<'a>(texts: &[&'a str], least_support: f64) -> Trees<'a> {
     for (index, text) in texts.iter().enumerate() {
         match trees.parse(text) {
             Some(_) if !trees.unread.is_empty() => {}
-            Some((nodes, meetings)) => trees.add_depths(&nodes, &meetings, least_support),
+            Some((nodes, lcas)) => trees.add_depths(&nodes, &lcas, least_support),
             None => trees.unread.push(index),
         }
     }
@@ -62,7 +62,7 @@ pub fn read<'a>(texts: &[&'a str], least_support: f64) -> Trees<'a> {
 impl<'a> Trees<'a> {
     /// Adds the leaves. Gives the nodes, each after its parent, and those where neighbours meet.
     fn parse(&mut self, mut text: &'a str) -> Option<(Vec<Node>, Vec<usize>)> {
-        let (mut nodes, mut meetings, mut open) = (Vec::<Node>::new(), Vec::new(), None);
+        let (mut nodes, mut lcas, mut open) = (Vec::<Node>::new(), Vec::new(), None);
         loop {
             while let Some(rest) = text.trim_ascii_start().strip_prefix('(') {
                 nodes.push(Node { parent: open, children: 1, support: None, length: 0.0 });
@@ -82,11 +82,11 @@ impl<'a> Trees<'a> {
                     }
                 }
                 let Some(node) = open else {
-                    return (text.is_empty() && !nodes.is_empty()).then_some((nodes, meetings));
+                    return (text.is_empty() && !nodes.is_empty()).then_some((nodes, lcas));
                 };
                 if let Some(rest) = text.strip_prefix(',') {
                     nodes[node].children += 1;
-                    meetings.push(node);
+                    lcas.push(node);
                     text = rest;
                     break;
                 }
@@ -116,7 +116,7 @@ impl<'a> Trees<'a> {
         (!label.is_empty()).then_some(())
     }
 
-    fn add_depths(&mut self, nodes: &[Node], meetings: &[usize], least: f64) {
+    fn add_depths(&mut self, nodes: &[Node], lcas: &[usize], least: f64) {
         let supports = nodes.iter().filter(|node| node.parent.is_some()).filter_map(|n| n.support);
         let greatest = supports.clone().fold(0.0, f64::max);
         let is_in_shares = 0.0 < greatest && greatest <= 1.0;
@@ -138,12 +138,12 @@ impl<'a> Trees<'a> {
             self.tally.contracted += usize::from(is_weak(node) && node.parent.is_some());
         }
         self.depths.push(0);
-        for (values, &node) in self.values[self.depths.len()..].iter_mut().zip(meetings) {
+        for (values, &node) in self.values[self.depths.len()..].iter_mut().zip(lcas) {
             let Node { parent, support, length, .. } = nodes[kept[node]];
             (values[1], values[2]) =
                 (length as f32, parent.and(support).unwrap_or(f64::NAN) as f32);
         }
-        self.depths.extend(meetings.iter().map(|&node| depths[node]));
+        self.depths.extend(lcas.iter().map(|&node| depths[node]));
     }
 }
 

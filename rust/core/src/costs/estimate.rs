@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::control::Halt;
 use crate::costs::{Bounds, Costed};
-use crate::tree::layout::Ancestry;
+use crate::tree::layout::LcaIndex;
 use crate::{Random, extremes};
 
 const QUARTETS_PER_TASK: usize = 1 << 13;
@@ -73,8 +73,8 @@ impl Moments {
     const GUIDES: [usize; 2] = [3, 4];
 
     #[inline]
-    pub fn add(&mut self, ancestry: &Ancestry, quartet: [usize; 4], costs: [f64; 3]) {
-        let ((least, most), own) = (extremes(costs), costs[ancestry.topology(quartet)]);
+    pub fn add(&mut self, lca_index: &LcaIndex, quartet: [usize; 4], costs: [f64; 3]) {
+        let ((least, most), own) = (extremes(costs), costs[lca_index.topology(quartet)]);
         let mean = (costs[0] + costs[1] + costs[2]) * (1.0 / 3.0);
         let squares = costs.iter().map(|cost| (cost - mean) * (cost - mean)).sum();
         let values = [1.0, own - least, most - least, own - mean, squares];
@@ -142,14 +142,14 @@ pub fn sampled(
     wanted_error: f64,
     halt: Halt,
 ) -> Bounds {
-    let ancestry = Ancestry::new(&tree.tree);
+    let lca_index = LcaIndex::new(&tree.tree);
     let mut total = Moments::default();
     let (mut rounds, mut reported, began) = (0, 0.0, Instant::now());
     let is_wanted = |&task: &u64| task == 0 || began.elapsed() < LEAST_TIME || !halt.is_due();
     loop {
         let tasks = rounds * TASKS_PER_ROUND..(rounds + 1) * TASKS_PER_ROUND;
         let tasks = tasks.into_par_iter().filter(is_wanted);
-        let parts: Vec<_> = tasks.map(|task| sample(sampler, &ancestry, task)).collect();
+        let parts: Vec<_> = tasks.map(|task| sample(sampler, &lca_index, task)).collect();
         parts.into_iter().for_each(|part| total.merge(part));
         rounds += 1;
         let total = guides.map_or(total, |means| total.guided(means));
@@ -161,7 +161,7 @@ pub fn sampled(
     }
 }
 
-fn sample(sampler: &impl Sampler, ancestry: &Ancestry, task: u64) -> Moments {
+fn sample(sampler: &impl Sampler, lca_index: &LcaIndex, task: u64) -> Moments {
     let mut random = Random::seed_from_u64(task);
     let mut moments = Moments::default();
     // Looking up many quartets before using any lets their cache misses overlap.
@@ -172,7 +172,7 @@ fn sample(sampler: &impl Sampler, ancestry: &Ancestry, task: u64) -> Moments {
             *costs = sampler.weighted(quartet);
         }
         for (&quartet, &costs) in quartets.iter().zip(&costs) {
-            moments.add(ancestry, quartet, costs);
+            moments.add(lca_index, quartet, costs);
         }
     }
     moments

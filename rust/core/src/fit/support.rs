@@ -8,7 +8,7 @@ use crate::control::Halt;
 use crate::costs::estimate::Sampler;
 use crate::costs::quartets::Quartet;
 use crate::costs::{all_quartets, choose};
-use crate::tree::layout::{Ancestry, Layout};
+use crate::tree::layout::{Layout, LcaIndex};
 use crate::tree::{ANCHOR, Tree};
 use crate::tuning;
 use crate::{Random, extremes};
@@ -75,10 +75,10 @@ pub fn of_edges(tree: &Tree, matrix: Square, halt: Halt) -> Vec<f64> {
 
 /// The same over listed quartets alone. NaN also for an edge that none of them bears on.
 pub fn of_edges_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
-    let ancestry = Ancestry::new(tree);
+    let lca_index = LcaIndex::new(tree);
     let mut counts = vec![[0.0; 2]; tree.nodes()];
     for quartet in list {
-        let embedding = ancestry.embedding(quartet.leaves());
+        let embedding = lca_index.embedding(quartet.leaves());
         let [one, other] = embedding.ends;
         for (node, parent) in [(one, other), (other, one)] {
             if tree.parent(node) == parent {
@@ -94,9 +94,9 @@ pub fn of_edges_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
 struct LeafSums(Vec<[f64; 2]>);
 
 impl LeafSums {
-    fn add(&mut self, ancestry: &Ancestry, leaves: [usize; 4], costs: [f64; 3]) {
+    fn add(&mut self, lca_index: &LcaIndex, leaves: [usize; 4], costs: [f64; 3]) {
         let (least, most) = extremes(costs);
-        let topology = ancestry.topology(leaves);
+        let topology = lca_index.topology(leaves);
         let excess = if is_cheapest(costs, topology) { 0.0 } else { costs[topology] - least };
         for leaf in leaves {
             self.0[leaf] = [self.0[leaf][0] + excess, self.0[leaf][1] + most - least];
@@ -112,11 +112,11 @@ impl LeafSums {
 /// S(T) over the quartets that hold each leaf, unless the halt falls due first.
 pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<f64>> {
     const PARTS: usize = 16;
-    let (n, ancestry) = (tree.leaves(), Ancestry::new(tree));
+    let (n, lca_index) = (tree.leaves(), LcaIndex::new(tree));
     let empty = || LeafSums(vec![[0.0; 2]; n]);
     let mut sums = empty();
     if choose(n - 1, 3) <= QUARTETS_PER_LEAF as f64 {
-        all_quartets(n).for_each(|quartet| sums.add(&ancestry, quartet, sampler.costs(quartet)));
+        all_quartets(n).for_each(|quartet| sums.add(&lca_index, quartet, sampler.costs(quartet)));
         return Some(sums.scores());
     }
     let sample = |part: usize| {
@@ -126,7 +126,7 @@ pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<
             let quartets = [(); QUARTETS_PER_LEAF / 4 / PARTS].map(|()| sampler.draw(&mut random));
             for (quartet, costs) in quartets.into_iter().zip(quartets.map(|q| sampler.weighted(q)))
             {
-                sums.add(&ancestry, quartet, costs);
+                sums.add(&lca_index, quartet, costs);
             }
             (!halt.is_due()).then_some(())?;
         }
@@ -142,8 +142,8 @@ pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<
 
 /// The same over listed quartets.
 pub fn of_leaves_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
-    let ancestry = Ancestry::new(tree);
+    let lca_index = LcaIndex::new(tree);
     let mut sums = LeafSums(vec![[0.0; 2]; tree.leaves()]);
-    list.iter().for_each(|quartet| sums.add(&ancestry, quartet.leaves(), quartet.costs));
+    list.iter().for_each(|quartet| sums.add(&lca_index, quartet.leaves(), quartet.costs));
     sums.scores()
 }

@@ -63,7 +63,7 @@ impl Unrooted {
     }
 
     /// The tree, and the edge above each of its nodes.
-    pub fn hung(&self) -> (Tree, Vec<Edge>) {
+    pub fn rooted(&self) -> (Tree, Vec<Edge>) {
         let mut above = vec![Edge::new(0.0); self.slots() / 3];
         let ends = self.downward().into_iter().map(|slot| {
             above[node_of(self.opposite[slot])] = self.edges[slot];

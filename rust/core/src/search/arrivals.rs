@@ -39,10 +39,10 @@ mod tests {
     use crate::tree::Tree;
 
     /// A comb with its leaves in this order.
-    fn comb(order: [usize; 8]) -> Tree {
-        let teeth = (0..8).map(|place| [order[place], 7 + place.clamp(1, 6)]);
+    fn caterpillar(order: [usize; 8]) -> Tree {
+        let pendant = (0..8).map(|place| [order[place], 7 + place.clamp(1, 6)]);
         let spine = (8..13).map(|node| [node, node + 1]);
-        Tree::from_edges(&teeth.chain(spine).collect::<Vec<_>>()).unwrap()
+        Tree::from_edges(&pendant.chain(spine).collect::<Vec<_>>()).unwrap()
     }
 
     #[test]
@@ -52,7 +52,7 @@ mod tests {
         let costs = Distances::new(Square::new(&on_a_line, 8));
         let [best, wrong_left, wrong_right] =
             [[0, 1, 2, 3, 4, 5, 6, 7], [0, 2, 1, 3, 4, 5, 6, 7], [0, 1, 2, 3, 4, 6, 5, 7]]
-                .map(|order| costs.evaluate(comb(order)));
+                .map(|order| costs.evaluate(caterpillar(order)));
         let mut arrivals = Arrivals::new(8);
         let counts = [&wrong_left, &wrong_left, &wrong_right, &wrong_left, &best, &wrong_right]
             .map(|optimum| {

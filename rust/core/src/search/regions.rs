@@ -12,7 +12,7 @@ use crate::Random;
 use crate::control::Halt;
 use crate::costs::{Costs, Descender};
 use crate::tree::Tree;
-use crate::tree::hung::{Hung, with_parents};
+use crate::tree::rooted::{Rooted, with_parents};
 use crate::tuning;
 
 /// Each level's regions span this many times the leaves of those below.
@@ -28,10 +28,10 @@ pub(super) fn rework(costs: &impl Costs, mut tree: Tree, random: &mut Random, ha
     let leaves = random.random_range(tuning::LEAVES_OF_A_REGION);
     let mut span = leaves;
     loop {
-        let hung = Hung::new(&tree, random.random_range(0..tree.leaves()));
-        let mut above = hung.parents.clone();
-        for top in hung.largest_within(span).take_while(|_| !halt.is_due()) {
-            improve(costs, &hung, top, leaves, &mut above, random, halt);
+        let rooted = Rooted::new(&tree, random.random_range(0..tree.leaves()));
+        let mut above = rooted.parents.clone();
+        for top in rooted.largest_within(span).take_while(|_| !halt.is_due()) {
+            improve(costs, &rooted, top, leaves, &mut above, random, halt);
         }
         tree = with_parents(above);
         if span >= tree.leaves() || halt.is_due() {
@@ -44,7 +44,7 @@ pub(super) fn rework(costs: &impl Costs, mut tree: Tree, random: &mut Random, ha
 /// Searches the region that reaches down from `top`, and sets the parents of its nodes.
 fn improve(
     costs: &impl Costs,
-    hung: &Hung,
+    rooted: &Rooted,
     top: usize,
     leaves: usize,
     above: &mut [usize],
@@ -52,18 +52,18 @@ fn improve(
     halt: Halt,
 ) -> Option<()> {
     let (mut clades, mut internal_nodes) = (vec![top], Vec::new());
-    while clades.len() < leaves.min(hung.sizes[top]) {
-        let largest = (0..clades.len()).max_by_key(|&place| hung.sizes[clades[place]])?;
+    while clades.len() < leaves.min(rooted.sizes[top]) {
+        let largest = (0..clades.len()).max_by_key(|&place| rooted.sizes[clades[place]])?;
         internal_nodes.push(clades.swap_remove(largest));
-        clades.extend(hung.children[internal_nodes[internal_nodes.len() - 1]]);
+        clades.extend(rooted.children[internal_nodes[internal_nodes.len() - 1]]);
     }
     // So few are rarely joined amiss, and a tree has many such clades.
     (clades.len() > 6).then_some(())?;
-    let groups: Vec<_> = clades.iter().map(|&clade| hung.clade(clade)).collect();
+    let groups: Vec<_> = clades.iter().map(|&clade| rooted.clade(clade)).collect();
     let region = costs.region(&groups)?;
-    let nodes = [&[hung.parents[top]], &clades[..], &internal_nodes].concat();
+    let nodes = [&[rooted.parents[top]], &clades[..], &internal_nodes].concat();
     let number = |node: usize| nodes.iter().position(|&own| own == node);
-    let edges = (1..nodes.len()).map(|own| Some([own, number(hung.parents[nodes[own]])?]));
+    let edges = (1..nodes.len()).map(|own| Some([own, number(rooted.parents[nodes[own]])?]));
     let start = region.evaluate(Tree::from_edges(&edges.collect::<Option<Vec<_>>>()?).ok()?);
     let seeds: Vec<_> = (0..DESCENTS).map(|_| Random::from_rng(random)).collect();
     let descend = |mut random| region.descender().descend(region.fresh_tree(&mut random), halt);

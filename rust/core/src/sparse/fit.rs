@@ -5,20 +5,20 @@ use rayon::prelude::*;
 
 use super::Sparse;
 use super::batches::{Measured, all_among, among, in_batches};
-use super::delegates::Delegates;
+use super::representatives::Representatives;
 use crate::control::Halt;
 use crate::costs::estimate::{Moments, any_quartet, are_distinct};
 use crate::costs::{all_quartets, choose};
 use crate::distances::{Measure, Pair};
 use crate::fit::Edges;
 use crate::fit::support::vote;
-use crate::tree::hung::Hung;
-use crate::tree::layout::Ancestry;
+use crate::tree::layout::LcaIndex;
+use crate::tree::rooted::Rooted;
 use crate::tree::{ANCHOR, Tree};
 use crate::{Random, extremes};
 
 /// An edge is judged on the quartets of so many delegates of each subtree around it.
-const DELEGATES: usize = 3;
+const REPRESENTATIVES: usize = 3;
 /// A leaf is judged on its quartets with so many of its nearest.
 const NEAREST: usize = 8;
 
@@ -43,8 +43,8 @@ fn sums(distances: &[f64], [a, b, c, d]: [usize; 4]) -> Option<[f64; 3]> {
 /// The length and the support of each edge, as the mean of what its quartets say. Unknown for
 /// those that the halt cuts off.
 pub fn edges(measure: &dyn Measure, tree: &Tree, halt: Halt) -> Edges {
-    let hung = Hung::new(tree, ANCHOR);
-    let all = Delegates::new(&hung, DELEGATES);
+    let rooted = Rooted::new(tree, ANCHOR);
+    let all = Representatives::new(&rooted, REPRESENTATIVES);
     // A leaf's edge has one subtree at that end, and so its sides are three.
     let sides_of = |node: usize| {
         let (parent, mut sides) = (tree.parent(node), Vec::<Vec<u32>>::new());
@@ -101,7 +101,7 @@ fn of_edge(sides: &[Vec<u32>], distances: &[f64]) -> [f64; 2] {
 impl Sparse {
     /// For each leaf, the paper's S(T) over the quartets of it and three of its nearest.
     pub fn leaves(&self, measure: &dyn Measure, tree: &Tree, halt: Halt) -> Option<Vec<f64>> {
-        let (ancestry, mut fit) = (Ancestry::new(tree), Vec::new());
+        let (lca_index, mut fit) = (LcaIndex::new(tree), Vec::new());
         let circles = (0..).zip(&self.nearest.lists).map(|(leaf, list)| {
             list.iter().take(NEAREST).map(|own| own.object).chain([leaf]).collect::<Vec<u32>>()
         });
@@ -109,7 +109,7 @@ impl Sparse {
             let (mut excess, mut gap) = (0.0, 0.0);
             for quartet in all_quartets(circle.len()).filter(|own| own[3] == circle.len() - 1) {
                 let Some(sums) = sums(distances, quartet) else { continue };
-                let topology = ancestry.topology(quartet.map(|own| circle[own] as usize));
+                let topology = lca_index.topology(quartet.map(|own| circle[own] as usize));
                 let (least, most) = extremes(sums);
                 (excess, gap) = (excess + sums[topology] - least, gap + most - least);
             }
@@ -183,15 +183,15 @@ fn sampled(
     total_odds: f64,
     halt: Halt,
 ) -> Option<Estimate> {
-    let (ancestry, random) = (Ancestry::new(tree), &mut Random::seed_from_u64(0));
+    let (lca_index, random) = (LcaIndex::new(tree), &mut Random::seed_from_u64(0));
     let quartets = (0..draws).map(|_| draw(random)).filter(|&own| are_distinct(own));
     let (mut moments, mut cost, mut count) = (Moments::default(), 0.0, 0.0);
     let list = |own: &[usize; 4], pairs: &mut _| all_among(&own.map(|leaf| leaf as u32), pairs);
     in_batches(measure, quartets, list, halt, |batch| {
         for &Measured { item, distances, .. } in batch {
             let Some(costs) = sums(distances, [0, 1, 2, 3]).map(&costs_of) else { continue };
-            moments.add(&ancestry, item, costs);
-            (cost, count) = (cost + costs[ancestry.topology(item)], count + 1.0);
+            moments.add(&lca_index, item, costs);
+            (cost, count) = (cost + costs[lca_index.topology(item)], count + 1.0);
         }
         halt.advance(0.1 * batch.len() as f64 / draws as f64);
     })?;

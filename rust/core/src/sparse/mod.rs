@@ -5,11 +5,11 @@
 //! over its `regions` improve that.
 
 mod batches;
-mod delegates;
 pub mod fit;
 mod graph;
 mod nearest;
 pub mod regions;
+mod representatives;
 mod start;
 
 use std::sync::Arc;

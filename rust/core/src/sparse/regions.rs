@@ -10,14 +10,14 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::batches::{Measured, all_among, in_batches};
-use super::delegates::Delegates;
 use super::graph::Graph;
+use super::representatives::Representatives;
 use crate::control::Halt;
 use crate::costs::matrix::Near;
 use crate::costs::{Costs, Descender};
 use crate::distances::{Measure, fill_unknown};
 use crate::tree::Tree;
-use crate::tree::hung::{Hung, with_parents};
+use crate::tree::rooted::{Rooted, with_parents};
 use crate::{Random, Square};
 
 /// How a pass parts the tree.
@@ -28,18 +28,18 @@ pub(super) struct Scale {
     /// A clade of fewer leaves moves as a whole.
     least_leaves: usize,
     /// Those of each tip. Where most tips are clades, the pairs grow as the square of this.
-    delegates: usize,
+    representatives: usize,
 }
 
 /// From fine to coarse and back, so that a stray leaf can rise out of its clade, cross the tree
 /// and sink into another. Sizes differ, so that the borders fall elsewhere each time.
 pub(super) const SCALES: [Scale; 6] = [
-    Scale { internal_nodes: 100, least_leaves: 0, delegates: 8 },
-    Scale { internal_nodes: 150, least_leaves: 20, delegates: 3 },
-    Scale { internal_nodes: 250, least_leaves: 400, delegates: 4 },
-    Scale { internal_nodes: 150, least_leaves: 20, delegates: 3 },
-    Scale { internal_nodes: 130, least_leaves: 0, delegates: 8 },
-    Scale { internal_nodes: 200, least_leaves: 0, delegates: 8 },
+    Scale { internal_nodes: 100, least_leaves: 0, representatives: 8 },
+    Scale { internal_nodes: 150, least_leaves: 20, representatives: 3 },
+    Scale { internal_nodes: 250, least_leaves: 400, representatives: 4 },
+    Scale { internal_nodes: 150, least_leaves: 20, representatives: 3 },
+    Scale { internal_nodes: 130, least_leaves: 0, representatives: 8 },
+    Scale { internal_nodes: 200, least_leaves: 0, representatives: 8 },
 ];
 
 /// Subtrees that are this many times the rest of a region lie far apart, as on a ladder, and the
@@ -83,7 +83,7 @@ struct Region {
     /// The node above its top, the roots of the clades below it, and its forks from the top down.
     nodes: Vec<usize>,
     /// Those of all tips, one tip after another.
-    delegates: Vec<u32>,
+    representatives: Vec<u32>,
     /// The tip that each stands for.
     owners: Vec<usize>,
 }
@@ -100,15 +100,17 @@ pub(super) struct Pass<'a> {
 impl Pass<'_> {
     /// The tree with its regions improved, as far as the halt allows.
     pub fn over(&self, tree: &Tree, random: &mut Random, halt: Halt) -> Tree {
-        let hung = Hung::new(tree, random.random_range(0..tree.leaves()));
-        let delegates = Delegates::new(&hung, self.scale.delegates);
-        let (mut above, mut reported) = (hung.parents.clone(), 0.0);
+        let rooted = Rooted::new(tree, random.random_range(0..tree.leaves()));
+        let representatives = Representatives::new(&rooted, self.scale.representatives);
+        let (mut above, mut reported) = (rooted.parents.clone(), 0.0);
+        let regions = parted(&rooted, self.scale)
+            .into_iter()
+            .filter(|internal_nodes| internal_nodes.len() > 1);
         let regions =
-            parted(&hung, self.scale).into_iter().filter(|internal_nodes| internal_nodes.len() > 1);
-        let regions = regions.map(|internal_nodes| Region::new(&hung, internal_nodes, &delegates));
-        let list = |region: &Region, pairs: &mut _| all_among(&region.delegates, pairs);
+            regions.map(|internal_nodes| Region::new(&rooted, internal_nodes, &representatives));
+        let list = |region: &Region, pairs: &mut _| all_among(&region.representatives, pairs);
         in_batches(self.measure, regions, list, halt, |batch| {
-            let tasks: Vec<_> = batch.par_iter().map(|own| self.task(&hung, own, halt)).collect();
+            let tasks: Vec<_> = batch.par_iter().map(|own| self.task(&rooted, own, halt)).collect();
             for (own, better) in batch.iter().zip((self.solver)(&tasks, halt).unwrap_or_default()) {
                 own.item.rejoin(&better, &mut above);
                 let done = self.share * (own.item.tips() - 2) as f64 / tree.leaves() as f64;
@@ -120,7 +122,7 @@ impl Pass<'_> {
         with_parents(above)
     }
 
-    fn task(&self, hung: &Hung, measured: &Measured<Region>, halt: Halt) -> Task {
+    fn task(&self, rooted: &Rooted, measured: &Measured<Region>, halt: Halt) -> Task {
         let (region, graph, tips) = (&measured.item, self.graph, measured.item.tips());
         let mut square = vec![f64::NAN; tips * tips];
         let mut add = |one: usize, other: usize, distance: f64| {
@@ -135,20 +137,20 @@ impl Pass<'_> {
                 add(one, other, graph.raised(pair, distance));
             }
         }
-        region.for_each_link(hung, graph, add);
+        region.for_each_link(rooted, graph, add);
         (0..tips).for_each(|tip| square[tip * tips + tip] = 0.0);
         fill_unknown(&mut square, tips, |_, _| None, halt);
-        Task { distances: square, edges: region.edges(hung) }
+        Task { distances: square, edges: region.edges(rooted) }
     }
 }
 
 /// The forks of regions that cover the tree, each from its top down.
-fn parted(hung: &Hung, scale: Scale) -> Vec<Vec<usize>> {
-    let (mut counts, mut tops) = (vec![0; hung.parents.len()], vec![hung.internal_nodes[0]]);
+fn parted(rooted: &Rooted, scale: Scale) -> Vec<Vec<usize>> {
+    let (mut counts, mut tops) = (vec![0; rooted.parents.len()], vec![rooted.internal_nodes[0]]);
     for &node in
-        hung.internal_nodes.iter().rev().filter(|&&node| hung.sizes[node] >= scale.least_leaves)
+        rooted.internal_nodes.iter().rev().filter(|&&node| rooted.sizes[node] >= scale.least_leaves)
     {
-        let mut children = hung.children[node];
+        let mut children = rooted.children[node];
         children.sort_by_key(|&child| counts[child]);
         for child in children.into_iter().rev() {
             if counts[children[0]] + counts[children[1]] >= scale.internal_nodes {
@@ -162,7 +164,7 @@ fn parted(hung: &Hung, scale: Scale) -> Vec<Vec<usize>> {
         let (mut internal_nodes, mut next) = (vec![top], 0);
         while let Some(&node) = internal_nodes.get(next) {
             internal_nodes
-                .extend(hung.children[node].into_iter().filter(|&child| counts[child] > 0));
+                .extend(rooted.children[node].into_iter().filter(|&child| counts[child] > 0));
             next += 1;
         }
         internal_nodes
@@ -171,19 +173,19 @@ fn parted(hung: &Hung, scale: Scale) -> Vec<Vec<usize>> {
 }
 
 impl Region {
-    fn new(hung: &Hung, internal_nodes: Vec<usize>, all: &Delegates) -> Self {
+    fn new(rooted: &Rooted, internal_nodes: Vec<usize>, all: &Representatives) -> Self {
         let is_inside: FxHashSet<_> = internal_nodes.iter().collect();
-        let below = internal_nodes.iter().flat_map(|&internal| hung.children[internal]);
+        let below = internal_nodes.iter().flat_map(|&internal| rooted.children[internal]);
         let mut clades: Vec<_> = below.filter(|node| !is_inside.contains(node)).collect();
-        clades.sort_by_key(|&clade| hung.starts[clade]);
+        clades.sort_by_key(|&clade| rooted.starts[clade]);
         let inner = (1..)
             .zip(&clades)
             .flat_map(|(tip, &clade)| all.of_clade(clade).map(move |leaf| (leaf, tip)));
-        let (delegates, owners) =
+        let (representatives, owners) =
             all.outside(internal_nodes[0]).map(|leaf| (leaf, 0)).chain(inner).unzip();
         Self {
-            nodes: [&[hung.parents[internal_nodes[0]]], &clades[..], &internal_nodes].concat(),
-            delegates,
+            nodes: [&[rooted.parents[internal_nodes[0]]], &clades[..], &internal_nodes].concat(),
+            representatives,
             owners,
         }
     }
@@ -192,9 +194,10 @@ impl Region {
         self.nodes.len() / 2 + 1
     }
 
-    fn edges(&self, hung: &Hung) -> Vec<[usize; 2]> {
+    fn edges(&self, rooted: &Rooted) -> Vec<[usize; 2]> {
         let numbers: FxHashMap<_, _> = self.nodes.iter().zip(0..).collect();
-        let edges = (1..self.nodes.len()).map(|own| [own, numbers[&hung.parents[self.nodes[own]]]]);
+        let edges =
+            (1..self.nodes.len()).map(|own| [own, numbers[&rooted.parents[self.nodes[own]]]]);
         edges.collect()
     }
 
@@ -213,25 +216,31 @@ impl Region {
 
     /// Gives `add` the tips and the distance of each link between two tips, unless it is
     /// one between delegates.
-    fn for_each_link(&self, hung: &Hung, graph: &Graph, mut add: impl FnMut(usize, usize, f64)) {
+    fn for_each_link(
+        &self,
+        rooted: &Rooted,
+        graph: &Graph,
+        mut add: impl FnMut(usize, usize, f64),
+    ) {
         let (clades, top) = (&self.nodes[1..self.tips()], self.nodes[self.tips()]);
-        let span = hung.starts[top]..hung.starts[top] + hung.sizes[top];
-        let starts: Vec<_> = clades.iter().map(|&clade| hung.starts[clade]).collect();
-        let tip_of = |leaf: usize| match hung.starts[leaf] {
-            place if span.contains(&place) && hung.sizes[leaf] == 1 => {
+        let span = rooted.starts[top]..rooted.starts[top] + rooted.sizes[top];
+        let starts: Vec<_> = clades.iter().map(|&clade| rooted.starts[clade]).collect();
+        let tip_of = |leaf: usize| match rooted.starts[leaf] {
+            place if span.contains(&place) && rooted.sizes[leaf] == 1 => {
                 starts.partition_point(|&own| own <= place)
             }
             _ => 0,
         };
-        let outside = [&hung.row[..span.start], &hung.row[span.end..]];
+        let outside = [&rooted.row[..span.start], &rooted.row[span.end..]];
         let leaves =
-            |tip: usize| if tip == 0 { outside } else { [hung.clade(clades[tip - 1]), &[]] };
+            |tip: usize| if tip == 0 { outside } else { [rooted.clade(clades[tip - 1]), &[]] };
         let size = |tip: usize| leaves(tip).iter().map(|own| own.len()).sum::<usize>();
 
         // A link is met from the smaller of its tips.
         let mut order: Vec<_> = (0..self.tips()).collect();
         order.sort_by_key(|&tip| size(tip));
-        let is_delegate: FxHashSet<_> = self.delegates.iter().map(|&leaf| leaf as usize).collect();
+        let is_representative: FxHashSet<_> =
+            self.representatives.iter().map(|&leaf| leaf as usize).collect();
         let (mut is_done, mut smaller) = (vec![false; order.len()], 0);
         for (place, &tip) in order[..order.len() - 1].iter().enumerate() {
             if place + 2 == order.len() && size(tip) > DWARFING * smaller {
@@ -241,7 +250,9 @@ impl Region {
             for &leaf in leaves(tip).into_iter().flatten() {
                 for &(distance, other) in &graph.links[leaf] {
                     let other = other as usize;
-                    let is_new = || !is_delegate.contains(&leaf) || !is_delegate.contains(&other);
+                    let is_new = || {
+                        !is_representative.contains(&leaf) || !is_representative.contains(&other)
+                    };
                     if !is_done[tip_of(other)] && is_new() {
                         add(
                             tip,

@@ -70,9 +70,9 @@ impl Layout {
 
 /// A node with its depth, ordered so that the deeper one is greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Junction(u64);
+pub struct Ancestor(u64);
 
-impl Junction {
+impl Ancestor {
     /// The node.
     pub fn node(self) -> usize {
         self.0 as u32 as usize
@@ -92,24 +92,24 @@ pub struct Embedding {
 }
 
 /// Lowest common ancestors of leaves, as range minima over the forks between neighbours.
-pub struct Ancestry {
+pub struct LcaIndex {
     /// The layout that the ranges refer to.
     pub layout: Layout,
     /// Level `k` holds the shallowest junction in each run of `2^k` gaps.
-    levels: Vec<Junction>,
+    levels: Vec<Ancestor>,
 }
 
-impl Ancestry {
+impl LcaIndex {
     /// Indexes a tree in O(n log n).
     pub fn new(tree: &Tree) -> Self {
         let (layout, leaves) = (Layout::new(tree), tree.leaves());
         let level_count = leaves.ilog2() as usize + 1;
-        let mut levels = vec![Junction(ANCHOR as u64); level_count * leaves];
+        let mut levels = vec![Ancestor(ANCHOR as u64); level_count * leaves];
         let mut depth = vec![0; tree.nodes()];
         for &node in &layout.internal_nodes {
             depth[node] = depth[tree.parent(node)] + 1;
             let gap = layout.span(tree.children(node)[0]).end - 1;
-            levels[gap] = Junction(depth[node] << 32 | node as u64);
+            levels[gap] = Ancestor(depth[node] << 32 | node as u64);
         }
         for level in 1..level_count {
             let (previous, half) = ((level - 1) * leaves, 1 << (level - 1));
@@ -122,14 +122,14 @@ impl Ancestry {
 
     /// The lowest common ancestor of two different leaves.
     #[inline]
-    pub fn junction(&self, one: usize, other: usize) -> Junction {
+    pub fn lca(&self, one: usize, other: usize) -> Ancestor {
         let (one, other) = (self.layout.position(one), self.layout.position(other));
         self.between(one.min(other), one.max(other))
     }
 
     /// The same for the leaves at two rising places.
     #[inline]
-    fn between(&self, first: usize, last: usize) -> Junction {
+    fn between(&self, first: usize, last: usize) -> Ancestor {
         let level = ((last - first) | 1).ilog2() as usize;
         let row = level * self.layout.leaves.len();
         self.levels[row + first].min(self.levels[row + last - (1 << level)])
@@ -145,17 +145,17 @@ impl Ancestry {
         }
         // From left to right the first two are a pair, unless the middle two meet deepest.
         let [a, b, c, d] = keys;
-        let meeting = |first: usize, last: usize| self.between(first >> 2, last >> 2);
-        let is_nested = meeting(b, c) > meeting(a, b).max(meeting(c, d));
+        let lca = |first: usize, last: usize| self.between(first >> 2, last >> 2);
+        let is_nested = lca(b, c) > lca(a, b).max(lca(c, d));
         ((b ^ std::hint::select_unpredictable(is_nested, c, a)) & 3) - 1
     }
 
     /// How the tree resolves four different leaves: the true pairs meet deepest.
     #[inline]
     pub fn embedding(&self, [a, b, c, d]: [usize; 4]) -> Embedding {
-        let (ab, cd) = (self.junction(a, b), self.junction(c, d));
-        let (ac, bd) = (self.junction(a, c), self.junction(b, d));
-        let (ad, bc) = (self.junction(a, d), self.junction(b, c));
+        let (ab, cd) = (self.lca(a, b), self.lca(c, d));
+        let (ac, bd) = (self.lca(a, c), self.lca(b, d));
+        let (ad, bc) = (self.lca(a, d), self.lca(b, c));
         let first = ab.depth() + cd.depth();
         let topology = usize::from(ac.depth() + bd.depth() > first)
             + 2 * usize::from(ad.depth() + bc.depth() > first);

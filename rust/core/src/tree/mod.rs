@@ -17,9 +17,9 @@
 //! No walk recurses, since a tree can be as deep as it has leaves.
 
 pub mod genes;
-pub(crate) mod hung;
 pub mod layout;
 pub mod mutation;
+pub(crate) mod rooted;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;

@@ -19,10 +19,10 @@ fn genes(case: &mut Case, copies: usize) -> (Forest, Vec<Quartet>) {
         row.truncate(case.random.random_range(2..=case.leaves + 2));
         let mut own: Vec<u32> = row.iter().map(|_| case.random.random_range(1..7)).collect();
         own[0] = 0;
-        let meeting = |u: usize, v: usize| own[u + 1..=v].iter().min().unwrap();
+        let lca_depth = |u: usize, v: usize| own[u + 1..=v].iter().min().unwrap();
         for [a, b, c, d] in all_quartets(row.len()) {
             let sums = [[a, b, c, d], [a, c, b, d], [a, d, b, c]]
-                .map(|[u, v, w, x]| meeting(u, v) + meeting(w, x));
+                .map(|[u, v, w, x]| lca_depth(u, v) + lca_depth(w, x));
             let costs = sums.map(|sum| -f64::from(sums.iter().filter(|&&s| s < sum).count() == 2));
             let taxa = [a, b, c, d].map(|leaf| row[leaf]);
             if (0..4).all(|i| !taxa[..i].contains(&taxa[i])) {

@@ -4,7 +4,7 @@ use mqtc_core::Random;
 use mqtc_core::costs::all_quartets;
 use mqtc_core::reference::topology;
 use mqtc_core::tree::Tree;
-use mqtc_core::tree::layout::{Ancestry, Layout};
+use mqtc_core::tree::layout::{Layout, LcaIndex};
 use mqtc_core::tree::mutation::{FatTail, Kind, Mutation};
 use ntest::timeout;
 use proptest::prelude::*;
@@ -89,15 +89,15 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn ancestry_resolves_quartets_as_the_paths_do(mut case in cases(4..=12)) {
+    fn the_lca_index_resolves_quartets_as_the_paths_do(mut case in cases(4..=12)) {
         let tree = case.tree();
-        let (ancestry, layout) = (Ancestry::new(&tree), Layout::new(&tree));
+        let (lca_index, layout) = (LcaIndex::new(&tree), Layout::new(&tree));
         for quartet in all_quartets(case.leaves) {
-            let embedding = ancestry.embedding(quartet);
+            let embedding = lca_index.embedding(quartet);
             assert_eq!(embedding.topology, topology(&tree, quartet));
             let mut shuffled = quartet;
             shuffled.shuffle(&mut case.random);
-            assert_eq!(ancestry.topology(shuffled), topology(&tree, shuffled));
+            assert_eq!(lca_index.topology(shuffled), topology(&tree, shuffled));
             assert_ne!(embedding.ends[0], embedding.ends[1]);
             for end in embedding.ends {
                 let held = |clade| quartet.iter().filter(|leaf| layout.clade(clade).contains(leaf)).count();

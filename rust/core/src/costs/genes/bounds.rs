@@ -9,7 +9,7 @@ use crate::costs::estimate::Moments;
 use crate::costs::quartets::Quartet;
 use crate::costs::{Bounds, Costed, all_quartets, choose};
 use crate::extremes;
-use crate::tree::layout::Ancestry;
+use crate::tree::layout::LcaIndex;
 
 /// About how many quartets of single genes one thread looks at in a second.
 const RATE: f64 = 1e9;
@@ -61,9 +61,10 @@ impl Sample {
     }
 
     pub fn bounds(&self, forest: &Forest, tree: &Costed, wanted_error: f64, halt: Halt) -> Bounds {
-        let (ancestry, mut moments) = (Ancestry::new(&tree.tree), Moments::default());
+        let (lca_index, mut moments) = (LcaIndex::new(&tree.tree), Moments::default());
         let mut add = |list: &[Quartet]| {
-            list.iter().for_each(|quartet| moments.add(&ancestry, quartet.leaves(), quartet.costs));
+            list.iter()
+                .for_each(|quartet| moments.add(&lca_index, quartet.leaves(), quartet.costs));
             moments
         };
         let mut drawn = first_batch(forest);

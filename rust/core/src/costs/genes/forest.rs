@@ -30,7 +30,7 @@ pub(super) struct Gene {
     borders: Vec<u16>,
     starts: Vec<u32>,
     /// The nodes above the place before each leaf, and above that after the last.
-    pub meetings: Vec<u16>,
+    pub lca_depths: Vec<u16>,
 }
 
 /// A node of a gene tree. Its *parts* are its children and all that lies outside it.
@@ -60,7 +60,7 @@ impl Node<'_> {
 impl Gene {
     fn new(slots: Vec<u16>, depths: &[u32]) -> Self {
         let mut gene =
-            Self { slots, weight: 1, borders: Vec::new(), starts: vec![0], meetings: Vec::new() };
+            Self { slots, weight: 1, borders: Vec::new(), starts: vec![0], lca_depths: Vec::new() };
         // Each open node's depth, and the place in `pending` where its borders begin.
         let (mut open, mut pending) = (Vec::<(u32, usize)>::new(), Vec::new());
         for (border, &depth) in (1..).zip(depths[1..].iter().chain(&[0])) {
@@ -82,7 +82,7 @@ impl Gene {
             changes[usize::from(gene.borders[ends[1] as usize - 1])] -= 1;
         }
         let mut open = 0i32;
-        gene.meetings.extend(changes.into_iter().map(|change| {
+        gene.lca_depths.extend(changes.into_iter().map(|change| {
             open += change;
             open as u16
         }));
@@ -108,10 +108,10 @@ impl Gene {
     #[inline]
     pub fn paths_from(&self, leaf: usize) -> impl Iterator<Item = (u16, u16)> {
         let depth = |around: &[u16]| around[0].max(around[1]);
-        let (own, mut lowest) = (depth(&self.meetings[leaf..]), u16::MAX);
+        let (own, mut lowest) = (depth(&self.lca_depths[leaf..]), u16::MAX);
         // A root with two children is no node.
         let is_rooted = self.borders.len() - self.starts[self.starts.len() - 2] as usize == 3;
-        let later = self.slots[leaf + 1..].iter().zip(self.meetings[leaf + 1..].windows(2));
+        let later = self.slots[leaf + 1..].iter().zip(self.lca_depths[leaf + 1..].windows(2));
         later.map(move |(&slot, around)| {
             lowest = lowest.min(around[0]);
             (slot, own + depth(around) - 2 * lowest + u16::from(lowest > 1 || !is_rooted))

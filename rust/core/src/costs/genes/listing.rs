@@ -8,7 +8,7 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::forest::{Forest, Gene};
-use super::lookup::Lookup;
+use super::lca::LcaTable;
 use crate::Random;
 use crate::control::Halt;
 use crate::costs::estimate::any_quartet;
@@ -40,11 +40,12 @@ impl Forest {
         let count_share = |thread: usize| {
             let (mut table, mut counts) = (Vec::new(), vec![[0; 3]; quartets.len()]);
             for genes in self.batches().skip(thread).step_by(threads) {
-                let lookups: Vec<_> = genes.iter().map(|gene| Lookup::new(gene, self)).collect();
+                let lca_tables: Vec<_> =
+                    genes.iter().map(|gene| LcaTable::new(gene, self)).collect();
                 table.clear();
                 for pairs in pairs.list.chunks(PAIRS_AT_ONCE) {
                     (!halt.is_some_and(Halt::is_due)).then_some(())?;
-                    extend(&mut table, pairs, &lookups);
+                    extend(&mut table, pairs, &lca_tables);
                 }
                 for (quartets, counts) in quartets.chunks(256).zip(counts.chunks_mut(256)) {
                     (!halt.is_some_and(Halt::is_due)).then_some(())?;
@@ -129,7 +130,7 @@ impl Pairs {
     }
 }
 
-fn extend(table: &mut Vec<Heights>, pairs: &[[u16; 2]], genes: &[Lookup]) {
+fn extend(table: &mut Vec<Heights>, pairs: &[[u16; 2]], genes: &[LcaTable]) {
     let start = table.len();
     table.resize(start + pairs.len(), ABSENT);
     for (lane, gene) in genes.iter().enumerate() {

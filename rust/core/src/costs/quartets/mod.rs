@@ -8,7 +8,7 @@ use crate::control::Halt;
 use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units};
 use crate::extremes;
 use crate::tree::Tree;
-use crate::tree::layout::Ancestry;
+use crate::tree::layout::LcaIndex;
 
 /// Four leaves `a < b < c < d`, with the costs of `ab|cd`, `ac|bd` and `ad|bc`.
 #[derive(Clone, Copy, Debug)]
@@ -120,10 +120,10 @@ impl Costs for Quartets {
     }
 
     fn evaluate(&self, tree: Tree) -> Costed {
-        let ancestry = Ancestry::new(&tree);
+        let lca_index = LcaIndex::new(&tree);
         let mut shares = vec![0.0; tree.nodes()];
         for quartet in &self.list {
-            let embedding = ancestry.embedding(quartet.leaves());
+            let embedding = lca_index.embedding(quartet.leaves());
             for end in embedding.ends {
                 shares[end] += 0.5 * quartet.costs[embedding.topology];
             }

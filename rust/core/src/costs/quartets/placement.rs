@@ -7,7 +7,7 @@
 use super::{Quartet, Quartets};
 use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender, Priced};
-use crate::tree::layout::Ancestry;
+use crate::tree::layout::LcaIndex;
 use crate::tree::{ANCHOR, Spr, Tree};
 
 #[derive(Clone)]
@@ -24,8 +24,8 @@ impl<'a> Placer<'a> {
 
     /// Prices all moves that cut the edge above `clade`: transfers for the nodes outside it, and
     /// reroots for those inside. The two kinds charge different edges, so one pass does both.
-    fn price(&mut self, tree: &Tree, ancestry: &Ancestry, clade: usize) {
-        let layout = &ancestry.layout;
+    fn price(&mut self, tree: &Tree, lca_index: &LcaIndex, clade: usize) {
+        let layout = &lca_index.layout;
         let span = layout.span(clade);
         let is_small = 2 * span.len() <= tree.leaves();
         self.changes.fill(0.0);
@@ -47,7 +47,13 @@ impl<'a> Placer<'a> {
                     }
                     _ => continue,
                 };
-                charge(tree, ancestry, quartet, alone.trailing_zeros() as usize, &mut self.changes);
+                charge(
+                    tree,
+                    lca_index,
+                    quartet,
+                    alone.trailing_zeros() as usize,
+                    &mut self.changes,
+                );
             }
         };
         if is_small {
@@ -65,8 +71,8 @@ impl<'a> Placer<'a> {
     }
 
     /// Makes the best move across the edge above `clade`, if any gains.
-    fn improve(&mut self, tree: &mut Tree, ancestry: &mut Ancestry, clade: usize) -> bool {
-        self.price(tree, ancestry, clade);
+    fn improve(&mut self, tree: &mut Tree, lca_index: &mut LcaIndex, clade: usize) -> bool {
+        self.price(tree, lca_index, clade);
         let by_change = |&a: &usize, &b: &usize| self.changes[a].total_cmp(&self.changes[b]);
         let best = (1..tree.nodes()).min_by(by_change);
         let Some(onto) = best.filter(|&onto| self.changes[onto] < -self.quartets.tolerance) else {
@@ -76,20 +82,20 @@ impl<'a> Placer<'a> {
             Some(_) => tree.apply(Spr::Reroot { clade, onto }),
             None => tree.apply(Spr::Regraft { clade, onto }),
         };
-        *ancestry = Ancestry::new(tree);
+        *lca_index = LcaIndex::new(tree);
         true
     }
 
     /// Offers the edges their moves in turn, until a whole round of them has not gained.
     fn settle(&mut self, mut tree: Tree, edges: &[usize], halt: Halt) -> Costed {
-        let mut ancestry = Ancestry::new(&tree);
+        let mut lca_index = LcaIndex::new(&tree);
         let mut resting = 0;
         for &edge in edges.iter().cycle() {
             if resting == edges.len() || halt.is_due() {
                 break;
             }
             let clade = if edge == ANCHOR { tree.top() } else { edge };
-            resting = if self.improve(&mut tree, &mut ancestry, clade) { 0 } else { resting + 1 };
+            resting = if self.improve(&mut tree, &mut lca_index, clade) { 0 } else { resting + 1 };
         }
         self.quartets.evaluate(tree)
     }
@@ -97,15 +103,15 @@ impl<'a> Placer<'a> {
 
 /// Charges the edges below the fork where the leaves other than number `mover` meet.
 #[inline]
-fn charge(tree: &Tree, ancestry: &Ancestry, quartet: &Quartet, mover: usize, charges: &mut [f64]) {
+fn charge(tree: &Tree, lca_index: &LcaIndex, quartet: &Quartet, mover: usize, charges: &mut [f64]) {
     // The leaf at `mover ^ k` is the mover's partner in topology `k - 1`.
     let others = [1, 2, 3].map(|k| quartet.leaves()[mover ^ k]);
-    let meetings = [(1, 2), (0, 2), (0, 1)].map(|(i, j)| ancestry.junction(others[i], others[j]));
-    let above = usize::from(meetings[1] > meetings[0]) + 2 * usize::from(meetings[2] > meetings[0]);
+    let lcas = [(1, 2), (0, 2), (0, 1)].map(|(i, j)| lca_index.lca(others[i], others[j]));
+    let above = usize::from(lcas[1] > lcas[0]) + 2 * usize::from(lcas[2] > lcas[0]);
     let (one, other) = ((above + 1) % 3, (above + 2) % 3);
-    let position = |index: usize| ancestry.layout.position(others[index]);
+    let position = |index: usize| lca_index.layout.position(others[index]);
     let side = usize::from(position(one) > position(other));
-    let children = tree.children(meetings[above].node());
+    let children = tree.children(lcas[above].node());
     charges[children[side]] += quartet.costs[one] - quartet.costs[above];
     charges[children[1 - side]] += quartet.costs[other] - quartet.costs[above];
 }
@@ -148,7 +154,7 @@ impl Priced for PricedTree<'_> {
 
     fn apply(&mut self, step: Spr) {
         let (Spr::Regraft { clade, onto } | Spr::Reroot { clade, onto }) = step;
-        self.placer.price(&self.tree, &Ancestry::new(&self.tree), clade);
+        self.placer.price(&self.tree, &LcaIndex::new(&self.tree), clade);
         self.cost += self.placer.changes[onto];
         self.inverses.push(self.tree.apply(step));
     }

@@ -4,7 +4,7 @@
 //! are. So a link that crosses an edge far longer than is usual between neighbours, and is far
 //! longer than its target's own links too, is mostly turned into a loop.
 
-use super::hung::Hung;
+use super::rooted::Rooted;
 
 /// How many times the usual path an edge or a link has to be, to count as far.
 const FAR: f64 = 5.0;
@@ -20,12 +20,12 @@ const UNIT: u32 = 1 << 12;
 pub(super) struct Link {
     pub other: u32,
     /// The highest node on its path.
-    pub turn: u32,
+    pub lca: u32,
     pub weight: u32,
 }
 
 /// For each node, its links to earlier ones and to itself.
-pub(super) fn links(tree: &Hung, leaves: usize, neighbours: &[u32]) -> Vec<Vec<Link>> {
+pub(super) fn links(tree: &Rooted, leaves: usize, neighbours: &[u32]) -> Vec<Vec<Link>> {
     let each = neighbours.len() / leaves;
     let nearest = |leaf: usize| neighbours[leaf * each..][..each].iter().map(|&v| v as usize);
     let paths = Paths::new(tree);
@@ -48,7 +48,7 @@ pub(super) fn links(tree: &Hung, leaves: usize, neighbours: &[u32]) -> Vec<Vec<L
     let mut links = vec![Vec::new(); tree.parents.len()];
     let mut add = |pair: [usize; 2], weight: u32| {
         let [a, b] = pair.map(|leaf| tree.places[leaf]);
-        links[a.max(b)].push(Link { other: a.min(b) as u32, turn: tree.turn(a, b) as u32, weight });
+        links[a.max(b)].push(Link { other: a.min(b) as u32, lca: tree.lca(a, b) as u32, weight });
     };
     for leaf in 0..leaves {
         let is_alone = nearest(leaf).all(|other| nearness(leaf, other) < 1.0)
@@ -70,12 +70,12 @@ pub(super) fn links(tree: &Hung, leaves: usize, neighbours: &[u32]) -> Vec<Vec<L
 }
 
 struct Paths<'a> {
-    tree: &'a Hung,
+    tree: &'a Rooted,
     depths: Vec<f64>,
 }
 
 impl<'a> Paths<'a> {
-    fn new(tree: &'a Hung) -> Self {
+    fn new(tree: &'a Rooted) -> Self {
         let mut depths = tree.lengths.clone();
         (1..depths.len()).for_each(|node| depths[node] += depths[tree.parents[node]]);
         Self { tree, depths }
@@ -83,7 +83,7 @@ impl<'a> Paths<'a> {
 
     fn between(&self, leaf: usize, other: usize) -> f64 {
         let [a, b] = [leaf, other].map(|leaf| self.tree.places[leaf]);
-        self.depths[a] + self.depths[b] - 2.0 * self.depths[self.tree.turn(a, b)]
+        self.depths[a] + self.depths[b] - 2.0 * self.depths[self.tree.lca(a, b)]
     }
 }
 
@@ -95,7 +95,7 @@ fn positive_median(mut values: Vec<f64>) -> f64 {
 }
 
 /// For each node, the top of its part once the longer edges are gone.
-fn islands(tree: &Hung, longest: f64) -> Vec<usize> {
+fn islands(tree: &Rooted, longest: f64) -> Vec<usize> {
     let mut tops: Vec<_> = (0..tree.parents.len()).collect();
     for node in (1..tops.len()).filter(|&node| tree.lengths[node] <= longest) {
         tops[node] = tops[tree.parents[node]];

@@ -5,13 +5,13 @@
 //! other end is outside, k − 1 edges are cut to make Σ cut(C)/vol(C) least: greedily, and then
 //! choosing each cut again until none changes.
 
-mod hung;
 mod links;
+mod rooted;
 
 use std::collections::BTreeSet;
 
-use self::hung::Hung;
 use self::links::Link;
+use self::rooted::Rooted;
 use crate::control::Halt;
 
 /// What cutting the edge above a node adds to the sum. The bits of a positive number sort as it does.
@@ -22,7 +22,7 @@ struct Offer {
 }
 
 struct Parts {
-    tree: Hung,
+    tree: Rooted,
     links: Vec<Vec<Link>>,
     /// The ends of links at each node.
     volumes: Vec<i64>,
@@ -45,11 +45,11 @@ impl Parts {
             (self.tops[node], self.sums[node]) = (top, [self.volumes[node], 0, 0]);
         }
         for &node in members.iter().rev() {
-            for &Link { other, turn, weight } in &self.links[node] {
+            for &Link { other, lca, weight } in &self.links[node] {
                 if self.tops[other as usize] == top {
                     self.sums[node][1] += i64::from(weight);
                     self.sums[other as usize][1] += i64::from(weight);
-                    self.sums[turn as usize][2] += 2 * i64::from(weight);
+                    self.sums[lca as usize][2] += 2 * i64::from(weight);
                 }
             }
             if node != top {
@@ -86,7 +86,7 @@ impl Parts {
         self.form(above);
     }
 
-    fn mend(&mut self, node: usize) {
+    fn uncut(&mut self, node: usize) {
         let mut members = self.dissolve(self.tops[self.tree.parents[node]]);
         members.extend(self.dissolve(node));
         members.sort();
@@ -106,7 +106,7 @@ pub fn cut(
     halt: Halt,
 ) -> Option<Vec<usize>> {
     crate::memory::reserve(2 * size_of::<Link>() * neighbours.len());
-    let (tree, nodes) = (Hung::new(parents, lengths), parents.len() + 1);
+    let (tree, nodes) = (Rooted::new(parents, lengths), parents.len() + 1);
     let links = links::links(&tree, leaves, neighbours);
     let mut volumes = vec![0; nodes];
     for (node, link) in (0..nodes).flat_map(|node| links[node].iter().map(move |l| (node, l))) {
@@ -130,15 +130,15 @@ pub fn cut(
         parts.cut(node);
         cuts.push(node);
     }
-    let (mut turn, mut unchanged) = (0, 0);
+    let (mut step, mut unchanged) = (0, 0);
     while unchanged < cuts.len() {
-        let node = &mut cuts[turn % (count - 1)];
-        parts.mend(*node);
+        let node = &mut cuts[step % (count - 1)];
+        parts.uncut(*node);
         let (old, new) = (parts.offer(*node)?, *parts.offers.first().filter(|_| !halt.is_due())?);
         let is_better = f64::from_bits(new.loss) < f64::from_bits(old.loss) - 1e-12;
         (*node, unchanged) = if is_better { (new.node, 1) } else { (*node, unchanged + 1) };
         parts.cut(*node);
-        turn += 1;
+        step += 1;
     }
     let (mut numbers, mut used) = (vec![None; nodes], 0..);
     let number = |leaf: usize| {

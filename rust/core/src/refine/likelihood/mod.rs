@@ -115,7 +115,7 @@ fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) ->
         }
     }
     let values = vec![("local", support::local(&tree))];
-    let (tree, edges) = tree.hung();
+    let (tree, edges) = tree.rooted();
     let length = |edge: &Edge| if edge.length > sites.shortest() { edge.length } else { 0.0 };
     let lengths = Some(edges.iter().map(length).collect());
     Refined {

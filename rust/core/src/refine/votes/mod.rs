@@ -49,7 +49,7 @@ impl Voters {
     pub fn refined(mut self, tree: &Tree, halt: Halt) -> Tree {
         let mut tree = Unrooted::new(tree, &vec![0.0; tree.nodes()]);
         nni_search(&mut tree, &mut self, halt);
-        tree.hung().0
+        tree.rooted().0
     }
 
     /// The votes for each of the [`super::RESOLUTIONS`] of an inner edge.

@@ -65,17 +65,17 @@ impl Rows<'_> {
         // A node, the depth and the edge of its real parent, and those of its first leaf's meeting.
         let none = (0, Branch::default());
         let mut pending = vec![(top, none, none)];
-        while let Some((node, parent, meeting)) = pending.pop() {
+        while let Some((node, parent, lca)) = pending.pop() {
             match nodes[node] {
                 (Below::Leaf(taxon), own) => {
                     self.leaves.to_mut().push(taxon);
-                    self.depths.to_mut().push(meeting.0);
-                    self.values.to_mut().push([own.length, meeting.1.length, meeting.1.trust]);
+                    self.depths.to_mut().push(lca.0);
+                    self.values.to_mut().push([own.length, lca.1.length, lca.1.trust]);
                 }
                 (Below::Internal([left, right]), own) => {
                     let internal =
                         if own.is_real || node == top { (parent.0 + 1, own) } else { parent };
-                    pending.extend([(right, internal, internal), (left, internal, meeting)]);
+                    pending.extend([(right, internal, internal), (left, internal, lca)]);
                 }
             }
         }

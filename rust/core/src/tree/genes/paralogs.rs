@@ -24,7 +24,7 @@ struct Side {
 }
 
 /// A side under the new root.
-struct Rooted {
+struct RootedSide {
     side: Side,
     branch: Branch,
     first_part: Option<usize>,
@@ -123,14 +123,14 @@ impl Family {
         // The rooted tree, each side before its parts.
         let rooted = |side| {
             let (side, branch) = self.past_the_root(side);
-            Rooted { side, branch, first_part: None }
+            RootedSide { side, branch, first_part: None }
         };
         let mut sides = Vec::from(halves.map(rooted));
         // Both halves lead over the root's edge, which counts once.
         let is_leaf = self.parts(sides[1].side).is_none();
         sides[usize::from(!is_leaf)].branch = Branch::default();
         let mut next = 0;
-        while let Some(&Rooted { side, .. }) = sides.get(next) {
+        while let Some(&RootedSide { side, .. }) = sides.get(next) {
             if let Some(parts) = self.parts(side) {
                 sides[next].first_part = Some(sides.len());
                 sides.extend(parts.map(rooted));
@@ -143,7 +143,7 @@ impl Family {
         let is_duplication = |first: usize| {
             self.content(sides[first].side).overlaps(self.content(sides[first + 1].side))
         };
-        for (place, &Rooted { side, branch, first_part }) in sides.iter().enumerate().rev() {
+        for (place, &RootedSide { side, branch, first_part }) in sides.iter().enumerate().rev() {
             kept[place] = match first_part {
                 Some(first) => pieces.join([kept[first], kept[first + 1]], is_duplication(first)),
                 None => pieces.add(self.nodes[side.node].0, 1),

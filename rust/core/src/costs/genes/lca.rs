@@ -8,7 +8,7 @@ const ROOT: u16 = u16::MAX / 2;
 const NOWHERE: u16 = u16::MAX;
 
 /// Two leaves meet at the highest of the meetings between them in the row.
-pub(super) struct Lookup {
+pub(super) struct LcaTable {
     /// Of each slot in the row. One that is absent stands past its end.
     places: Vec<u16>,
     /// Level k has the highest of each 2ᵏ meetings in a row.
@@ -16,12 +16,12 @@ pub(super) struct Lookup {
     width: usize,
 }
 
-impl Lookup {
+impl LcaTable {
     pub fn new(gene: &Gene, forest: &Forest) -> Self {
         let width = gene.slots.len();
         let mut places = vec![width as u16; forest.taxa.len()];
         (0..).zip(&gene.slots).for_each(|(place, &slot)| places[usize::from(slot)] = place);
-        let heights = gene.meetings[1..width].iter().map(|depth| ROOT - depth);
+        let heights = gene.lca_depths[1..width].iter().map(|depth| ROOT - depth);
         let mut levels: Vec<_> = heights.chain([NOWHERE]).collect();
         for level in 0..width.ilog2() as usize {
             for place in 0..width {

@@ -1,19 +1,19 @@
 //! A few leaves that stand for a subtree: those that are fewest edges from its root.
 
 use crate::tree::NONE;
-use crate::tree::hung::Hung;
+use crate::tree::rooted::Rooted;
 
 /// The depth and number of some leaves, the shallowest first.
 type Few = Vec<(u32, u32)>;
 
 /// Those of the clade of each node, and of all that is outside it.
-pub struct Delegates {
+pub struct Representatives {
     inside: Vec<Few>,
     outside: Vec<Few>,
 }
 
-impl Delegates {
-    pub fn new(hung: &Hung, count: usize) -> Self {
+impl Representatives {
+    pub fn new(rooted: &Rooted, count: usize) -> Self {
         let joined = |one: &Few, other: &Few| {
             let mut both: Few =
                 one.iter().chain(other).map(|&(depth, leaf)| (depth + 1, leaf)).collect();
@@ -21,17 +21,17 @@ impl Delegates {
             both[..count.min(both.len())].to_vec()
         };
         let mut inside: Vec<Few> =
-            (0..hung.parents.len() as u32).map(|node| vec![(0, node)]).collect();
-        for &internal in hung.internal_nodes.iter().rev() {
-            let [left, right] = hung.children[internal];
+            (0..rooted.parents.len() as u32).map(|node| vec![(0, node)]).collect();
+        for &internal in rooted.internal_nodes.iter().rev() {
+            let [left, right] = rooted.children[internal];
             inside[internal] = joined(&inside[left], &inside[right]);
         }
         let mut outside = vec![Few::new(); inside.len()];
-        for &internal in &hung.internal_nodes {
-            let parent = hung.parents[internal];
-            outside[internal] = match hung.parents[parent] {
+        for &internal in &rooted.internal_nodes {
+            let parent = rooted.parents[internal];
+            outside[internal] = match rooted.parents[parent] {
                 NONE => inside[parent].clone(),
-                _ => joined(&outside[parent], &inside[hung.sibling(internal)]),
+                _ => joined(&outside[parent], &inside[rooted.sibling(internal)]),
             };
         }
         Self { inside, outside }

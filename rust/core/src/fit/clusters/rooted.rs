@@ -2,7 +2,7 @@
 
 /// A tree of any degree that hangs from leaf 0, numbered in preorder with the lowest leaves
 /// first. So neither the rooting nor the numbering that it came in can decide a tie.
-pub(super) struct Hung {
+pub(super) struct Rooted {
     pub parents: Vec<usize>,
     /// The length of the edge above each node.
     pub lengths: Vec<f64>,
@@ -14,7 +14,7 @@ pub(super) struct Hung {
     highest: Vec<Vec<u32>>,
 }
 
-impl Hung {
+impl Rooted {
     pub fn new(given: &[usize], given_lengths: &[f64]) -> Self {
         let nodes = given.len() + 1;
         let mut up = [given, &[usize::MAX]].concat();
@@ -51,7 +51,7 @@ impl Hung {
     }
 
     /// The highest node on the path between two nodes.
-    pub fn turn(&self, one: usize, other: usize) -> usize {
+    pub fn lca(&self, one: usize, other: usize) -> usize {
         let (first, last) = (one.min(other), one.max(other));
         let Some(level) = (last - first).checked_ilog2() else { return first };
         let runs = &self.highest[level as usize];

@@ -3,7 +3,7 @@
 use super::{ANCHOR, NONE, Tree};
 
 /// Its root is the one node without a parent, and has the size `usize::MAX`.
-pub struct Hung {
+pub struct Rooted {
     pub parents: Vec<usize>,
     pub children: Vec<[usize; 2]>,
     pub sizes: Vec<usize>,
@@ -14,7 +14,7 @@ pub struct Hung {
     pub internal_nodes: Vec<usize>,
 }
 
-impl Hung {
+impl Rooted {
     pub fn new(tree: &Tree, root: usize) -> Self {
         let nodes = tree.nodes();
         let (mut parents, mut children) = (vec![NONE; nodes], vec![[NONE; 2]; nodes]);
