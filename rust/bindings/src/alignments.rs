@@ -33,7 +33,7 @@ impl Rows<'_> {
 #[pyfunction]
 pub fn survey_columns(py: Python, rows: Rows, threads: Option<usize>) -> PyResult<(f64, Vec<f64>)> {
     let alignment = rows.alignment()?;
-    Watch::on(threads).run(py, |_| (check::agreement(&alignment), check::astray(&alignment)))
+    Watch::on(threads).run(py, |_| (check::agreement(&alignment), check::misplaced(&alignment)))
 }
 
 /// Fills `square` with the distances. Gives the pairs of which nothing is known.

@@ -130,8 +130,8 @@ impl<A: Adapter> Kind for A {
                 tree.cost = costs.units().scaled(raw);
             }
             let bounds = search::bounds_for(costs, &trees[0], exact, control);
-            let rate = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
-            (trees.iter().map(|tree| rate(tree.cost)).collect(), bounds.error.unwrap_or(0.0))
+            let score_of = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
+            (trees.iter().map(|tree| score_of(tree.cost)).collect(), bounds.error.unwrap_or(0.0))
         })
     }
 }

@@ -187,7 +187,7 @@ impl<S: Simd> AddAssign for Wide<S> {
 /// A trifle is added to each number, since some processors are slow on the tiniest products.
 #[inline(always)]
 pub fn transpose(rows: [&[f64]; LANES], keys: &[usize], mut put: impl FnMut(usize, Block)) {
-    const TRIFLE: f32 = 1e-18;
+    const TINY: f32 = 1e-18;
     let rows = rows.map(|row| &row[..keys.len()]);
     let mut done = 0;
     #[cfg(target_arch = "x86_64")]
@@ -200,7 +200,7 @@ pub fn transpose(rows: [&[f64]; LANES], keys: &[usize], mut put: impl FnMut(usiz
                 for (four, keys) in fours.iter().enumerate() {
                     let columns = four_columns(simd, std::array::from_fn(|lane| rows[lane][four]));
                     for (&key, column) in keys.iter().zip(columns) {
-                        put(key, (Wide(simd, column) + TRIFLE).1);
+                        put(key, (Wide(simd, column) + TINY).1);
                     }
                 }
             },
@@ -208,7 +208,7 @@ pub fn transpose(rows: [&[f64]; LANES], keys: &[usize], mut put: impl FnMut(usiz
         done = keys.len() / 4 * 4;
     }
     for (place, &key) in keys.iter().enumerate().skip(done) {
-        put(key, Block(rows.map(|row| row[place] as f32 + TRIFLE)));
+        put(key, Block(rows.map(|row| row[place] as f32 + TINY)));
     }
 }
 

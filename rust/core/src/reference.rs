@@ -194,7 +194,7 @@ pub fn log_likelihood<const K: usize>(
     tree: &Tree,
     lengths: &[f64],
 ) -> f64 {
-    let chances: Vec<_> = lengths.iter().map(|&length| model.chances(length)).collect();
+    let transitions: Vec<_> = lengths.iter().map(|&length| model.transitions(length)).collect();
     let of_site = |site: usize| {
         let mut below = vec![[1.0; K]; tree.nodes()];
         for (leaf, states) in below[..tree.leaves()].iter_mut().enumerate() {
@@ -203,8 +203,8 @@ pub fn log_likelihood<const K: usize>(
         }
         let upward = (1..tree.leaves()).chain(tree.internal_nodes_downward().into_iter().rev());
         for node in upward {
-            for (state, chances) in chances[node].iter().enumerate() {
-                let sum: f64 = chances.iter().zip(below[node]).map(|(a, b)| a * b).sum();
+            for (state, transitions) in transitions[node].iter().enumerate() {
+                let sum: f64 = transitions.iter().zip(below[node]).map(|(a, b)| a * b).sum();
                 below[tree.parent(node)][state] *= sum;
             }
         }

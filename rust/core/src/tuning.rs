@@ -50,7 +50,7 @@ pub const NODES_OF_A_PIECE: Range<usize> = 4..100;
 /// Pieces shrink so that their partial likelihoods take no more than this.
 pub const BYTES_OF_A_PIECE: usize = 256 << 20;
 /// With more leaves, the few wrong edges of a first tree hardly change the rate of a site.
-pub const MOST_LEAVES_RATED_TWICE: usize = 1000;
+pub const MOST_LEAVES_FOR_SECOND_RATE_FIT: usize = 1000;
 /// More pairs of sequences would tell the rates of exchange no better.
 pub const MOST_PAIRS_FOR_GTR: usize = 1000;
 

@@ -3,12 +3,12 @@
 //! One bit tells a copy from a literal. A literal is coded by its frequency in y, and a copy as
 //! its place in x and the gamma code of its length.
 
+mod bloom;
 mod literals;
 mod parser;
-mod sieve;
 
+use self::bloom::BloomFilter;
 pub use self::literals::Literals;
-use self::sieve::Sieve;
 use crate::{Error, MIX, Match, Pace};
 
 /// Only this many bytes of x are indexed, which keeps the index within 2 GiB.
@@ -27,7 +27,7 @@ pub struct Index {
     /// An unused slot names place 0, which is as good a guess as any, and saves a branch.
     tables: [Vec<[u32; 2]>; LENGTHS.len()],
     shift: u32,
-    sieve: Sieve,
+    filter: BloomFilter,
 }
 
 impl Index {
@@ -46,12 +46,12 @@ impl Index {
                 *slot = [place as u32, slot[0]];
             }
         }
-        let (mut sieve, mut pace) = (Sieve::new(slots), Pace::new(&stopped));
+        let (mut filter, mut pace) = (BloomFilter::new(slots), Pace::new(&stopped));
         for place in 0..text.len() {
             pace.reach(place)?;
-            sieve.add(word(&padded, place) as u32);
+            filter.add(word(&padded, place) as u32);
         }
-        Ok(Self { padded, tables, shift, sieve })
+        Ok(Self { padded, tables, shift, filter })
     }
 
     /// The bits of y given x. `copied` is told of each copy.

@@ -29,7 +29,7 @@ pub(super) fn code<F: Fn() -> bool, C: FnMut(Match)>(
         if is_mostly_copied {
             parser.try_each_place(&padded[..PADDING]);
         } else {
-            parser.try_sieved_places(&padded[..PADDING], &mut stretch);
+            parser.try_filtered_places(&padded[..PADDING], &mut stretch);
         }
         is_mostly_copied = 3 * (parser.bytes_copied - copied_before) > 2 * (parser.place - first);
     }
@@ -88,10 +88,10 @@ impl<'a, C: FnMut(Match)> Parser<'a, C> {
 
     /// The same. A copy pays only if x holds three bytes that cost more than it does, or else four.
     #[inline(always)]
-    fn try_sieved_places(&mut self, padded: &[u8], stretch: &mut Stretch) {
+    fn try_filtered_places(&mut self, padded: &[u8], stretch: &mut Stretch) {
         let (first, count) = (self.place, STRETCH.min(self.text.len() - self.place));
         let might_pay =
-            |place, only_three| self.index.sieve.may_hold(word(padded, place) as u32, only_three);
+            |place, only_three| self.index.filter.may_hold(word(padded, place) as u32, only_three);
         let mut untried = stretch.read(padded, count, self.bits_of_copy(SHORTEST), might_pay);
         while untried != 0 {
             let place = untried.trailing_zeros() as usize;
@@ -119,7 +119,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_sieve_changes_no_copy_and_no_bit() {
+    fn the_bloom_filter_changes_no_copy_and_no_bit() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
         for _ in 0..300 {
             // Few letters make literals cheap, and skewed ones make three of them now pay, now not.
@@ -132,13 +132,13 @@ mod tests {
             });
             let (index, literals) = (Index::new(&x, || false).unwrap(), Literals::new(&y));
             let padded = [&y[..], &[0; PADDING]].concat();
-            let parse = |is_sieved: bool| {
+            let parse = |is_filtered: bool| {
                 let mut copies = Vec::new();
                 let note = |copy: Match| copies.push([copy.target, copy.source, copy.length]);
                 let mut parser = Parser::new(&index, &y, &literals, note);
                 while parser.place < y.len() {
-                    if is_sieved {
-                        parser.try_sieved_places(
+                    if is_filtered {
+                        parser.try_filtered_places(
                             &padded[parser.place..],
                             &mut Stretch::new(&literals),
                         );

@@ -14,7 +14,7 @@ pub(super) const PROBE_STEP: usize = 24;
 /// The largest shift that is tried, and the bases that judge it. Both fit in one word.
 const BAND: usize = 16;
 pub(super) const WINDOW: usize = 48;
-const DROP: i64 = 40;
+const X_DROP: i64 = 40;
 /// A word with no more mismatches than this raises the score, and needs no closer look.
 const SPARSE: u32 = 16;
 
@@ -54,8 +54,9 @@ pub(super) fn extend(
     [source, target]: [usize; 2],
     room: &Range<usize>,
 ) -> (Match, f64) {
-    let ahead = climb::<false>(x, y, [source, target], (room.end - target).min(x.len() - source));
-    let back = climb::<true>(x, y, [source, target], (target - room.start).min(source));
+    let ahead =
+        extend_one_way::<false>(x, y, [source, target], (room.end - target).min(x.len() - source));
+    let back = extend_one_way::<true>(x, y, [source, target], (target - room.start).min(source));
     let length = |peak: i64| (-peak) as u32 as usize;
     let copy = Match {
         target: target - length(back),
@@ -127,7 +128,12 @@ fn compare<const BACKWARD: bool>(
 
 /// The packed peak in one direction.
 #[inline(always)]
-fn climb<const BACKWARD: bool>(x: &Sequence, y: &Sequence, from: [usize; 2], limit: usize) -> i64 {
+fn extend_one_way<const BACKWARD: bool>(
+    x: &Sequence,
+    y: &Sequence,
+    from: [usize; 2],
+    limit: usize,
+) -> i64 {
     // This keeps the packed sum of both directions in range.
     let limit = limit.min(1 << 28);
     let (mut done, mut total, mut peak) = (0, 0, 0);
@@ -149,7 +155,7 @@ fn climb<const BACKWARD: bool>(x: &Sequence, y: &Sequence, from: [usize; 2], lim
                 let [whole, best] = STEPS[usize::from(key)];
                 (peak, total) = (peak.max(total + best), total + whole);
             }
-            if total < peak - packed(DROP, 0) {
+            if total < peak - packed(X_DROP, 0) {
                 return peak;
             }
         }
@@ -173,12 +179,12 @@ pub(super) fn overshoot(x: &Sequence, y: &Sequence, last: Match, next: Match) ->
     let new = x.before(next.source).against(bases).any;
     // The end is worth moving only to just before one of the old mismatches.
     let (mut mismatches, mut best) = (old & u64::MAX >> gap & !(u64::MAX >> most), (0, 0));
-    let mut mended = 0;
+    let mut fixed = 0;
     while mismatches != 0 {
         let back = mismatches.leading_zeros() + 1;
         mismatches ^= 1 << (64 - back);
-        mended += 1;
-        let gain = 3 * gap as i32 + 6 * (mended - (new >> (64 - back)).count_ones() as i32);
+        fixed += 1;
+        let gain = 3 * gap as i32 + 6 * (fixed - (new >> (64 - back)).count_ones() as i32);
         best = if gain > best.0 { (gain, back as usize) } else { best };
     }
     best.1

@@ -6,19 +6,19 @@ use rustc_hash::FxHashSet;
 use super::{Alignment, Alphabet};
 
 /// So many sequences, spread over the file, are what all are held against.
-const WITNESSES: usize = 200;
+const SAMPLED_ROWS: usize = 200;
 /// About this many words of a sequence are looked at.
-const WORDS: usize = 400;
+const KMERS: usize = 400;
 /// Fewer words out of place than this may be chance, or a short repeat.
-const LEAST_ASTRAY: usize = 8;
+const LEAST_MISPLACED: usize = 8;
 
 /// By how many standard errors the letters of a column agree more often than any two letters do.
 pub fn agreement(alignment: &Alignment) -> f64 {
     let states = alignment.alphabet().letters().len();
-    let rows: Vec<_> = witnesses(alignment).map(|row| alignment.row(row)).collect();
+    let rows: Vec<_> = sampled_rows(alignment).map(|row| alignment.row(row)).collect();
     let pairs = |count: &f64| count * (count - 1.0) / 2.0;
     let (mut overall, mut equal, mut all) = (vec![0.0; states], 0.0, 0.0);
-    for site in (0..alignment.sites()).step_by(alignment.sites().div_ceil(10 * WORDS)) {
+    for site in (0..alignment.sites()).step_by(alignment.sites().div_ceil(10 * KMERS)) {
         let mut counts = vec![0.0; states];
         for state in rows.iter().filter_map(|row| alignment.state(row[site])) {
             counts[state] += 1.0;
@@ -33,42 +33,42 @@ pub fn agreement(alignment: &Alignment) -> f64 {
 
 /// For each sequence: of its words that an earlier one has too, on either strand, the share that
 /// stands in other columns there.
-pub fn astray(alignment: &Alignment) -> Vec<f64> {
+pub fn misplaced(alignment: &Alignment) -> Vec<f64> {
     let mut seen = Seen::default();
     let mut shares = vec![None; alignment.sequences()];
-    for row in witnesses(alignment) {
-        let own = words(alignment, row);
-        shares[row] = Some(seen.share_astray(&own));
-        seen.words.extend(own.iter().map(|&(word, _)| word));
+    for row in sampled_rows(alignment) {
+        let own = kmers(alignment, row);
+        shares[row] = Some(seen.share_misplaced(&own));
+        seen.kmers.extend(own.iter().map(|&(kmer, _)| kmer));
         seen.places.extend(own);
     }
-    let of_other = |row: usize| seen.share_astray(&words(alignment, row));
+    let of_other = |row: usize| seen.share_misplaced(&kmers(alignment, row));
     shares.par_iter().enumerate().map(|(row, own)| own.unwrap_or_else(|| of_other(row))).collect()
 }
 
-fn witnesses(alignment: &Alignment) -> impl Iterator<Item = usize> {
-    (0..alignment.sequences()).step_by(alignment.sequences().div_ceil(WITNESSES))
+fn sampled_rows(alignment: &Alignment) -> impl Iterator<Item = usize> {
+    (0..alignment.sequences()).step_by(alignment.sequences().div_ceil(SAMPLED_ROWS))
 }
 
 #[derive(Default)]
 struct Seen {
-    words: FxHashSet<u64>,
+    kmers: FxHashSet<u64>,
     places: FxHashSet<(u64, usize)>,
 }
 
 impl Seen {
-    fn share_astray(&self, words: &[(u64, usize)]) -> f64 {
-        let known: Vec<_> = words.iter().filter(|(word, _)| self.words.contains(word)).collect();
-        let astray = known.iter().filter(|place| !self.places.contains(place)).count();
-        if astray < LEAST_ASTRAY { 0.0 } else { astray as f64 / known.len() as f64 }
+    fn share_misplaced(&self, kmers: &[(u64, usize)]) -> f64 {
+        let known: Vec<_> = kmers.iter().filter(|(kmer, _)| self.kmers.contains(kmer)).collect();
+        let misplaced = known.iter().filter(|place| !self.places.contains(place)).count();
+        if misplaced < LEAST_MISPLACED { 0.0 } else { misplaced as f64 / known.len() as f64 }
     }
 }
 
 /// A sample of a row's words, each with its last column. The sample depends on the words alone.
-fn words(alignment: &Alignment, row: usize) -> Vec<(u64, usize)> {
+fn kmers(alignment: &Alignment, row: usize) -> Vec<(u64, usize)> {
     let is_dna = alignment.alphabet() == Alphabet::Dna;
     let (bits, length) = if is_dna { (2, 16) } else { (6, 8) };
-    let highest = u64::MAX / alignment.sites().div_ceil(WORDS) as u64;
+    let highest = u64::MAX / alignment.sites().div_ceil(KMERS) as u64;
     let letters = alignment.row(row).iter().enumerate();
     let states =
         letters.filter_map(|(site, &letter)| Some((site, alignment.state(letter)? as u64)));
@@ -76,9 +76,9 @@ fn words(alignment: &Alignment, row: usize) -> Vec<(u64, usize)> {
     for (count, (site, state)) in states.enumerate() {
         forward = (forward << bits | state) & ((1 << (bits * length)) - 1);
         reverse = reverse >> bits | (3 ^ state) << (bits * (length - 1));
-        let word: u64 = if is_dna { forward.min(reverse) } else { forward };
-        if count + 1 >= length && (!word).wrapping_mul(0x9e37_79b9_7f4a_7c15) <= highest {
-            found.push((word, site));
+        let kmer: u64 = if is_dna { forward.min(reverse) } else { forward };
+        if count + 1 >= length && (!kmer).wrapping_mul(0x9e37_79b9_7f4a_7c15) <= highest {
+            found.push((kmer, site));
         }
     }
     // A word that recurs in its own sequence belongs to a repeat, which may well have shifted.

@@ -39,7 +39,7 @@ impl<const K: usize> Model<K> {
     }
 
     /// The chance that each state has become each after this time.
-    pub fn chances(&self, time: f64) -> Matrix<K> {
+    pub fn transitions(&self, time: f64) -> Matrix<K> {
         let decays = self.values.map(|value| (value * time).exp());
         matrix(|a, b| (0..K).map(|k| self.right[a][k] * decays[k] * self.left[k][b]).sum())
     }
@@ -48,7 +48,7 @@ impl<const K: usize> Model<K> {
 impl Model<20> {
     /// That of Le and Gascuel.
     pub fn lg() -> Self {
-        Self::new(|a, b| lg::EXCHANGES[a * (a - 1) / 2 + b], lg::FREQUENCIES)
+        Self::new(|a, b| lg::EXCHANGEABILITIES[a * (a - 1) / 2 + b], lg::FREQUENCIES)
     }
 }
 

@@ -70,7 +70,7 @@ pub(crate) struct Moments([[f64; 5]; 5]);
 impl Moments {
     /// The last two rise and fall with the excess and the gap. Where their true means are known,
     /// they show how the sample errs, and a tenth of it may do.
-    const GUIDES: [usize; 2] = [3, 4];
+    const CONTROLS: [usize; 2] = [3, 4];
 
     #[inline]
     pub fn add(&mut self, lca_index: &LcaIndex, quartet: [usize; 4], costs: [f64; 3]) {
@@ -96,18 +96,19 @@ impl Moments {
     }
 
     /// Takes out of the excess and the gap whatever the guides explain (control variates).
-    fn guided(mut self, means: [f64; 2]) -> Self {
-        for (guide, mean) in Self::GUIDES.into_iter().zip(means) {
-            self.subtract(guide, mean, 0);
+    fn with_controls(mut self, means: [f64; 2]) -> Self {
+        for (variate, mean) in Self::CONTROLS.into_iter().zip(means) {
+            self.subtract(variate, mean, 0);
         }
-        for guide in Self::GUIDES {
+        for variate in Self::CONTROLS {
             let Self(sums) = self;
-            let with =
-                |other: usize| sums[guide][other] - sums[0][guide] * sums[0][other] / sums[0][0];
+            let with = |other: usize| {
+                sums[variate][other] - sums[0][variate] * sums[0][other] / sums[0][0]
+            };
             // A guide that is further off than chance allows has rare, huge values, and misleads.
-            if sums[0][guide].powi(2) < MOST_DEVIATIONS.powi(2) * with(guide) {
-                let others = (1..sums.len()).filter(|&other| other != guide);
-                others.for_each(|other| self.subtract(other, with(other) / with(guide), guide));
+            if sums[0][variate].powi(2) < MOST_DEVIATIONS.powi(2) * with(variate) {
+                let others = (1..sums.len()).filter(|&other| other != variate);
+                others.for_each(|other| self.subtract(other, with(other) / with(variate), variate));
             }
         }
         self
@@ -133,12 +134,12 @@ impl Moments {
 }
 
 /// Samples until S(T) of `tree` has at most this standard error, or the halt falls due. The
-/// sample is the same in every call, so a tree always gets the same estimate. `guides` are the
+/// sample is the same in every call, so a tree always gets the same estimate. `controls` are the
 /// means of the last two values of `Moments` over all quartets, if they are known.
 pub fn sampled(
     sampler: &impl Sampler,
     tree: &Costed,
-    guides: Option<[f64; 2]>,
+    controls: Option<[f64; 2]>,
     wanted_error: f64,
     halt: Halt,
 ) -> Bounds {
@@ -152,7 +153,7 @@ pub fn sampled(
         let parts: Vec<_> = tasks.map(|task| sample(sampler, &lca_index, task)).collect();
         parts.into_iter().for_each(|part| total.merge(part));
         rounds += 1;
-        let total = guides.map_or(total, |means| total.guided(means));
+        let total = controls.map_or(total, |means| total.with_controls(means));
         let done = (wanted_error / total.error()).powi(2).min(1.0);
         halt.advance(done - std::mem::replace(&mut reported, done));
         if total.error() <= wanted_error || rounds == MOST_ROUNDS || halt.is_due() {

@@ -134,9 +134,9 @@ impl Scores {
 
     fn new() -> Self {
         let model = Model::lg();
-        let (chances, pi) = (model.chances(Self::TIME), model.frequencies);
+        let (transitions, pi) = (model.transitions(Self::TIME), model.frequencies);
         let states = || (0..20).flat_map(|a| (0..20).map(move |b| (a, b)));
-        let raw = |a: usize, b: usize| (chances[a][b] / pi[b]).ln();
+        let raw = |a: usize, b: usize| (transitions[a][b] / pi[b]).ln();
         let unrelated: f64 = states().map(|(a, b)| pi[a] * pi[b] * raw(a, b)).sum();
         let odds = |a, b| raw(a, b) - unrelated;
         let mut pairs = vec![[0; 2]; 1 << 12];
@@ -146,8 +146,8 @@ impl Scores {
             pairs[Self::place(letters[a], letters[b])] = scores.map(|s| (s * Self::UNIT) as i32);
         }
         let expected = |time: f64| {
-            let chances = model.chances(time);
-            states().map(|(a, b)| pi[a] * chances[a][b] * odds(a, b)).sum::<f64>()
+            let transitions = model.transitions(time);
+            states().map(|(a, b)| pi[a] * transitions[a][b] * odds(a, b)).sum::<f64>()
         };
         let times = std::iter::successors(Some(1e-3), |time| Some(time * 1.095));
         let times = std::iter::once(0.0).chain(times.take(120));

@@ -105,7 +105,7 @@ pub fn join(matrix: Square, method: Joining, halt: Halt) -> Option<Joined> {
         if halt.is_due() {
             return None;
         }
-        let pair = nearest.pair(&clusters.distances, clusters.remoteness(method));
+        let pair = nearest.pair(&clusters.distances, clusters.divergence(method));
         let children = pair.map(|slot| clusters.nodes[slot]);
         for (child, length) in children.into_iter().zip(clusters.merge(pair, parent, method)) {
             (joined.parents[child], joined.lengths[child]) = (parent, length);
@@ -128,7 +128,7 @@ pub(crate) fn start(matrix: Square, halt: Halt) -> Option<Tree> {
 
 impl Clusters {
     /// What the method takes off a cluster's distances before it looks for the least.
-    fn remoteness(&self, method: Joining) -> Vec<f64> {
+    fn divergence(&self, method: Joining) -> Vec<f64> {
         let share =
             if method == Joining::Upgma { 0.0 } else { 1.0 / (self.nodes.len() - 2) as f64 };
         self.row_sums.iter().map(|sum| sum * share).collect()

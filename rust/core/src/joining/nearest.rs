@@ -12,7 +12,7 @@ use super::Triangle;
 const ROWS_PER_TASK: usize = 256;
 
 pub(super) struct Nearest {
-    floors: Vec<f64>,
+    lower_bounds: Vec<f64>,
     /// r, and the pair that was given, at the last call.
     last: Option<(Vec<f64>, [usize; 2])>,
     rows_read: usize,
@@ -20,53 +20,53 @@ pub(super) struct Nearest {
 
 impl Nearest {
     pub fn new(count: usize) -> Self {
-        Self { floors: vec![f64::NEG_INFINITY; count], last: None, rows_read: count }
+        Self { lower_bounds: vec![f64::NEG_INFINITY; count], last: None, rows_read: count }
     }
 
     /// The slots u < v of the best pair; of equal ones the first. Before the next call, u must
     /// hold their join, and v the last cluster.
-    pub fn pair(&mut self, distances: &Triangle, remoteness: Vec<f64>) -> [usize; 2] {
-        self.sink(distances, &remoteness);
-        let least = |u: usize| least_difference(distances.row(u), &remoteness);
-        let bound = |u: &usize| self.floors[*u] - remoteness[*u];
+    pub fn pair(&mut self, distances: &Triangle, divergence: Vec<f64>) -> [usize; 2] {
+        self.update_bounds(distances, &divergence);
+        let least = |u: usize| least_difference(distances.row(u), &divergence);
+        let bound = |u: &usize| self.lower_bounds[*u] - divergence[*u];
         let lesser = |a: (f64, usize), b: (f64, usize)| if b < a { b } else { a };
-        let known = (1..remoteness.len()).map(|u| (bound(&u), u)).filter(|row| row.0.is_finite());
+        let known = (1..divergence.len()).map(|u| (bound(&u), u)).filter(|row| row.0.is_finite());
         let hint = known.reduce(lesser).map_or(1, |(_, u)| u);
-        let first = (least(hint) - remoteness[hint], hint);
+        let first = (least(hint) - divergence[hint], hint);
 
         let rows = if self.rows_read > ROWS_PER_TASK { ROWS_PER_TASK } else { usize::MAX };
-        let floors = self.floors.par_iter_mut().enumerate().skip(1).with_min_len(rows);
-        let visit = |(best, read), (u, floor): (usize, &mut f64)| {
-            if (*floor - remoteness[u], u) > best {
+        let lower_bounds = self.lower_bounds.par_iter_mut().enumerate().skip(1).with_min_len(rows);
+        let visit = |(best, read), (u, lower): (usize, &mut f64)| {
+            if (*lower - divergence[u], u) > best {
                 return (best, read);
             }
-            *floor = least(u);
-            (lesser(best, (*floor - remoteness[u], u)), read + 1)
+            *lower = least(u);
+            (lesser(best, (*lower - divergence[u], u)), read + 1)
         };
-        let parts = floors.fold(|| (first, 0), visit);
+        let parts = lower_bounds.fold(|| (first, 0), visit);
         let ((_, u), read) = parts.reduce(|| (first, 0), |a, b| (lesser(a.0, b.0), a.1 + b.1));
-        let criteria = (0..u).map(|v| (distances.get(u, v) - remoteness[v], v));
+        let criteria = (0..u).map(|v| (distances.get(u, v) - divergence[v], v));
         let pair = [criteria.reduce(lesser).map_or(0, |(_, v)| v), u];
-        (self.last, self.rows_read) = (Some((remoteness, pair)), read);
+        (self.last, self.rows_read) = (Some((divergence, pair)), read);
         pair
     }
 
-    fn sink(&mut self, distances: &Triangle, remoteness: &[f64]) {
+    fn update_bounds(&mut self, distances: &Triangle, divergence: &[f64]) {
         let Some((mut before, [joined, moved])) = self.last.take() else { return };
         before.swap_remove(moved);
-        before[joined] = remoteness[joined];
+        before[joined] = divergence[joined];
         let (mut rise, mut largest) = (f64::NEG_INFINITY, 0.0f64);
-        for (now, before) in remoteness.iter().zip(before) {
+        for (now, before) in divergence.iter().zip(before) {
             (rise, largest) = (rise.max(now - before), largest.max(now.abs()));
         }
-        self.floors.pop();
-        for floor in &mut self.floors {
-            *floor -= rise + 4.0 * f64::EPSILON * (largest + floor.abs());
+        self.lower_bounds.pop();
+        for lower in &mut self.lower_bounds {
+            *lower -= rise + 4.0 * f64::EPSILON * (largest + lower.abs());
         }
-        for slot in [joined, moved].into_iter().filter(|&slot| slot < remoteness.len()) {
-            self.floors[slot] = f64::NEG_INFINITY;
-            for (u, floor) in self.floors.iter_mut().enumerate().skip(slot + 1) {
-                *floor = floor.min(distances.get(u, slot) - remoteness[slot]);
+        for slot in [joined, moved].into_iter().filter(|&slot| slot < divergence.len()) {
+            self.lower_bounds[slot] = f64::NEG_INFINITY;
+            for (u, lower) in self.lower_bounds.iter_mut().enumerate().skip(slot + 1) {
+                *lower = lower.min(distances.get(u, slot) - divergence[slot]);
             }
         }
     }

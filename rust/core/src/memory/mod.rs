@@ -9,7 +9,7 @@ use std::path::Path;
 pub(crate) use self::doubles::Doubles;
 
 /// Less than this is not worth asking for.
-const TRIFLE: usize = 4 << 20;
+const NEGLIGIBLE: usize = 4 << 20;
 /// Room for the small allocations that follow a large one.
 const SLACK: usize = 32 << 20;
 
@@ -37,7 +37,7 @@ pub fn has_room(bytes: usize) -> bool {
         drop(probe);
         is_mapped && granted().is_none_or(|room| needed <= room)
     };
-    bytes <= TRIFLE || is_there()
+    bytes <= NEGLIGIBLE || is_there()
 }
 
 /// The bytes that this process may still take, as far as Linux tells: by the machine, by its

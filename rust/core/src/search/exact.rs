@@ -21,12 +21,12 @@ pub fn optimum(costs: &impl Subsets, halt: Halt) -> Option<Tree> {
             (0..best.len()).filter(|set| set.count_ones() as usize == size).collect();
         let families: Vec<_> = sets.chunk_by(|a, b| a >> LOW_BITS == b >> LOW_BITS).collect();
         let share_of_set = (size as f64).exp2() / 3f64.powi(members as i32);
-        let price = |family: &&[usize]| {
+        let solve_family = |family: &&[usize]| {
             let costs = splitter.least_costs(family, &best, halt);
             halt.advance(share_of_set * family.len() as f64);
             (!halt.is_due()).then_some(costs)
         };
-        let costs: Vec<_> = families.par_iter().map(price).collect::<Option<_>>()?;
+        let costs: Vec<_> = families.par_iter().map(solve_family).collect::<Option<_>>()?;
         for (&set, cost) in sets.iter().zip(costs.into_iter().flatten()) {
             best[set] = cost;
         }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::arrivals::Arrivals;
 use super::auto::Effort;
 use super::fusion::Pool;
-use super::optima_walk::{Walk, kick};
+use super::optima_walk::{Walk, perturb};
 use super::regions;
 use crate::Random;
 use crate::control::Halt;
@@ -153,9 +153,9 @@ impl<'a, C: Costs> Explorer<'a, C> {
                     Origin::Regions => {
                         regions::rework(*costs, best.tree.clone(), &mut random, halt)
                     }
-                    _ if sets_out => kick(costs.fresh_tree(&mut random), lengths, &mut random),
+                    _ if sets_out => perturb(costs.fresh_tree(&mut random), lengths, &mut random),
                     Origin::Best | Origin::Walk => {
-                        kick(current.unwrap_or(&best.tree).clone(), lengths, &mut random)
+                        perturb(current.unwrap_or(&best.tree).clone(), lengths, &mut random)
                     }
                 };
                 let optimum = descender.descend_knowing(start, current.or(settled), halt);

@@ -14,12 +14,12 @@ const LEAVES_PER_MUTATION: usize = 12;
 /// A small tree may still get so many, or it would seldom leave its optimum.
 const ALWAYS_ALLOWED: usize = 8;
 /// The temperature, as a share of the typical loss. That makes it free of the costs' scale.
-const WARMTH: f64 = 0.2;
+const TEMPERATURE: f64 = 0.2;
 /// The weight of the newest loss in the typical one.
 const RECENCY: f64 = 0.1;
 
 /// A k-mutation of the tree, to descend from.
-pub(super) fn kick(mut tree: Tree, lengths: &FatTail, random: &mut Random) -> Tree {
+pub(super) fn perturb(mut tree: Tree, lengths: &FatTail, random: &mut Random) -> Tree {
     let most = (tree.leaves() / LEAVES_PER_MUTATION).max(ALWAYS_ALLOWED);
     for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(most) {
         Mutation::random(&tree, random).apply(&mut tree);
@@ -44,7 +44,8 @@ impl Walk {
         if loss > 0.0 {
             self.typical_loss += RECENCY * (loss - self.typical_loss);
         }
-        if loss <= 0.0 || random.random::<f64>() < (-loss / (WARMTH * self.typical_loss)).exp() {
+        if loss <= 0.0 || random.random::<f64>() < (-loss / (TEMPERATURE * self.typical_loss)).exp()
+        {
             self.current.clone_from(optimum);
         }
     }

@@ -12,10 +12,10 @@ use crate::control::Halt;
 use crate::distances::{Measure, Pair};
 use crate::{Random, tuning};
 
-const HALVINGS: usize = 2;
+const PROJECTION_TREES: usize = 2;
 const MOST_ROUNDS: usize = 12;
 /// Of an object's new neighbours, and of its old ones, so many are introduced in a round.
-const INTRODUCED: usize = 16;
+const SAMPLE_SIZE: usize = 16;
 /// A round that changes less than this share of the neighbours is the last.
 const SETTLED: f64 = 0.01;
 
@@ -55,7 +55,7 @@ impl Lists {
         let mut share = 0.3 * objects.len() as f64 / measure.objects() as f64;
         // Taking near objects one after another keeps their neighbours in the cache.
         let mut order = Vec::new();
-        for _ in 0..HALVINGS {
+        for _ in 0..PROJECTION_TREES {
             let parts = halved(measure, objects, random, halt)?;
             order = parts.concat();
             in_batches(
@@ -65,7 +65,7 @@ impl Lists {
                 halt,
                 |own| self.offer(own),
             )?;
-            halt.advance(share / HALVINGS as f64);
+            halt.advance(share / PROJECTION_TREES as f64);
         }
         for _ in 0..MOST_ROUNDS {
             self.changes = 0;
@@ -74,7 +74,7 @@ impl Lists {
                 pairs
                     .extend(new.iter().flat_map(|&one| old.iter().map(move |&other| [one, other])));
             };
-            let mut circles = self.introductions(random);
+            let mut circles = self.candidates(random);
             let circles = order.iter().map(|&object| std::mem::take(&mut circles[object as usize]));
             in_batches(measure, circles, list, halt, |own| {
                 self.offer(own);
@@ -89,7 +89,7 @@ impl Lists {
     }
 
     /// For each object, some of the new and the old among its neighbours and those it is one to.
-    fn introductions(&mut self, random: &mut Random) -> Vec<[Vec<u32>; 2]> {
+    fn candidates(&mut self, random: &mut Random) -> Vec<[Vec<u32>; 2]> {
         let mut circles = vec![[Vec::new(), Vec::new()]; self.lists.len()];
         for (object, list) in (0..).zip(&mut self.lists) {
             for neighbour in list {
@@ -102,7 +102,7 @@ impl Lists {
             for circle in [&mut *new, &mut *old] {
                 circle.sort_unstable();
                 circle.dedup();
-                *circle = circle.partial_shuffle(random, INTRODUCED).0.to_vec();
+                *circle = circle.partial_shuffle(random, SAMPLE_SIZE).0.to_vec();
             }
             old.retain(|object| !new.contains(object));
         }

@@ -103,7 +103,7 @@ impl Pass<'_> {
         let rooted = Rooted::new(tree, random.random_range(0..tree.leaves()));
         let representatives = Representatives::new(&rooted, self.scale.representatives);
         let (mut above, mut reported) = (rooted.parents.clone(), 0.0);
-        let regions = parted(&rooted, self.scale)
+        let regions = partitioned(&rooted, self.scale)
             .into_iter()
             .filter(|internal_nodes| internal_nodes.len() > 1);
         let regions =
@@ -145,7 +145,7 @@ impl Pass<'_> {
 }
 
 /// The forks of regions that cover the tree, each from its top down.
-fn parted(rooted: &Rooted, scale: Scale) -> Vec<Vec<usize>> {
+fn partitioned(rooted: &Rooted, scale: Scale) -> Vec<Vec<usize>> {
     let (mut counts, mut tops) = (vec![0; rooted.parents.len()], vec![rooted.internal_nodes[0]]);
     for &node in
         rooted.internal_nodes.iter().rev().filter(|&&node| rooted.sizes[node] >= scale.least_leaves)

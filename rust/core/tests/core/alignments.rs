@@ -97,12 +97,12 @@ proptest! {
         let alignment = Alignment::new(&letters, sites, Alphabet::Dna);
         let found = supported_edges(&tree, &alignment, Control::default().until(None));
         for node in tree.internal_nodes().filter(|&node| node != tree.top()) {
-            let is_dearer = |clade: usize| {
+            let costs_more = |clade: usize| {
                 let mut neighbour = tree.clone();
                 neighbour.apply(Spr::Regraft { clade, onto: tree.sibling(node) });
                 (0..sites).any(|site| changes(&neighbour, &alignment, site) > changes(&tree, &alignment, site))
             };
-            assert_eq!(found[node], tree.children(node).into_iter().any(is_dearer));
+            assert_eq!(found[node], tree.children(node).into_iter().any(costs_more));
         }
     }
 }
@@ -134,7 +134,7 @@ fn the_likelihood_is_iq_trees() {
 
 #[test]
 #[timeout(300_000)]
-fn a_tree_in_many_pieces_is_mended_alike_on_any_number_of_threads() {
+fn a_tree_in_many_pieces_is_repaired_alike_on_any_number_of_threads() {
     let random = &mut Random::seed_from_u64(1);
     let truth = Tree::random(900, random);
     let letters = evolved(&truth, b"ACGT", 300, 0.08, random);

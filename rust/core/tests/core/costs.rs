@@ -13,7 +13,7 @@ use rand::RngExt;
 use crate::inputs::{Case, Texture, assert_close, cases, config, cost_of_list, neighbours};
 
 /// A wrong cached size or cut shows in the price of this move or a later one.
-pub fn check_prices(
+pub fn check_move_costs(
     costs: &impl Costs,
     units: Units,
     case: &mut Case,
@@ -63,18 +63,18 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn moves_on_a_matrix_are_priced_as_the_paper_scores_them(mut case in cases(4..=24)) {
+    fn moves_on_a_matrix_cost_what_the_papers_scorer_says(mut case in cases(4..=24)) {
         let given = case.clone();
         let distances = Distances::new(given.square());
-        check_prices(&distances, distances.units(), &mut case, |tree| cost_by_forks(tree, given.square()));
+        check_move_costs(&distances, distances.units(), &mut case, |tree| cost_by_forks(tree, given.square()));
     }
 
     #[test]
     #[timeout(300_000)]
-    fn moves_on_a_list_are_priced_as_the_sum_over_it(mut case in cases(4..=9)) {
+    fn moves_on_a_list_cost_the_sum_over_it(mut case in cases(4..=9)) {
         let list = case.list();
         let quartets = Quartets::new(case.leaves, list.clone()).unwrap();
-        check_prices(&quartets, quartets.units(), &mut case, |tree| cost_of_list(tree, &list));
+        check_move_costs(&quartets, quartets.units(), &mut case, |tree| cost_of_list(tree, &list));
     }
 
     #[test]

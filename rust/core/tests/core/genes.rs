@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use crate::costs::check_prices;
+use crate::costs::check_move_costs;
 use crate::inputs::{Case, cases, config, cost_of_list};
 
 /// Random genes with gaps, polytomies and up to `copies` individuals of a taxon, and their quartets.
@@ -44,11 +44,11 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn every_move_is_priced_as_by_the_listed_quartets(mut case in cases(4..=11), copies in 1..4usize) {
+    fn every_move_costs_what_the_listed_quartets_say(mut case in cases(4..=11), copies in 1..4usize) {
         let (forest, list) = genes(&mut case, copies);
         let costs = prepared(&forest);
         assert_eq!(forest.resolved(), -list.iter().flat_map(|quartet| quartet.costs).sum::<f64>());
-        check_prices(&costs, costs.units(), &mut case, |tree| cost_of_list(tree, &list));
+        check_move_costs(&costs, costs.units(), &mut case, |tree| cost_of_list(tree, &list));
     }
 
     /// No path in so small a tree is longer than the descent's radius.

@@ -40,8 +40,8 @@ fn plain_joining(matrix: Square) -> Tree {
     let (mut open, mut edges): (Vec<_>, _) = ((0..n).collect(), Vec::new());
     for parent in n..2 * n - 3 {
         let sum = |row: &Vec<f64>| open.iter().map(|&k| row[k]).sum::<f64>();
-        let remoteness: Vec<_> = d.iter().map(|row| sum(row) / (open.len() - 2) as f64).collect();
-        let criterion = |&(u, v): &(usize, usize)| d[u][v] - remoteness[u] - remoteness[v];
+        let divergence: Vec<_> = d.iter().map(|row| sum(row) / (open.len() - 2) as f64).collect();
+        let criterion = |&(u, v): &(usize, usize)| d[u][v] - divergence[u] - divergence[v];
         let pairs = open.iter().flat_map(|&u| open.iter().map(move |&v| (u, v)));
         let pairs = pairs.filter(|(u, v)| u < v);
         let (u, v) = pairs.min_by(|a, b| criterion(a).total_cmp(&criterion(b))).unwrap();
@@ -77,7 +77,7 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn a_region_prices_its_trees_as_the_whole_does(mut case in cases(6..=40)) {
+    fn a_region_scores_its_trees_as_the_whole_does(mut case in cases(6..=40)) {
         let tree = case.tree();
         check_region(&Distances::new(case.square()), tree.clone());
         check_region(&Distances::unstored(case.square()), tree.clone());

@@ -8,7 +8,7 @@ use mqtc_core::tree::Tree;
 use ntest::timeout;
 use proptest::prelude::*;
 
-use crate::costs::{check_descent, check_prices};
+use crate::costs::{check_descent, check_move_costs};
 use crate::inputs::{Case, Texture, all_trees, assert_close, cases, config};
 
 fn near(square: Square) -> Near {
@@ -30,7 +30,7 @@ proptest! {
     fn costs_and_moves_agree_with_the_sum_over_quartets(mut case in cases(4..=10)) {
         let given = case.clone();
         let near = near(given.square());
-        check_prices(&near, near.units(), &mut case, |tree| by_quartets(&near, tree));
+        check_move_costs(&near, near.units(), &mut case, |tree| by_quartets(&near, tree));
     }
 
     #[test]

@@ -38,7 +38,9 @@ fn weight_of(gene: &GeneTree, quartet: [usize; 4]) -> f64 {
     let (mut doubt, mut length) = (1.0, 0.0);
     for (node, (_, branch)) in gene.iter().enumerate() {
         match quartet.map(|leaf| is_below(gene, node, leaf)) {
-            [true, true, false, false] | [false, false, true, true] => doubt *= 1.0 - branch.trust,
+            [true, true, false, false] | [false, false, true, true] => {
+                doubt *= 1.0 - branch.support
+            }
             below if below.iter().filter(|&&own| own).count() % 2 == 1 => length += branch.length,
             _ => {}
         }

@@ -2,8 +2,8 @@
 
 use multiversion::multiversion;
 
+use super::bitset::BitSet;
 use super::chains::{self, BITS_OF_A_MATCH, Chain};
-use super::marks::Marks;
 use super::{Reference, Row, dirty_rate};
 use crate::dna::Sequence;
 use crate::dna::sequence::low_bits;
@@ -23,8 +23,8 @@ pub(super) fn project<F: Fn() -> bool>(
     let mut chains = chains::parse(&reference.index, y, stopped)?;
     chains.sort_by(|one, other| other.saved.total_cmp(&one.saved));
     let dirty = dirty_rate(usual_rate(&chains));
-    let (mut in_x, mut in_y) = (Marks::new(reference.columns()), Marks::new(y.len()));
-    let mut planes = [(); 3].map(|()| Marks::new(reference.columns()));
+    let (mut in_x, mut in_y) = (BitSet::new(reference.columns()), BitSet::new(y.len()));
+    let mut planes = [(); 3].map(|()| BitSet::new(reference.columns()));
     for chain in &chains {
         let (mut wanted, mut taken) = (0, 0);
         for copy in chain.trimmed() {

@@ -4,13 +4,13 @@
 //! true counterpart of its source, so whatever is doubtful is left out.
 
 mod assembly;
+mod bitset;
 mod chains;
-mod marks;
 mod reads;
 
 use std::ops::Range;
 
-use self::marks::Marks;
+use self::bitset::BitSet;
 use super::{Index, REACH, Sequence};
 use crate::{Error, Match};
 
@@ -197,7 +197,7 @@ fn windows(y: &Sequence, numbers: Range<usize>) -> Sequence {
 }
 
 fn known_in(y: &Sequence, stretch: &Range<usize>) -> usize {
-    stretch.len() - Marks::count_in(stretch, |place| y.unknown_at(place))
+    stretch.len() - BitSet::count_in(stretch, |place| y.unknown_at(place))
 }
 
 fn share_of(y: &Sequence, stretches: &[Range<usize>]) -> f64 {

@@ -12,7 +12,7 @@ use crate::extremes;
 use crate::tree::layout::LcaIndex;
 
 /// About how many quartets of single genes one thread looks at in a second.
-const RATE: f64 = 1e9;
+const QUARTETS_PER_SECOND: f64 = 1e9;
 const MOST_SECONDS_SUMMED: f64 = 0.3;
 /// Where genes lack many taxa, the usual precision would take far longer than the search does.
 const MOST_SECONDS_SAMPLED: f64 = 0.4;
@@ -21,7 +21,7 @@ const LARGEST_BATCH: usize = 1 << 20;
 
 pub(super) fn can_sum(forest: &Forest, allowed: Option<Duration>) -> bool {
     let quartets = choose(forest.leaves(), 4);
-    let seconds = quartets * (forest.work_per_quartet() + 100.0) / RATE;
+    let seconds = quartets * (forest.work_per_quartet() + 100.0) / QUARTETS_PER_SECOND;
     let is_quick = seconds <= MOST_SECONDS_SUMMED || quartets <= first_batch(forest) as f64;
     is_quick && allowed.is_none_or(|time| seconds <= time.as_secs_f64() || quartets < 1e3)
 }
@@ -42,7 +42,7 @@ pub(super) fn summed(forest: &Forest, halt: Halt) -> Option<Bounds> {
 }
 
 fn first_batch(forest: &Forest) -> usize {
-    ((RATE / forest.work_per_quartet()) as usize).clamp(1 << 10, FIRST_BATCH)
+    ((QUARTETS_PER_SECOND / forest.work_per_quartet()) as usize).clamp(1 << 10, FIRST_BATCH)
 }
 
 /// Drawn quartets with their counts, which are the same for every tree.
@@ -69,7 +69,8 @@ impl Sample {
         };
         let mut drawn = first_batch(forest);
         let mut so_far = add(self.first(forest, None).unwrap_or_default());
-        let most = (MOST_SECONDS_SAMPLED * RATE / (forest.work_per_quartet() + 100.0)) as usize;
+        let most = (MOST_SECONDS_SAMPLED * QUARTETS_PER_SECOND
+            / (forest.work_per_quartet() + 100.0)) as usize;
         while so_far.error() > wanted_error && drawn < most {
             let needed = (1.1 * (so_far.error() / wanted_error).powi(2) * drawn as f64) as usize;
             let batch = (needed.min(most) - drawn).clamp(1, LARGEST_BATCH);

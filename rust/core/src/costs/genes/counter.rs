@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::blocks::{self, Group};
 use super::forest::{Forest, Gene};
 use super::scan::{self, Unit};
-use super::sides::{Named, Sides};
+use super::sides::{KeyedQuery, Sides};
 use crate::control::Halt;
 use crate::costs::lanes::LANES;
 use crate::memory;
@@ -39,30 +39,30 @@ impl Counter {
     pub fn counts(
         &self,
         sides: &Sides,
-        asked: &[Named],
+        asked: &[KeyedQuery],
         unit: Unit,
         halt: Option<Halt>,
     ) -> Vec<[f64; 3]> {
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let remembered: Vec<_> = {
             let known = known();
-            asked.iter().map(|named| known.get(&named.key).copied()).collect()
+            asked.iter().map(|keyed| known.get(&keyed.key).copied()).collect()
         };
         let mut fresh = FxHashMap::default();
         let unknown = asked.iter().zip(&remembered).filter(|(_, counts)| counts.is_none());
-        let mut new: Vec<_> = unknown.map(|(named, _)| named).collect();
-        new.retain(|named| fresh.insert(named.key, [0.0; 3]).is_none());
+        let mut new: Vec<_> = unknown.map(|(keyed, _)| keyed).collect();
+        new.retain(|keyed| fresh.insert(keyed.key, [0.0; 3]).is_none());
         if !new.is_empty() {
             // Questions of one kind in a row spare the scan its mispredicted branches.
-            new.sort_by_key(|named| named.question.rest);
-            let questions: Vec<_> = new.iter().map(|named| named.question).collect();
-            let answers = scan::answers(&self.groups, &sides.row, &questions, unit, halt);
+            new.sort_by_key(|keyed| keyed.query.rest);
+            let queries: Vec<_> = new.iter().map(|keyed| keyed.query).collect();
+            let answers = scan::answers(&self.groups, &sides.row, &queries, unit, halt);
             if halt.is_some_and(Halt::is_due) {
                 return vec![[0.0; 3]; asked.len()];
             }
-            for (named, answer) in new.iter().zip(answers) {
-                let counts = fresh.entry(named.key).or_default();
-                (0..3).for_each(|side| counts[named.stored_at[side] as usize] = answer[side]);
+            for (keyed, answer) in new.iter().zip(answers) {
+                let counts = fresh.entry(keyed.key).or_default();
+                (0..3).for_each(|side| counts[keyed.stored_at[side] as usize] = answer[side]);
             }
             let mut known = known();
             let total = known.len() + fresh.len();
@@ -73,9 +73,9 @@ impl Counter {
             }
             known.extend(&fresh);
         }
-        let in_order = |(named, counts): (&Named, Option<[f64; 3]>)| {
-            let counts = counts.unwrap_or_else(|| fresh[&named.key]);
-            named.wanted.map(|place| counts[place as usize])
+        let in_order = |(keyed, counts): (&KeyedQuery, Option<[f64; 3]>)| {
+            let counts = counts.unwrap_or_else(|| fresh[&keyed.key]);
+            keyed.wanted.map(|place| counts[place as usize])
         };
         asked.iter().zip(remembered).map(in_order).collect()
     }

@@ -41,18 +41,18 @@ impl Forest {
     /// `None` if the halt falls due.
     pub fn agreement(&self, tree: &Tree, halt: Halt) -> Option<Agreement> {
         let sides = Sides::new(self, tree);
-        let question = |node: usize| {
+        let query = |node: usize| {
             let mover = Side::Below(node).parts(tree)?[0];
             Some(sides.of_mover(mover, Side::Above(node).parts(tree)?))
         };
         let (nodes, of_edges): (Vec<_>, Vec<_>) =
-            tree.internal_nodes().filter_map(|node| Some((node, question(node)?))).unzip();
+            tree.internal_nodes().filter_map(|node| Some((node, query(node)?))).unzip();
         let of_nodes: Vec<_> =
             tree.internal_nodes().map(|own| sides.of_node(tree.children(own))).collect();
         let count = |genes| {
             let counter = (!halt.is_due()).then(|| Counter::new(self, genes, tree, halt))??;
-            let questions = [(&of_edges, Unit::Gene), (&of_nodes, Unit::Quartet)];
-            Some(questions.map(|(asked, unit)| counter.counts(&sides, asked, unit, Some(halt))))
+            let queries = [(&of_edges, Unit::Gene), (&of_nodes, Unit::Quartet)];
+            Some(queries.map(|(asked, unit)| counter.counts(&sides, asked, unit, Some(halt))))
         };
         let parts = self.genes.par_chunks((2 * BYTES_AT_ONCE).div_ceil(self.taxa.len().pow(2)));
         let parts: Vec<_> = parts.map(count).collect::<Option<_>>()?;

@@ -25,7 +25,7 @@ use crate::costs::lanes::{LANES, Lanes, Narrow, Whole};
 /// Among n slots a node holds at most n⁴/64 of anything, which up to here fits 31 bits.
 const MOST_SLOTS_NARROW: usize = 600;
 /// A block with fewer is not worth a look at the clock.
-const MANY_QUESTIONS: usize = 1000;
+const MANY_QUERIES: usize = 1000;
 
 /// Places in a row of the slots, which run on from its start if they end before they begin.
 pub(super) type Arc = [u16; 2];
@@ -42,7 +42,7 @@ pub(super) enum Rest {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Question {
+pub(super) struct Query {
     pub arcs: [Arc; 3],
     pub rest: Rest,
 }
@@ -60,7 +60,7 @@ pub(super) enum Unit {
 pub(super) fn answers(
     groups: &[Group],
     row: &[u16],
-    questions: &[Question],
+    queries: &[Query],
     unit: Unit,
     halt: Option<Halt>,
 ) -> Vec<[f64; 3]> {
@@ -68,7 +68,7 @@ pub(super) fn answers(
     let threads = if unit == Unit::Gene { 1 } else { rayon::current_num_threads() };
     let threads = threads.min(groups.len().div_ceil(4)).max(1);
     let count_share = |thread: usize| {
-        let mut scan = Scan::new(row, questions, unit);
+        let mut scan = Scan::new(row, queries, unit);
         let own = groups.iter().skip(thread).step_by(threads);
         own.take_while(|_| !halt.is_some_and(Halt::is_due))
             .for_each(|group| visit(&mut scan, group, halt));
@@ -120,7 +120,7 @@ static BITS: [[u16; 8]; 256] = {
 struct Scan<'a> {
     /// The slots, as the species tree orders them.
     row: &'a [u16],
-    questions: &'a [Question],
+    queries: &'a [Query],
     unit: Unit,
     sums: Vec<[Lanes; 3]>,
     /// The small leaves of each block before each place, and the questions that it bears on.
@@ -132,10 +132,10 @@ struct Scan<'a> {
 
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
 fn visit(scan: &mut Scan, group: &Group, halt: Option<Halt>) {
-    scan.choose_questions(group);
+    scan.choose_queries(group);
     for (place, block) in group.blocks.iter().enumerate() {
         // A group of large nodes bears on every question, and can take seconds.
-        if scan.asked[place].len() > MANY_QUESTIONS && halt.is_some_and(Halt::is_due) {
+        if scan.asked[place].len() > MANY_QUERIES && halt.is_some_and(Halt::is_due) {
             return;
         }
         if !scan.asked[place].is_empty() {
@@ -150,12 +150,12 @@ fn visit(scan: &mut Scan, group: &Group, halt: Option<Halt>) {
 }
 
 impl<'a> Scan<'a> {
-    fn new(row: &'a [u16], questions: &'a [Question], unit: Unit) -> Self {
+    fn new(row: &'a [u16], queries: &'a [Query], unit: Unit) -> Self {
         Self {
             row,
-            questions,
+            queries,
             unit,
-            sums: vec![Default::default(); questions.len()],
+            sums: vec![Default::default(); queries.len()],
             small_before: vec![Counts::NONE; row.len() + 1],
             asked: from_fn(|_| Vec::new()),
             before: Vec::new(),
@@ -163,7 +163,7 @@ impl<'a> Scan<'a> {
     }
 
     #[inline(always)]
-    fn choose_questions(&mut self, group: &Group) {
+    fn choose_queries(&mut self, group: &Group) {
         let mut all = Counts::NONE;
         for (&slot, before) in self.row.iter().zip(&mut self.small_before[1..]) {
             let bytes = group.small[slot as usize].to_le_bytes();
@@ -173,7 +173,7 @@ impl<'a> Scan<'a> {
             *before = all;
         }
         self.asked.iter_mut().for_each(Vec::clear);
-        for (index, Question { arcs, rest }) in self.questions.iter().enumerate() {
+        for (index, Query { arcs, rest }) in self.queries.iter().enumerate() {
             let a = Counts::within(&self.small_before, all, arcs[0]);
             let b = Counts::within(&self.small_before, all, arcs[1]);
             let mut c = Counts::within(&self.small_before, all, arcs[2]);
@@ -212,14 +212,14 @@ impl<'a> Scan<'a> {
     fn answer<T: Whole>(&mut self, place: usize, weights: Lanes) {
         let (whole, parts) = self.before.split_at(self.row.len() + 1);
         for &index in &self.asked[place] {
-            let question = &self.questions[index as usize];
-            let is_internal = question.rest == Rest::OfNode;
-            let [a, b, c, x] = sets::<T>(whole, question);
+            let query = &self.queries[index as usize];
+            let is_internal = query.rest == Rest::OfNode;
+            let [a, b, c, x] = sets::<T>(whole, query);
             let (zero, one) = (T::of([0; LANES]), T::of([1; LANES]));
             let (mut met, mut together, mut within) = ([zero; 3], [zero; 3], [zero; 3]);
             let mut parts = parts;
             while let Some((part, later)) = parts.split_at_checked(whole.len()) {
-                let own = sets::<T>(part, question);
+                let own = sets::<T>(part, query);
                 let others = [a - own[0], b - own[1], c - own[2]];
                 for (side, second, third) in [(0, 1, 2), (1, 0, 2), (2, 0, 1)] {
                     let pairs = if is_internal { own[side] - one } else { own[3] } * own[side];
@@ -245,7 +245,7 @@ impl<'a> Scan<'a> {
 
 /// The leaves of A, B, C and X in one row of a block.
 #[inline(always)]
-fn sets<T: Whole>(before: &[Counts<LANES>], Question { arcs, rest }: &Question) -> [T; 4] {
+fn sets<T: Whole>(before: &[Counts<LANES>], Query { arcs, rest }: &Query) -> [T; 4] {
     let all = before[before.len() - 1];
     let a = T::of(Counts::within(before, all, arcs[0]).0);
     let b = T::of(Counts::within(before, all, arcs[1]).0);

@@ -2,7 +2,7 @@
 
 use super::forest::Forest;
 use super::keys::{leaf_keys, mixed};
-use super::scan::{Arc, Question, Rest};
+use super::scan::{Arc, Query, Rest};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Spr, Tree};
 
@@ -46,8 +46,8 @@ impl Side {
 }
 
 /// A question, with a name that it shares with all that part the taxa alike.
-pub(super) struct Named {
-    pub question: Question,
+pub(super) struct KeyedQuery {
+    pub query: Query,
     pub key: u64,
     /// Where each of its three answers goes among those kept under the name.
     pub stored_at: [u8; 3],
@@ -87,15 +87,15 @@ impl Sides {
     }
 
     /// Asks for a fork's quartets, in three sums of no particular order.
-    pub fn of_node(&self, children: [usize; 2]) -> Named {
+    pub fn of_node(&self, children: [usize; 2]) -> KeyedQuery {
         let [(a, one), (b, other)] = children.map(|child| self.clades[child]);
         let keys = [one, other, self.all.wrapping_sub(one).wrapping_sub(other)];
-        let question = Question { arcs: [a, b, [0, 0]], rest: Rest::OfNode };
-        Named { question, key: name(&keys), stored_at: [0, 1, 2], wanted: [0, 1, 2] }
+        let query = Query { arcs: [a, b, [0, 0]], rest: Rest::OfNode };
+        KeyedQuery { query, key: name(&keys), stored_at: [0, 1, 2], wanted: [0, 1, 2] }
     }
 
     /// Asks how many quartets have the mover with each of two sides, and with the rest.
-    pub fn of_mover(&self, mover: Side, sides: [Side; 2]) -> Named {
+    pub fn of_mover(&self, mover: Side, sides: [Side; 2]) -> KeyedQuery {
         let [(a, one), (b, other), (x, own)] = [sides[0], sides[1], mover].map(|s| self.set(s));
         let keys =
             [one, other, own, [one, other, own].into_iter().fold(self.all, u64::wrapping_sub)];
@@ -111,8 +111,8 @@ impl Sides {
         let largest = (0..4).max_by_key(|&set| sizes[set]).unwrap_or(3);
         let roles = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]][largest];
         let (third, rest) = if largest == 3 { (2, Rest::Mover) } else { (largest, Rest::Side) };
-        Named {
-            question: Question { arcs: [arcs[roles[0]], arcs[roles[1]], arcs[third]], rest },
+        KeyedQuery {
+            query: Query { arcs: [arcs[roles[0]], arcs[roles[1]], arcs[third]], rest },
             key: name(&keys),
             stored_at: roles.map(|side| topology(largest, side)),
             wanted: [0, 1, 3].map(|side| topology(2, side)),

@@ -197,8 +197,8 @@ impl Problem for Distances<'_> {
         let n = self.raw.order();
         let squares =
             if self.centring.factor > 0.0 { 4.0 * (n - 1) as f64 / (n - 3) as f64 } else { 0.0 };
-        let guides = [tree.cost / choose(n, 4), squares];
-        estimate::sampled(&self.entries(), tree, Some(guides), error, halt)
+        let controls = [tree.cost / choose(n, 4), squares];
+        estimate::sampled(&self.entries(), tree, Some(controls), error, halt)
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {

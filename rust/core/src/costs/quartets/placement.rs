@@ -24,7 +24,7 @@ impl<'a> Placer<'a> {
 
     /// Prices all moves that cut the edge above `clade`: transfers for the nodes outside it, and
     /// reroots for those inside. The two kinds charge different edges, so one pass does both.
-    fn price(&mut self, tree: &Tree, lca_index: &LcaIndex, clade: usize) {
+    fn evaluate_moves(&mut self, tree: &Tree, lca_index: &LcaIndex, clade: usize) {
         let layout = &lca_index.layout;
         let span = layout.span(clade);
         let is_small = 2 * span.len() <= tree.leaves();
@@ -72,7 +72,7 @@ impl<'a> Placer<'a> {
 
     /// Makes the best move across the edge above `clade`, if any gains.
     fn improve(&mut self, tree: &mut Tree, lca_index: &mut LcaIndex, clade: usize) -> bool {
-        self.price(tree, lca_index, clade);
+        self.evaluate_moves(tree, lca_index, clade);
         let by_change = |&a: &usize, &b: &usize| self.changes[a].total_cmp(&self.changes[b]);
         let best = (1..tree.nodes()).min_by(by_change);
         let Some(onto) = best.filter(|&onto| self.changes[onto] < -self.quartets.tolerance) else {
@@ -154,7 +154,7 @@ impl Priced for PricedTree<'_> {
 
     fn apply(&mut self, step: Spr) {
         let (Spr::Regraft { clade, onto } | Spr::Reroot { clade, onto }) = step;
-        self.placer.price(&self.tree, &LcaIndex::new(&self.tree), clade);
+        self.placer.evaluate_moves(&self.tree, &LcaIndex::new(&self.tree), clade);
         self.cost += self.placer.changes[onto];
         self.inverses.push(self.tree.apply(step));
     }

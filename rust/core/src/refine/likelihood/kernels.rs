@@ -5,7 +5,7 @@
 
 use pulp::Simd;
 
-use super::sites::{CLASSES, Partial, Sites};
+use super::sites::{CATEGORIES, Partial, Sites};
 use crate::block::{Block, LANES, Registers, Wide};
 
 /// No state is ruled out, and products of four such numbers stay normal.
@@ -15,7 +15,7 @@ const LEAST_LIKELIHOOD: f32 = 1e-36;
 const BLOCKS_PER_SUM: usize = 8;
 
 /// A number for each eigenvalue and each class of rate.
-type Table<const K: usize> = [[Block; CLASSES / LANES]; K];
+type Table<const K: usize> = [[Block; CATEGORIES / LANES]; K];
 
 /// exp(value · rate · length) − 1.
 #[inline(always)]
@@ -30,8 +30,8 @@ fn decays<S: Simd, const K: usize>(simd: S, sites: &Sites<K>, length: f64) -> Ta
 }
 
 #[inline(always)]
-fn entry<const K: usize>(table: &Table<K>, k: usize, class: u8) -> f32 {
-    bytemuck::cast_ref::<_, [f32; CLASSES]>(&table[k])[usize::from(class) % CLASSES]
+fn entry<const K: usize>(table: &Table<K>, k: usize, category: u8) -> f32 {
+    bytemuck::cast_ref::<_, [f32; CATEGORIES]>(&table[k])[usize::from(category) % CATEGORIES]
 }
 
 /// The sum of `blocks` times their factors, from the place `first` on.
@@ -59,9 +59,9 @@ fn times<S: Simd, const K: usize>(simd: S, one: &[Block; K], other: &[Block; K])
 }
 
 /// A partial likelihood as it arrives at the other end of an edge.
-#[pulp::with_simd(carried = Registers)]
+#[pulp::with_simd(propagated = Registers)]
 #[inline(always)]
-pub fn carried_with<'a, S: Simd, const K: usize>(
+pub fn propagated_with<'a, S: Simd, const K: usize>(
     simd: S,
     sites: &'a Sites<'a, K>,
     partial: &'a Partial<K>,
@@ -69,10 +69,10 @@ pub fn carried_with<'a, S: Simd, const K: usize>(
 ) -> Partial<K> {
     let (decays, left, right) = (decays(simd, sites, length), sites.left, sites.right);
     let mut arrived = partial.clone();
-    for (states, &class) in arrived.iter_mut().zip(&sites.classes) {
+    for (states, &category) in arrived.iter_mut().zip(&sites.categories) {
         let mut change = *states;
         for (k, change) in change.iter_mut().enumerate().skip(1) {
-            *change = (dot(simd, states, 0, |s| left[k][s]) * entry(&decays, k, class)).1;
+            *change = (dot(simd, states, 0, |s| left[k][s]) * entry(&decays, k, category)).1;
         }
         for (sum, right) in states.iter_mut().zip(&right) {
             *sum = (dot(simd, &change, 1, |k| right[k]) + *sum).at_least(LEAST_PARTIAL).1;
@@ -160,17 +160,17 @@ pub fn curve_with<'a, S: Simd, const K: usize>(
 }
 
 /// The log-likelihood at a length, but for the scales of the partial likelihoods.
-#[pulp::with_simd(height = Registers)]
+#[pulp::with_simd(log_likelihood = Registers)]
 #[inline(always)]
-pub fn height_with<'a, S: Simd, const K: usize>(
+pub fn log_likelihood_with<'a, S: Simd, const K: usize>(
     simd: S,
     sites: &'a Sites<'a, K>,
     curve: &'a Curve<K>,
     length: f64,
 ) -> f64 {
     let (decays, mut total) = (decays(simd, sites, length), Total::new(simd));
-    for ((terms, &class), &weight) in curve.0.iter().zip(&sites.classes).zip(&sites.weights) {
-        let likelihood = dot(simd, terms, 1, |k| entry(&decays, k, class)) + terms[0];
+    for ((terms, &category), &weight) in curve.0.iter().zip(&sites.categories).zip(&sites.weights) {
+        let likelihood = dot(simd, terms, 1, |k| entry(&decays, k, category)) + terms[0];
         total.add(likelihood.at_least(LEAST_LIKELIHOOD).ln() * weight);
     }
     total.sum()
@@ -195,12 +195,13 @@ pub fn slopes_with<'a, S: Simd, const K: usize>(
         }
     }
     let [mut slope, mut bend] = [Wide::splat(simd, 0.0); 2];
-    for ((terms, &class), &weight) in curve.0.iter().zip(&sites.classes).zip(&sites.weights) {
-        let likelihood = dot(simd, terms, 1, |k| entry(&decays, k, class)) + terms[0];
+    for ((terms, &category), &weight) in curve.0.iter().zip(&sites.categories).zip(&sites.weights) {
+        let likelihood = dot(simd, terms, 1, |k| entry(&decays, k, category)) + terms[0];
         let inverse = likelihood.at_least(LEAST_LIKELIHOOD).inverse();
-        let own = dot(simd, terms, 1, |k| entry(&first, k, class)) * inverse;
+        let own = dot(simd, terms, 1, |k| entry(&first, k, category)) * inverse;
         slope += own * weight;
-        bend += (own * own - dot(simd, terms, 1, |k| entry(&second, k, class)) * inverse) * weight;
+        bend +=
+            (own * own - dot(simd, terms, 1, |k| entry(&second, k, category)) * inverse) * weight;
     }
     [slope.sum(), bend.sum()]
 }

@@ -1,6 +1,6 @@
 //! The likeliest length of one edge.
 
-use super::kernels::{Curve, curve, height, slopes};
+use super::kernels::{Curve, curve, log_likelihood, slopes};
 use super::sites::{Partial, Sites};
 
 pub const LONGEST: f64 = 6.0;
@@ -20,22 +20,22 @@ impl<const K: usize> Sites<'_, K> {
 
     /// A better length for the edge between two partial likelihoods, in at most so many steps.
     pub fn fitted(&self, ends: [&Partial<K>; 2], length: f64, steps: usize) -> f64 {
-        self.climbed(&curve(self, ends[0], ends[1]), length, steps)
+        self.optimised(&curve(self, ends[0], ends[1]), length, steps)
     }
 
     /// The same, and its log-likelihood but for the scales of the two.
-    pub fn fitted_with_height(
+    pub fn fitted_with_likelihood(
         &self,
         ends: [&Partial<K>; 2],
         length: f64,
         steps: usize,
     ) -> [f64; 2] {
         let curve = curve(self, ends[0], ends[1]);
-        let length = self.climbed(&curve, length, steps);
-        [length, height(self, &curve, length)]
+        let length = self.optimised(&curve, length, steps);
+        [length, log_likelihood(self, &curve, length)]
     }
 
-    fn climbed(&self, curve: &Curve<K>, mut length: f64, steps: usize) -> f64 {
+    fn optimised(&self, curve: &Curve<K>, mut length: f64, steps: usize) -> f64 {
         for _ in 0..steps {
             let ([slope, bend], before) = (slopes(self, curve, length), length);
             let furthest = 3.0 * before + self.short();

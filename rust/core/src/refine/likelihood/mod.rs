@@ -2,8 +2,8 @@
 
 mod kernels;
 mod lengths;
-mod messages;
 mod nni;
+mod partials;
 mod rates;
 mod sites;
 mod spr;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use self::messages::{Messages, Shared};
+use self::partials::{PartialCache, Shared};
 use self::sites::Sites;
 use super::nni_search;
 use super::pieces::{Cuts, Piece};
@@ -28,7 +28,7 @@ use crate::tree::layout::Layout;
 use crate::{memory, tuning};
 
 /// Edges that were cut get further visits, with the cuts elsewhere.
-const MOST_MENDS: usize = 4;
+const MOST_REPAIR_PASSES: usize = 4;
 
 /// A refined tree.
 pub struct Refined {
@@ -84,34 +84,32 @@ fn near_pairs(alignment: &Alignment, tree: &Tree) -> Vec<[usize; 2]> {
 
 fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) -> Refined {
     rescale(&mut tree, |length| length.max(sites.short()).min(1.0));
-    let is_small = tree.leaves() <= tuning::MOST_LEAVES_RATED_TWICE;
-    visit(&sites, &mut tree, halt, 0.2, |messages, piece| {
-        (0..if is_small { 2 } else { 1 }).for_each(|_| messages.fit_lengths(piece, halt));
+    let is_small = tree.leaves() <= tuning::MOST_LEAVES_FOR_SECOND_RATE_FIT;
+    visit(&sites, &mut tree, halt, 0.2, |cache, piece| {
+        (0..if is_small { 2 } else { 1 }).for_each(|_| cache.fit_lengths(piece, halt));
     });
-    learn_rates(&mut sites, &mut tree, halt);
-    visit(&sites, &mut tree, halt, 0.4, |messages, piece| {
-        messages.fit_lengths(piece, halt);
-        nni_search(piece, messages, halt);
+    estimate_rates(&mut sites, &mut tree, halt);
+    visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
+        cache.fit_lengths(piece, halt);
+        nni_search(piece, cache, halt);
     });
     if is_small {
         // Rates that were learnt on a wrong tree would defend it.
-        learn_rates(&mut sites, &mut tree, halt);
+        estimate_rates(&mut sites, &mut tree, halt);
     }
-    visit(&sites, &mut tree, halt, 0.4, |messages, piece| {
+    visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
         if is_small {
-            messages.fit_lengths(piece, halt);
+            cache.fit_lengths(piece, halt);
         }
-        messages.spr_round(piece, halt);
+        cache.spr_round(piece, halt);
         for slot in piece.downward() {
             piece.update(slot, |edge| edge.is_active |= is_small || spr::is_in_doubt(*edge));
         }
-        nni_search(piece, messages, halt);
+        nni_search(piece, cache, halt);
     });
-    for _ in 0..MOST_MENDS {
+    for _ in 0..MOST_REPAIR_PASSES {
         if tree.downward().into_iter().any(|slot| tree.is_active(slot)) {
-            visit(&sites, &mut tree, halt, 0.0, |messages, piece| {
-                nni_search(piece, messages, halt)
-            });
+            visit(&sites, &mut tree, halt, 0.0, |cache, piece| nni_search(piece, cache, halt));
         }
     }
     let values = vec![("local", support::local(&tree))];
@@ -126,7 +124,7 @@ fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) ->
 }
 
 /// Gives each site its rate. Their mean stays 1, so the lengths take up any common factor.
-fn learn_rates<const K: usize>(sites: &mut Sites<K>, tree: &mut Unrooted, halt: Halt) {
+fn estimate_rates<const K: usize>(sites: &mut Sites<K>, tree: &mut Unrooted, halt: Halt) {
     let even = sites.clone().with_rates(&vec![1.0; sites.patterns.len()]);
     let Some(mut rates) = rates::posterior(&even, tree, halt) else { return };
     let letters = even.patterns.iter().map(|own| own.count * own.letters as f64);
@@ -150,7 +148,7 @@ fn visit<const K: usize>(
     tree: &mut Unrooted,
     halt: Halt,
     share: f64,
-    work: impl Fn(&mut Messages<K>, &mut Unrooted) + Sync,
+    work: impl Fn(&mut PartialCache<K>, &mut Unrooted) + Sync,
 ) {
     // A piece has up to four times `size` forks, and five partial likelihoods for each.
     let bytes_by_size = 20 * sites.partial_size().max(1);
@@ -162,19 +160,19 @@ fn visit<const K: usize>(
 
     // For each end of a cut edge, the partial likelihood of the side that it belongs to.
     let mut sides = FxHashMap::<Slot, Shared<K>>::default();
-    let messages_of = |piece: &Piece, sides: &FxHashMap<Slot, Shared<K>>| {
+    let cache_of = |piece: &Piece, sides: &FxHashMap<Slot, Shared<K>>| {
         let of_end = |end: &Slot| match sides.get(end) {
             Some(side) => side.clone(),
             None if node_of(*end) < leaves => Arc::new(sites.of_leaf(node_of(*end))),
             // On the way up, nothing asks for what lies above.
             None => Arc::default(),
         };
-        Messages::new(sites, piece.ends.iter().map(of_end).collect())
+        PartialCache::new(sites, piece.ends.iter().map(of_end).collect())
     };
     for level in cuts.levels[1..].iter().rev() {
         let upward = level.par_iter().filter(|_| !halt.is_due()).map(|&entry| {
             let piece = cuts.piece(tree, entry);
-            (entry, messages_of(&piece, &sides).beyond(&piece.tree, 0))
+            (entry, cache_of(&piece, &sides).beyond(&piece.tree, 0))
         });
         let found: Vec<_> = upward.collect();
         sides.extend(found);
@@ -182,11 +180,11 @@ fn visit<const K: usize>(
     for level in &cuts.levels {
         let downward = level.par_iter().filter(|_| !halt.is_due()).map(|&entry| {
             let mut piece = cuts.piece(tree, entry);
-            let mut messages = messages_of(&piece, &sides);
-            work(&mut messages, &mut piece.tree);
+            let mut cache = cache_of(&piece, &sides);
+            work(&mut cache, &mut piece.tree);
             halt.advance(share * (piece.ends.len() - 2) as f64 / (leaves - 2) as f64);
             let cut = piece.ends.iter().enumerate().skip(1).filter(|own| node_of(*own.1) >= leaves);
-            let above = cut.map(|(leaf, &entry)| (entry, messages.beyond(&piece.tree, 3 * leaf)));
+            let above = cut.map(|(leaf, &entry)| (entry, cache.beyond(&piece.tree, 3 * leaf)));
             (above.collect::<Vec<_>>(), piece)
         });
         for (above, piece) in downward.collect::<Vec<_>>() {

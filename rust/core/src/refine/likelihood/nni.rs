@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::kernels::{carried, product};
-use super::messages::{Messages, Shared};
+use super::kernels::{product, propagated};
+use super::partials::{PartialCache, Shared};
 use crate::control::Halt;
 use crate::refine::unrooted::{Slot, Unrooted};
 use crate::refine::{EdgeScorer, RESOLUTIONS, Resolved};
@@ -11,7 +11,7 @@ use crate::refine::{EdgeScorer, RESOLUTIONS, Resolved};
 /// Pairings within this log-likelihood of the best get all five of their lengths fitted.
 const CLOSE: f64 = 5.0;
 
-impl<const K: usize> EdgeScorer for Messages<'_, K> {
+impl<const K: usize> EdgeScorer for PartialCache<'_, K> {
     fn score(&mut self, tree: &Unrooted, edge: Slot) -> [Resolved; 3] {
         let around = tree.around(edge).expect("the edge is an internal one");
         let arriving = around.map(|slot| self.arriving(tree, slot));
@@ -44,7 +44,7 @@ impl<const K: usize> EdgeScorer for Messages<'_, K> {
     }
 }
 
-impl<const K: usize> Messages<'_, K> {
+impl<const K: usize> PartialCache<'_, K> {
     fn with_middle(
         &self,
         start: Resolved,
@@ -53,7 +53,7 @@ impl<const K: usize> Messages<'_, K> {
     ) -> Resolved {
         let [a, b, c, d] = resolution.map(|subtree| &*arriving[subtree]);
         let ends = [&product(a, b), &product(c, d)];
-        let [middle, score] = self.sites.fitted_with_height(ends, start.middle, 4);
+        let [middle, score] = self.sites.fitted_with_likelihood(ends, start.middle, 4);
         Resolved { score, middle, ..start }
     }
 
@@ -66,11 +66,11 @@ impl<const K: usize> Messages<'_, K> {
     ) -> Resolved {
         let (sites, [a, b, c, d]) = (self.sites, resolution);
         for ([a, b], [c, d]) in [([a, b], [c, d]), ([c, d], [a, b])] {
-            let across = carried(sites, &product(&arriving[c], &arriving[d]), resolved.middle);
+            let across = propagated(sites, &product(&arriving[c], &arriving[d]), resolved.middle);
             for [own, other] in [[a, b], [b, a]] {
                 let ends = [&*subtrees[own], &product(&across, &arriving[other])];
                 resolved.outer[own] = sites.fitted(ends, resolved.outer[own], 2);
-                arriving[own] = Arc::new(carried(sites, &subtrees[own], resolved.outer[own]));
+                arriving[own] = Arc::new(propagated(sites, &subtrees[own], resolved.outer[own]));
             }
         }
         self.with_middle(resolved, resolution, &arriving)

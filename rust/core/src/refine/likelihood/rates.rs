@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::kernels::{carried, product, scaled_product};
+use super::kernels::{product, propagated, scaled_product};
 use super::sites::{Partial, Sites};
 use crate::block::LANES;
 use crate::control::Halt;
@@ -29,7 +29,7 @@ pub fn of_patterns<const K: usize>(
         Some(_) => waiting.pop().expect("a node comes after those beyond it"),
         None => {
             let leaf = sites.of_leaf(node_of(tree.opposite(slot)));
-            carried(sites, &leaf, rate * tree.edge(slot).length)
+            propagated(sites, &leaf, rate * tree.edge(slot).length)
         }
     };
     for slot in tree.downward().into_iter().rev() {
@@ -37,7 +37,7 @@ pub fn of_patterns<const K: usize>(
         (!halt.is_due()).then_some(())?;
         let [one, other] = [right, left].map(|slot| arriving(slot, &mut waiting));
         let joined = scaled_product(&one, &other, &mut logs);
-        waiting.push(carried(sites, &joined, rate * tree.edge(slot).length));
+        waiting.push(propagated(sites, &joined, rate * tree.edge(slot).length));
     }
     let whole = product(&waiting.pop()?, &sites.of_leaf(0));
     let of_pattern = |place: usize| {

@@ -7,7 +7,7 @@ use crate::alignment::model::Model;
 use crate::block::{Block, LANES};
 
 /// The number of different rates.
-pub const CLASSES: usize = 2 * LANES;
+pub const CATEGORIES: usize = 2 * LANES;
 
 /// For each block of sites and each state: the likelihood of a subtree's letters given that
 /// state, times any factor for each site.
@@ -31,8 +31,8 @@ pub struct Sites<'a, const K: usize> {
     /// The counts of the patterns. Those that fill up the last block have none.
     pub weights: Vec<Block>,
     /// For each block, the place of its rate.
-    pub classes: Vec<u8>,
-    pub rates: [Block; CLASSES / LANES],
+    pub categories: Vec<u8>,
+    pub rates: [Block; CATEGORIES / LANES],
     pub frequencies: [f32; K],
     pub values: [f32; K],
     pub left: [[f32; K]; K],
@@ -52,8 +52,8 @@ impl<'a, const K: usize> Sites<'a, K> {
             one_change: 1.0 / patterns.iter().map(|pattern| pattern.count).sum::<f64>().max(1.0),
             patterns,
             weights: Vec::new(),
-            classes: Vec::new(),
-            rates: [Block([1.0; LANES]); CLASSES / LANES],
+            categories: Vec::new(),
+            rates: [Block([1.0; LANES]); CATEGORIES / LANES],
             frequencies: narrow(model.frequencies),
             values: narrow(model.values),
             left: model.left.map(narrow),
@@ -64,19 +64,19 @@ impl<'a, const K: usize> Sites<'a, K> {
 
     /// Sorts the patterns by these rates of theirs, and gives each block the nearest of a few.
     pub fn with_rates(mut self, rates: &[f64]) -> Self {
-        let mut scored: Vec<_> = rates.iter().map(|rate| rate.ln()).zip(self.patterns).collect();
-        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut by_rate: Vec<_> = rates.iter().map(|rate| rate.ln()).zip(self.patterns).collect();
+        by_rate.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mean = |block: &[(f64, Pattern)]| {
             let total: f64 = block.iter().map(|(_, pattern)| pattern.count).sum();
             block.iter().map(|(log, pattern)| log * pattern.count / total).sum::<f64>()
         };
-        let logs: Vec<_> = scored.chunks(LANES).map(mean).collect();
+        let logs: Vec<_> = by_rate.chunks(LANES).map(mean).collect();
         let [least, most] = [logs.first(), logs.last()].map(|log| log.copied().unwrap_or(0.0));
-        let step = (most - least).max(1e-9) / (CLASSES - 1) as f64;
-        self.classes = logs.iter().map(|log| ((log - least) / step).round() as u8).collect();
-        let rate = |class: usize| (least + step * class as f64).exp() as f32;
-        self.rates = bytemuck::cast::<[f32; CLASSES], _>(std::array::from_fn(rate));
-        self.patterns = scored.into_iter().map(|(_, pattern)| pattern).collect();
+        let step = (most - least).max(1e-9) / (CATEGORIES - 1) as f64;
+        self.categories = logs.iter().map(|log| ((log - least) / step).round() as u8).collect();
+        let rate = |category: usize| (least + step * category as f64).exp() as f32;
+        self.rates = bytemuck::cast::<[f32; CATEGORIES], _>(std::array::from_fn(rate));
+        self.patterns = by_rate.into_iter().map(|(_, pattern)| pattern).collect();
         let counts = |block: &[Pattern]| {
             Block(std::array::from_fn(|site| block.get(site).map_or(0.0, |own| own.count as f32)))
         };

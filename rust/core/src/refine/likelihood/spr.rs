@@ -1,8 +1,8 @@
 //! Moving subtrees further than one turn of an edge would.
 
-use super::kernels::{carried, gain, product, scaled_product};
+use super::kernels::{gain, product, propagated, scaled_product};
 use super::lengths::LONGEST;
-use super::messages::Messages;
+use super::partials::PartialCache;
 use super::sites::Partial;
 use crate::control::Halt;
 use crate::refine::unrooted::{Edge, Slot, Unrooted, beside, node_of};
@@ -20,7 +20,7 @@ struct Place {
     lengths: [f64; 3],
 }
 
-impl<const K: usize> Messages<'_, K> {
+impl<const K: usize> PartialCache<'_, K> {
     /// Moves each subtree to the best place nearby, if it lies next to an edge that is in doubt.
     pub fn spr_round(&mut self, tree: &mut Unrooted, halt: Halt) {
         let order = tree.downward().into_iter().filter(|&slot| tree.beyond(slot).is_some());
@@ -39,7 +39,7 @@ impl<const K: usize> Messages<'_, K> {
         for [ahead, behind] in [[one, other], [other, one]] {
             if tree.beyond(ahead).is_some() && is_in_doubt(tree.edge(ahead)) {
                 let arrived =
-                    carried(sites, &self.beyond(tree, behind), joined_length(tree, mover));
+                    propagated(sites, &self.beyond(tree, behind), joined_length(tree, mover));
                 pending.push((ahead, arrived, 1));
             }
         }
@@ -54,7 +54,7 @@ impl<const K: usize> Messages<'_, K> {
                 let near = scaled_product(&behind, &self.arriving(tree, aside), &mut []);
                 let (far, length) = (self.beyond(tree, slot), tree.edge(slot).length);
                 let half = (length / 2.0).max(sites.shortest());
-                let halfway = [carried(sites, &near, half), carried(sites, &far, half)];
+                let halfway = [propagated(sites, &near, half), propagated(sites, &far, half)];
                 let rough = gain(sites, [&halfway[0], &halfway[1]], &attached);
                 // One step is a turn of an edge, which has been tried.
                 if steps > 1 && rough > (to_beat + bar) / 2.0 {
@@ -65,7 +65,7 @@ impl<const K: usize> Messages<'_, K> {
                     }
                 }
                 if rough >= bar && steps < MOST_STEPS && tree.beyond(slot).is_some() {
-                    pending.push((slot, carried(sites, &near, length), steps + 1));
+                    pending.push((slot, propagated(sites, &near, length), steps + 1));
                 }
             }
         }
@@ -84,7 +84,7 @@ impl<const K: usize> Messages<'_, K> {
         for own in 0..3 {
             let others = product(&arriving[(own + 1) % 3], &arriving[(own + 2) % 3]);
             lengths[own] = self.sites.fitted([ends[own], &others], lengths[own], 2);
-            arriving[own] = carried(self.sites, ends[own], lengths[own]);
+            arriving[own] = propagated(self.sites, ends[own], lengths[own]);
         }
         Place { slot, gain: gain(self.sites, [&arriving[1], &arriving[2]], &arriving[0]), lengths }
     }

@@ -7,7 +7,7 @@ pub(super) struct Leaf {
     /// Of its taxon, whose individuals in this gene count alike.
     pub share: f32,
     /// exp(−length) of its edge.
-    pub fade: f32,
+    pub decay: f32,
 }
 
 pub(super) struct InternalNode {
@@ -15,7 +15,7 @@ pub(super) struct InternalNode {
     pub children: [u16; 2],
     /// The chance that the edge above is not there.
     pub doubt: f32,
-    pub fade: f32,
+    pub decay: f32,
 }
 
 pub(super) struct Gene {
@@ -59,17 +59,21 @@ impl Gene {
             (Vec::with_capacity(count), Vec::with_capacity(count));
         let mut numbers = Vec::<u16>::with_capacity(nodes.len());
         for &(below, branch) in nodes {
-            let fade = (-f64::from(branch.length) / unit).exp() as f32;
+            let decay = (-f64::from(branch.length) / unit).exp() as f32;
             match below {
                 Below::Leaf(taxon) => {
                     numbers.push(leaves.len() as u16);
-                    leaves.push(Leaf { taxon, share: 1.0, fade });
+                    leaves.push(Leaf { taxon, share: 1.0, decay });
                     individuals[taxon as usize] += 1.0;
                 }
                 Below::Internal(children) => {
                     numbers.push((count + internal_nodes.len()) as u16);
                     let children = children.map(|child| numbers[child]);
-                    internal_nodes.push(InternalNode { children, doubt: 1.0 - branch.trust, fade });
+                    internal_nodes.push(InternalNode {
+                        children,
+                        doubt: 1.0 - branch.support,
+                        decay,
+                    });
                 }
             }
         }

@@ -69,7 +69,7 @@ impl<S: Simd> Sums<S> {
                     triple += other.triple[own][place]
                         + (other.pair[own] - other.doubted[own]) * self.one[third];
                 }
-                self.triple[own][place] = triple * node.fade;
+                self.triple[own][place] = triple * node.decay;
             }
             let met = self.one[a] * other.one[b] + self.one[b] * other.one[a];
             if !IS_PLAIN {
@@ -80,7 +80,7 @@ impl<S: Simd> Sums<S> {
             self.doubted[own] = (self.doubted[own] + met) * node.doubt;
         }
         for side in 0..4 {
-            self.one[side] = (self.one[side] + other.one[side]) * node.fade;
+            self.one[side] = (self.one[side] + other.one[side]) * node.decay;
         }
     }
 }
@@ -104,7 +104,7 @@ impl WithSimd for Scan<'_> {
             nodes.extend(gene.leaves.iter().map(|leaf| {
                 let (group, share) = self.tally.taxa[leaf.taxon as usize];
                 held[usize::from(group)] += share * leaf.share;
-                (group, share * leaf.share * leaf.fade)
+                (group, share * leaf.share * leaf.decay)
             }));
             let shares = rescaled(simd, &self.tally.groups, &held);
             let mut votes = [Wide::splat(simd, 0.0); 3];
@@ -115,7 +115,7 @@ impl WithSimd for Scan<'_> {
                     nodes[usize::from(internal.children[1])],
                 ];
                 if left.0 == right.0 && left.0 != MIXED {
-                    nodes.push((left.0, (left.1 + right.1) * internal.fade));
+                    nodes.push((left.0, (left.1 + right.1) * internal.decay));
                     continue;
                 }
                 nodes.push((MIXED, 0.0));

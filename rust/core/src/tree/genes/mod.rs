@@ -21,7 +21,7 @@ pub struct Branch {
     /// Never negative.
     pub length: f32,
     /// From 0 to 1.
-    pub trust: f32,
+    pub support: f32,
     /// Otherwise it only stands in a polytomy, to make the tree binary.
     pub is_real: bool,
 }
@@ -31,7 +31,7 @@ impl Branch {
     fn then(self, other: Self) -> Self {
         Self {
             length: self.length + other.length,
-            trust: 1.0 - (1.0 - self.trust) * (1.0 - other.trust),
+            support: 1.0 - (1.0 - self.support) * (1.0 - other.support),
             is_real: self.is_real || other.is_real,
         }
     }
@@ -70,7 +70,7 @@ impl Rows<'_> {
                 (Below::Leaf(taxon), own) => {
                     self.leaves.to_mut().push(taxon);
                     self.depths.to_mut().push(lca.0);
-                    self.values.to_mut().push([own.length, lca.1.length, lca.1.trust]);
+                    self.values.to_mut().push([own.length, lca.1.length, lca.1.support]);
                 }
                 (Below::Internal([left, right]), own) => {
                     let internal =
@@ -83,7 +83,7 @@ impl Rows<'_> {
 }
 
 fn binary(leaves: &[u32], depths: &[u32], values: &[[f32; 3]]) -> GeneTree {
-    let real = |length: f32, trust| Branch { length: length.max(0.0), trust, is_real: true };
+    let real = |length: f32, support| Branch { length: length.max(0.0), support, is_real: true };
     // For each fork that is still open: its depth, the node of its children so far, and its edge.
     let (mut nodes, mut open) = (GeneTree::new(), Vec::<(u32, usize, Branch)>::new());
     for (leaf, &taxon) in leaves.iter().enumerate() {
@@ -93,8 +93,8 @@ fn binary(leaves: &[u32], depths: &[u32], values: &[[f32; 3]]) -> GeneTree {
             let branch = if depth > next { branch } else { Branch::default() };
             nodes.push((Below::Internal([left, nodes.len() - 1]), branch));
         }
-        if let Some(&[_, length, trust]) = values.get(leaf + 1) {
-            open.push((next, nodes.len() - 1, real(length, trust)));
+        if let Some(&[_, length, support]) = values.get(leaf + 1) {
+            open.push((next, nodes.len() - 1, real(length, support)));
         }
     }
     // The two edges at a root are one, whose support may stand on either or on both.
@@ -104,7 +104,7 @@ fn binary(leaves: &[u32], depths: &[u32], values: &[[f32; 3]]) -> GeneTree {
         let is_leaf = matches!(nodes[right].0, Below::Leaf(_));
         let [kept, other] = if is_leaf { [right, left] } else { [left, right] };
         let (one, other) = (nodes[kept].1, std::mem::take(&mut nodes[other].1));
-        nodes[kept].1 = Branch { trust: one.trust.max(other.trust), ..one.then(other) };
+        nodes[kept].1 = Branch { support: one.support.max(other.support), ..one.then(other) };
     }
     nodes
 }

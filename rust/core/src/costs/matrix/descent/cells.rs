@@ -130,7 +130,7 @@ impl<F: Formulas> Cells<F> {
 
     /// Follows a move along this path, children before parents, so that the other lanes can go on.
     /// The savings above the path stay as they were.
-    pub fn mend(&mut self, tally: &Tally, path: &mut [usize]) {
+    pub fn update(&mut self, tally: &Tally, path: &mut [usize]) {
         self.view.follow(&tally.tree, path);
         path.iter().for_each(|&node| self.set_slope(tally, node));
         path.reverse();

@@ -213,7 +213,7 @@ impl<W: Weighting> Descender for Descent<'_, W> {
                 break;
             }
             let so_far = Some(run.sweeper.moves);
-            moves = run.sweep(|_, mark| mark.priced != so_far);
+            moves = run.sweep(|_, mark| mark.evaluated != so_far);
         }
         run.tally.into_costed::<W::Formulas>()
     }

@@ -32,7 +32,7 @@ pub(super) struct Mark {
     /// The last pass in which its leaves changed. For the rest of that one, its row is wrong.
     pub changed: u32,
     /// The moves made when it was last priced over all leaves.
-    pub priced: Option<u32>,
+    pub evaluated: Option<u32>,
 }
 
 pub(super) struct Sweeper<'a, F: Formulas> {
@@ -175,7 +175,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
 
     fn mark(&mut self, clade: usize, lane: usize, prospect: Prospect) {
         let (buckets, mark) = (self.buckets.as_ref(), &mut self.marks[clade]);
-        mark.priced = buckets.is_none().then_some(self.moves);
+        mark.evaluated = buckets.is_none().then_some(self.moves);
         // A wish that was just granted is not followed by another, or two could take turns for ever.
         let wish = || {
             let bucket = buckets?.owner(self.cells.nearest_tip(lane, prospect.rival?))?;
@@ -203,7 +203,7 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         }
         self.path.clear();
         self.path.extend(self.touched.iter().map(|touched| touched.node));
-        self.cells.mend(tally, &mut self.path);
+        self.cells.update(tally, &mut self.path);
         self.moves += 1;
     }
 }

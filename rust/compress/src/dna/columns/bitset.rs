@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::dna::sequence::{funnel, low_bits};
 
-pub(super) struct Marks(Vec<u64>);
+pub(super) struct BitSet(Vec<u64>);
 
-impl Marks {
+impl BitSet {
     pub fn new(places: usize) -> Self {
         Self(vec![0; places / 64 + 2])
     }

@@ -6,12 +6,12 @@ use crate::MIX;
 
 const SLOTS_PER_WORD: usize = 4;
 
-pub(super) struct Sieve {
+pub(super) struct BloomFilter {
     words: Vec<u32>,
     shift: u32,
 }
 
-impl Sieve {
+impl BloomFilter {
     /// `slots` is a power of two.
     pub fn new(slots: usize) -> Self {
         let count = (slots / SLOTS_PER_WORD).max(2);

@@ -2,20 +2,20 @@
 
 use std::sync::Arc;
 
-use super::kernels::{carried, scaled_product};
+use super::kernels::{propagated, scaled_product};
 use super::sites::{Partial, Sites};
 use crate::refine::unrooted::{Slot, Unrooted, node_of};
 
 pub type Shared<const K: usize> = Arc<Partial<K>>;
 
 /// What is known of one tree. Whatever a kept partial likelihood was made from is kept too.
-pub struct Messages<'a, const K: usize> {
+pub struct PartialCache<'a, const K: usize> {
     pub sites: &'a Sites<'a, K>,
     leaves: Vec<Shared<K>>,
     arrived: Vec<Option<Shared<K>>>,
 }
 
-impl<'a, const K: usize> Messages<'a, K> {
+impl<'a, const K: usize> PartialCache<'a, K> {
     /// For a tree with these partial likelihoods at its leaves.
     pub fn new(sites: &'a Sites<'a, K>, leaves: Vec<Shared<K>>) -> Self {
         Self { sites, arrived: vec![None; 6 * leaves.len()], leaves }
@@ -40,7 +40,7 @@ impl<'a, const K: usize> Messages<'a, K> {
             next += 1;
         }
         for slot in lacking.into_iter().rev() {
-            let partial = carried(self.sites, &self.beyond(tree, slot), tree.edge(slot).length);
+            let partial = propagated(self.sites, &self.beyond(tree, slot), tree.edge(slot).length);
             self.arrived[slot] = Some(Arc::new(partial));
         }
         self.arrived[slot].clone().expect("it has just been made")
