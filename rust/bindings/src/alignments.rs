@@ -1,4 +1,4 @@
-//! What is computed from an alignment.
+//! What is computed from a multiple sequence alignment.
 
 use mqtc_core::alignment::{Alignment, check};
 use mqtc_core::control::Phase;
@@ -29,7 +29,7 @@ impl Rows<'_> {
     }
 }
 
-/// How far the columns agree beyond chance, and how much of each sequence is out of place.
+/// How far the columns agree beyond chance, and how much of each sequence is misaligned.
 #[pyfunction]
 pub fn survey_columns(py: Python, rows: Rows, threads: Option<usize>) -> PyResult<(f64, Vec<f64>)> {
     let alignment = rows.alignment()?;
@@ -50,7 +50,7 @@ pub fn between_columns(
         .run(py, |control| Columns::new(&alignment).fill(square, control.until(None)))
 }
 
-/// The shared and the differing sites of the lower triangle's pairs, in turn.
+/// The shared and the differing sites of the lower triangle's pairs, in order.
 #[pyfunction]
 pub fn count_columns<'py>(
     py: Python<'py>,
@@ -63,7 +63,7 @@ pub fn count_columns<'py>(
     Ok(counts.into_pairs().into_flattened().into_pyarray(py))
 }
 
-/// For each edge of a binary tree, whether some site bears it out.
+/// For each edge of a binary tree, whether some site supports it.
 #[pyfunction]
 pub fn supported_edges(
     py: Python,

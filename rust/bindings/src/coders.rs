@@ -52,7 +52,7 @@ impl Object {
     }
 }
 
-/// The objects of one job, which go by their places. Their bytes are not copied.
+/// The objects of one job, named by their indexes. Their bytes are not copied.
 #[pyclass(frozen, module = "mqtc._core")]
 pub struct Corpus(Vec<Object>);
 

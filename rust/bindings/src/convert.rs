@@ -50,7 +50,7 @@ pub fn edges_of<'a>(tree: &'a Tree, parents: &'a [usize]) -> impl Iterator<Item 
     parents.iter().enumerate().map(below)
 }
 
-/// A tree in Python's numbering, with the top fork as its root.
+/// A tree in Python's numbering, rooted at the internal node next to the anchor.
 pub struct Numbered {
     pub parents: Parents,
     /// For each of Python's edges, the core's node below it.

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use crate::convert::metric_named;
 use crate::watch::Watch;
 
-/// Fills `square` with the distances, and spoils the table.
+/// Fills `square` with the distances, and overwrites the table.
 #[pyfunction]
 pub fn between_rows(
     py: Python,

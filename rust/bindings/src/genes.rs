@@ -42,7 +42,7 @@ impl GeneRows<'_> {
     }
 }
 
-/// The quartets that the trees resolve, and for each taxon the lowest one that they tie it to.
+/// The quartets that the trees resolve, and for each taxon the lowest one that they connect it to.
 #[pyfunction]
 pub fn survey_genes(py: Python, genes: GeneRows) -> PyResult<(f64, Vec<usize>)> {
     let forest = genes.forest(py)?;

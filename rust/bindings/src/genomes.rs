@@ -1,4 +1,4 @@
-//! Genomes on the columns of a reference.
+//! Genomes aligned to one reference.
 
 use std::io;
 
@@ -28,7 +28,7 @@ fn counting_error(cause: Failure) -> PyErr {
     }
 }
 
-/// Genomes that were put aside. Equal ones have one place.
+/// Genomes, packed and kept in temporary storage. Equal ones share an index.
 #[pyclass(module = "mqtc._core")]
 #[derive(Default)]
 pub struct SequenceStore(genomes::SequenceStore);
@@ -40,7 +40,7 @@ impl SequenceStore {
         Self::default()
     }
 
-    /// Gives its place.
+    /// Gives its index.
     fn add(&mut self, py: Python, letters: &[u8], is_reads: bool) -> PyResult<usize> {
         py.detach(|| self.0.add(letters, is_reads)).map_err(scratch_error)
     }

@@ -1,4 +1,4 @@
-//! One face for every kind of problem. A kind only says which costs it has.
+//! One interface for every kind of problem. A kind only says which costs it has.
 
 use std::time::Duration;
 
@@ -19,10 +19,10 @@ pub const GRACE: Duration = Duration::from_millis(250);
 trait Adapter: Fit + Sync {
     type Costs: Problem;
 
-    /// `None` if the halt falls due while the costs are being prepared.
+    /// `None` if halted while the costs are being prepared.
     fn with_costs<T>(&self, halt: Halt, work: impl FnOnce(&Self::Costs) -> T) -> Option<T>;
 
-    /// Falls due on Ctrl-C. The tree that a moment's wait would bring has to be fitted too.
+    /// Halts a moment after Ctrl-C, leaving time to fit the tree that the wait may bring.
     fn halt<'a>(&self, control: &'a Control) -> Halt<'a> {
         control.with_grace(GRACE.saturating_sub(self.time()))
     }

@@ -23,7 +23,7 @@ pub enum Source<'py> {
     Alignment(Rows<'py>),
 }
 
-/// What outlasts one call: a callable's answers, which are dear, and the count of all pairs.
+/// What outlasts one call: a callable's answers, which are expensive, and the count of all pairs.
 #[derive(Default)]
 pub struct Ledger {
     known: Mutex<FxHashMap<Pair, f32>>,
@@ -37,7 +37,7 @@ pub struct Calls<'a> {
 }
 
 impl Calls<'_> {
-    /// What the generator that `begin` makes yields first that is not `None`, unless the halt falls due.
+    /// What the generator that `begin` makes yields first that is not `None`, unless halted.
     pub fn answer<T>(
         &self,
         halt: Halt,
@@ -62,7 +62,8 @@ impl Calls<'_> {
 }
 
 impl Source<'_> {
-    /// Runs `work` on the measure. Gives its result, and the exception that cut it short if one did.
+    /// Runs `work` on the measure. Gives its result, and the exception that cut it short if one
+    /// did.
     pub fn run<T: Send>(
         &self,
         py: Python,

@@ -99,9 +99,9 @@ impl Problem {
         Ok(Self { leaves: forest.leaves(), source: Source::Genes { forest, is_posterior } })
     }
 
-    /// Searches, `elapsed` seconds into the time limit. An exception, from Ctrl-C or a callable, ends
-    /// it, and is given back beside the best tree so far.
-    /// `start` is a tree with the leaves that are yet to be placed in it.
+    /// Searches, `elapsed` seconds into the time limit. An exception, from Ctrl-C or a callable,
+    /// ends it, and is given back beside the best tree so far. `start` is a tree with the leaves
+    /// that are yet to be placed in it.
     fn solve(
         &self,
         py: Python,

@@ -11,7 +11,7 @@ use crate::results::Packed;
 
 type Pairs<'a, 'py> = (Vec<&'a str>, Packed, Bound<'py, PyArray1<f64>>);
 
-/// The labels; for each line their two places and its number; and the values.
+/// The labels; for each line the indexes of its two labels and its line number; and the values.
 #[pyfunction]
 pub fn read_pairs<'a, 'py>(
     py: Python<'py>,

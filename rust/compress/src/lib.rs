@@ -1,6 +1,7 @@
 //! How many bits one object takes, alone or given another. Nothing here knows of trees.
 //!
-//! Long work takes a function `stopped`, asks it every few milliseconds, and gives up once it is true.
+//! Long work takes a function `stopped`, asks it every few milliseconds, and gives up once it is
+//! true.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]

@@ -1,5 +1,5 @@
-//! Eight sites, edges or clades side by side, in single precision. Only plain IEEE operations are
-//! used, so that every processor computes the same bits.
+//! SIMD in single precision, with eight lanes for sites, edges or clades. Only plain IEEE
+//! operations are used, so that every processor computes the same bits.
 
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
@@ -31,7 +31,7 @@ impl Registers {
     }
 }
 
-/// A block in registers. Left to itself, the compiler would put states side by side, not sites.
+/// A block in registers. Left to itself, the compiler would vectorise over states, not sites.
 #[derive(Clone, Copy)]
 pub struct Wide<S>(pub S, pub Block);
 
@@ -184,7 +184,7 @@ impl<S: Simd> AddAssign for Wide<S> {
 
 /// Gives `put` each key with its column of the rows.
 ///
-/// A trifle is added to each number, since some processors are slow on the tiniest products.
+/// A tiny constant is added to each number, since some processors are slow on subnormal products.
 #[inline(always)]
 pub fn transpose(rows: [&[f64]; LANES], keys: &[usize], mut put: impl FnMut(usize, Block)) {
     const TINY: f32 = 1e-18;

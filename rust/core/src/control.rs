@@ -11,7 +11,7 @@ pub enum Phase {
     /// Preparing the costs and finding a first tree.
     #[default]
     Start,
-    /// Finding the nearest of each object, where not all pairs are measured.
+    /// Building the k-nearest-neighbour graph, where not all pairs are measured.
     Neighbours,
     /// Summing or sampling m and M.
     Bounds,
@@ -19,7 +19,7 @@ pub enum Phase {
     Search,
     /// Proving the optimum.
     Exact,
-    /// Turning edges by a judge other than the quartets.
+    /// Rearranging the tree by likelihood or by the votes of gene trees.
     Refine,
     /// Fitting branch lengths and support.
     Fit,
@@ -63,12 +63,12 @@ impl Control {
         self.status.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// A signal that falls due on an interrupt, or at the deadline.
+    /// Halts on an interrupt, or at the deadline.
     pub fn until(&self, deadline: Option<Instant>) -> Halt<'_> {
         Halt { control: self, deadline, grace: Duration::ZERO }
     }
 
-    /// A signal that falls due so long after an interrupt, for work that is worth a moment's wait.
+    /// Halts so long after an interrupt, for work that is worth a moment's wait.
     pub fn with_grace(&self, grace: Duration) -> Halt<'_> {
         Halt { control: self, deadline: None, grace }
     }
@@ -83,7 +83,7 @@ impl Control {
     }
 }
 
-/// Tells a piece of work when to give up.
+/// A cancellation token with an optional deadline. Work is *halted* once [`Self::is_due`] is true.
 #[derive(Clone, Copy)]
 pub struct Halt<'a> {
     control: &'a Control,

@@ -1,7 +1,7 @@
 //! The Minimum Quartet Tree Cost method of Cilibrasi and Vitányi.
 //!
-//! [`search::solve`] finds the cheapest [`tree::Tree`] of any [`costs::Problem`]. Parallel work runs
-//! on the caller's rayon pool, and its results do not depend on the number of threads.
+//! [`search::solve`] finds the cheapest [`tree::Tree`] of any [`costs::Problem`]. Parallel work
+//! runs on the caller's rayon pool, and its results do not depend on the number of threads.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]

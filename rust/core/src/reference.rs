@@ -57,8 +57,9 @@ impl Side {
     }
 }
 
-/// The plain descent under the paper's costs: makes the best of all subtree transfers, each
-/// priced fork by fork from the sums of distances between all clades, until none gains.
+/// The plain descent under the paper's costs: makes the best of all SPR (subtree prune and regraft)
+/// moves, each evaluated node by node from the sums of distances between all clades, until none
+/// gains.
 pub fn descend(mut tree: Tree, matrix: Square) -> Tree {
     while let Some(step) = best_spr(&tree, matrix) {
         tree.apply(step);
@@ -157,7 +158,7 @@ pub fn bounds(matrix: Square) -> (f64, f64) {
     (least, most)
 }
 
-/// The least cost of any tree, by the subset recurrence written out plainly.
+/// The least cost of any tree, by dynamic programming over subsets, written out plainly.
 pub fn least_cost(matrix: Square) -> f64 {
     let n = matrix.order();
     let sets = 1usize << (n - 1);
@@ -187,7 +188,7 @@ pub fn least_cost(matrix: Square) -> f64 {
     choose(n - 1, 2) * total - 0.5 * best[sets - 1]
 }
 
-/// Felsenstein's pruning, site by site, for the length of the edge above each node.
+/// Felsenstein's pruning algorithm, site by site, for the length of the edge above each node.
 pub fn log_likelihood<const K: usize>(
     alignment: &Alignment,
     model: &Model<K>,

@@ -17,7 +17,7 @@ pub fn cost_by_forks(tree: &Tree, matrix: Square) -> f64 {
     tree.internal_nodes().map(|node| cost_of_node(tree, &layout, node, matrix)).sum()
 }
 
-/// The same cost, with the nodes shared among threads. `None` if the halt falls due.
+/// The same cost, with the nodes shared among threads. `None` if halted.
 pub fn cost_in_parallel(tree: &Tree, matrix: Square, halt: Halt) -> Option<f64> {
     let layout = Layout::new(tree);
     let cost = |node| (!halt.is_due()).then(|| cost_of_node(tree, &layout, node, matrix));

@@ -6,16 +6,16 @@ use std::ops::Range;
 
 /// Up to here a proof takes no longer than the default search, so it is made instead.
 pub const MOST_LEAVES_ALWAYS_PROVED_FROM_MATRIX: usize = 13;
-/// The same where each fork is priced from listed quartets.
+/// The same where each node is scored from listed quartets.
 pub const MOST_LEAVES_ALWAYS_PROVED_FROM_QUARTETS: usize = 11;
 /// The tables of a larger proof would take gigabytes.
 pub const MOST_LEAVES_PROVED_FROM_MATRIX: usize = 26;
-/// Listed quartets make each step of a proof dearer.
+/// Listed quartets make each step of a proof more expensive.
 pub const MOST_LEAVES_PROVED_FROM_QUARTETS: usize = 20;
 
 // The default search.
 
-/// In a larger tree, moves across a high fork keep drawing others after them.
+/// In a larger tree, SPR moves across a node near the root keep drawing others after them.
 pub const LEAST_LEAVES_DRIFTING: usize = 250;
 /// Up to here a descent from a random tree is instant, and such starts vary the most.
 pub const MOST_LEAVES_STARTED_AT_RANDOM: usize = 350;
@@ -23,7 +23,7 @@ pub const MOST_LEAVES_STARTED_AT_RANDOM: usize = 350;
 pub const MOST_LEAVES_WITHOUT_REGIONS: usize = 350;
 /// The size of regions is drawn from these, so that their borders fall elsewhere each time.
 pub const LEAVES_OF_A_REGION: Range<usize> = 200..450;
-/// A smaller tree is priced as quickly without buckets.
+/// A smaller tree is searched as quickly without buckets.
 pub const LEAST_LEAVES_IN_BUCKETS: usize = 2500;
 /// Above this, a start by neighbour joining takes longer than many descents.
 pub const MOST_LEAVES_JOINED: usize = 3000;
@@ -44,14 +44,14 @@ pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
 
 // Refinement by likelihood.
 
-/// The least forks of a piece of the tree lie in this range. Larger pieces have fewer cuts to
-/// mend, and smaller ones spread better over threads.
+/// The least size of a piece of the tree, in internal nodes, lies in this range. Larger pieces have
+/// fewer cuts to repair, and smaller ones spread better over threads.
 pub const NODES_OF_A_PIECE: Range<usize> = 4..100;
 /// Pieces shrink so that their partial likelihoods take no more than this.
 pub const BYTES_OF_A_PIECE: usize = 256 << 20;
 /// With more leaves, the few wrong edges of a first tree hardly change the rate of a site.
 pub const MOST_LEAVES_FOR_SECOND_RATE_FIT: usize = 1000;
-/// More pairs of sequences would tell the rates of exchange no better.
+/// More pairs of sequences would tell the exchangeabilities no better.
 pub const MOST_PAIRS_FOR_GTR: usize = 1000;
 
 // The search without a matrix.

@@ -1,5 +1,5 @@
-//! Many Newick trees, as their leaves in a row with the depth at which each meets the one before.
-//! The first leaf of a tree has the depth 0. Comments are gone by now.
+//! Many Newick trees, as their leaves in a row with the depth of each one's lowest common ancestor
+//! (LCA) with the one before. The first leaf of a tree has the depth 0. Comments are gone by now.
 
 use std::borrow::Cow;
 
@@ -10,12 +10,12 @@ use rustc_hash::FxHashMap;
 pub struct Trees<'a> {
     /// The labels, as they first appear.
     pub labels: Vec<Cow<'a, str>>,
-    /// The place of each leaf's label.
+    /// The index of each leaf's label.
     pub leaves: Vec<u32>,
-    /// The depth of each leaf's meeting.
+    /// The depth of each leaf's LCA with the one before.
     pub depths: Vec<u32>,
-    /// For each leaf, the length of its edge; and that of the edge above its meeting, with its
-    /// support. A length that is not given is 0, and such a support NaN.
+    /// For each leaf, the length of its edge; and that of the edge above its LCA, with its support.
+    /// A length that is not given is 0, and such a support NaN.
     pub values: Vec<[f32; 3]>,
     /// What became of their support.
     pub tally: Tally,
@@ -27,7 +27,7 @@ pub struct Trees<'a> {
 /// Counts over all trees.
 #[derive(Default)]
 pub struct Tally {
-    /// The inner edges that have a support.
+    /// The internal edges that have a support.
     pub supported: usize,
     /// Those that were contracted.
     pub contracted: usize,
@@ -37,7 +37,7 @@ pub struct Tally {
     pub in_percent: usize,
 }
 
-/// An inner node.
+/// An internal node.
 struct Node {
     parent: Option<usize>,
     children: usize,
@@ -60,7 +60,7 @@ pub fn read<'a>(texts: &[&'a str], least_support: f64) -> Trees<'a> {
 }
 
 impl<'a> Trees<'a> {
-    /// Adds the leaves. Gives the nodes, each after its parent, and those where neighbours meet.
+    /// Adds the leaves. Gives the nodes, each after its parent, and the LCAs of adjacent leaves.
     fn parse(&mut self, mut text: &'a str) -> Option<(Vec<Node>, Vec<usize>)> {
         let (mut nodes, mut lcas, mut open) = (Vec::<Node>::new(), Vec::new(), None);
         loop {
@@ -69,7 +69,7 @@ impl<'a> Trees<'a> {
                 (text, open) = (rest, Some(nodes.len() - 1));
             }
             self.add_leaf(word(&mut text)?)?;
-            // The fork below the edge that is being read, unless that is the leaf's.
+            // The internal node below the edge that is being read, unless that is the leaf's.
             let mut below = None::<usize>;
             loop {
                 if let Some(rest) = text.strip_prefix(':') {

@@ -1,4 +1,4 @@
-//! Which strings of three and of four bytes x may hold: a bit for the hash of each.
+//! A Bloom filter, with one hash function, of the strings of three and of four bytes in x.
 
 use std::hint::select_unpredictable;
 
@@ -18,7 +18,7 @@ impl BloomFilter {
         Self { words: vec![0; count], shift: 32 - count.ilog2() }
     }
 
-    /// Takes note of four bytes of x, and of the first three.
+    /// Inserts four bytes of x, and the first three.
     pub fn add(&mut self, bytes: u32) {
         for only_three in [false, true] {
             let word = self.word(bytes, only_three);

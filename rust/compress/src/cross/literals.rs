@@ -1,8 +1,8 @@
 //! What the bytes of y cost as literals.
 
-/// Code lengths are added in these parts of a bit, which hold each of them exactly.
+/// Code lengths are summed in fixed point, with this many *parts* to a bit, which is exact.
 pub(super) const PARTS: f32 = (1 << 23) as f32;
-/// A stretch has a bit of one word for each of its places.
+/// The positions in a stretch: one for each bit of a machine word.
 pub(super) const STRETCH: usize = u64::BITS as usize;
 /// Its sums go on so far past its end, which settles most copies that cross it.
 const OVERHANG: usize = 7;

@@ -1,4 +1,4 @@
-//! Goes through y from left to right, and takes each copy that pays.
+//! The greedy parse: goes through y from left to right, and takes each copy that saves bits.
 
 use multiversion::multiversion;
 
@@ -25,7 +25,7 @@ pub(super) fn code<F: Fn() -> bool, C: FnMut(Match)>(
         let (first, copied_before) = (parser.place, parser.bytes_copied);
         pace.reach(first)?;
         let padded = if first < tail_start { &text[first..] } else { &tail[first - tail_start..] };
-        // Both ways give the same code. The sieve is wasted on places that a copy covers.
+        // Both ways give the same code. The Bloom filter is wasted on places that a copy covers.
         if is_mostly_copied {
             parser.try_each_place(&padded[..PADDING]);
         } else {

@@ -1,4 +1,5 @@
-//! Growing a copy along its diagonal, without gaps, until its score has dropped well below its peak.
+//! Ungapped X-drop extension: a copy grows along its diagonal until its score is well below its
+//! peak.
 //!
 //! Scores are in half bits saved: 3 for a match, −2 for a transition and −4 for a transversion.
 
@@ -11,7 +12,7 @@ use crate::Match;
 /// The diagonals near a copy are tried this far past its end, every so many bases.
 pub(super) const NEAR: usize = 256;
 pub(super) const PROBE_STEP: usize = 24;
-/// The largest shift that is tried, and the bases that judge it. Both fit in one word.
+/// The largest shift that is tried, and the bases that score it. Both fit in one word.
 const BAND: usize = 16;
 pub(super) const WINDOW: usize = 48;
 const X_DROP: i64 = 40;
@@ -27,7 +28,7 @@ const fn score(length: u32, mismatches: u32, transversions: u32) -> i64 {
     3 * length as i64 - 5 * mismatches as i64 - 2 * transversions as i64
 }
 
-/// For four bases, by their transversions and mismatches: the whole, and its best beginning.
+/// For four bases, by their transversions and mismatches: the score of all, and of the best prefix.
 static STEPS: [[i64; 2]; 256] = {
     let mut steps = [[0; 2]; 256];
     let mut key = 0u32;

@@ -1,7 +1,7 @@
 //! A relative coder for DNA: y as literals, and as copies with mismatches from either strand of x.
 //!
-//! x is indexed once, followed by its reverse complement, and a [`Match`] names a place in that
-//! double. With γ for the Elias gamma code, a copy is written as
+//! x is indexed once, followed by its reverse complement, and a [`Match`] names a position in that
+//! concatenation. With γ for the Elias gamma code, a copy is written as
 //!
 //! ```text
 //! γ(literals before it)   2 bits for each of those

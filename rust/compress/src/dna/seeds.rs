@@ -1,4 +1,4 @@
-//! Where the spaced seeds `110110…` of x lie.
+//! An index of the spaced seeds `110110…` of x.
 //!
 //! A large genome is indexed at a sample of its places. The sample follows from the seeds'
 //! own bases, so y is looked up only where it could be found.
@@ -106,7 +106,7 @@ impl Seeds {
     }
 }
 
-/// Sorts the sampled places into their buckets, by counting.
+/// Sorts the sampled positions into their buckets, by counting sort.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 fn fill<F: Fn() -> bool>(seeds: &mut Seeds, both: &Sequence, stopped: F) -> Result<(), Error> {
     let mut found = Vec::with_capacity((both.len() >> seeds.halvings) * 9 / 8);

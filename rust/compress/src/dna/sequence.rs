@@ -1,4 +1,4 @@
-//! Bases as two planes of bits, so that one exclusive or compares 64 of them.
+//! Bases as two bit planes, so that one exclusive or compares 64 of them.
 //!
 //! A is 00, G 01, C 10 and T 11. So a difference in the high bit is a transversion, and the
 //! complement flips both bits.
@@ -79,7 +79,7 @@ impl Sequence {
         (0..self.length).step_by(64).flat_map(of_word).take(self.length).collect()
     }
 
-    /// Its length and its planes, for a while: this is no format to be kept.
+    /// Its length and its bit planes, for temporary storage: the format is not stable.
     pub fn to_bytes(&self) -> Vec<u8> {
         [bytes_of(&(self.length as u64)), cast_slice(&self.words), cast_slice(&self.unknown)]
             .concat()

@@ -10,7 +10,7 @@ const RELATED: f64 = 0.2;
 /// They are opposed if this share of what is copied comes from the other strand.
 const OPPOSED: f64 = 0.1;
 
-/// The places of sequences that lie in good part on the other strand, each with that of the
+/// The indexes of sequences that lie in good part on the other strand, each with that of the
 /// sequence that it was compared with. Every sequence is compared until a relative is found.
 pub fn opposed(
     sequences: &[&Sequence],

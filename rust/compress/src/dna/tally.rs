@@ -113,10 +113,10 @@ fn is_real_break(x: &Sequence, y: &Sequence, last: Match, next: Match) -> bool {
         && x.is_known(around(last.source + last.length, next.source))
 }
 
-/// The sites of the runs that no better run has most of the source of.
+/// The sites of all runs but those whose source is mostly claimed by better ones.
 ///
-/// A gene that x lacks is often copied from a relative of it there. The differences between the
-/// two are older than x and y, and can outnumber their own many times.
+/// A gene that x lacks is often copied from a paralog there. The differences between the two are
+/// older than x and y, and can outnumber their own many times.
 fn without_repeats(mut runs: Vec<Run>, copies: &[Match], strand: usize) -> Sites {
     let blocks = |copy: &Match| {
         let is_reversed = 2 * copy.source + copy.length > 2 * strand;

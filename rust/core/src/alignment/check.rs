@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 
 use super::{Alignment, Alphabet};
 
-/// So many sequences, spread over the file, are what all are held against.
+/// All sequences are compared with a sample of so many, spread over the file.
 const SAMPLED_ROWS: usize = 200;
-/// About this many words of a sequence are looked at.
+/// About this many k-mers of a sequence are looked at.
 const KMERS: usize = 400;
-/// Fewer words out of place than this may be chance, or a short repeat.
+/// Fewer misplaced k-mers than this may be chance, or a short repeat.
 const LEAST_MISPLACED: usize = 8;
 
 /// By how many standard errors the letters of a column agree more often than any two letters do.
@@ -31,7 +31,7 @@ pub fn agreement(alignment: &Alignment) -> f64 {
     (equal - chance * all) / (all * chance * (1.0 - chance)).sqrt()
 }
 
-/// For each sequence: of its words that an earlier one has too, on either strand, the share that
+/// For each sequence: of its k-mers that an earlier one has too, on either strand, the share that
 /// stands in other columns there.
 pub fn misplaced(alignment: &Alignment) -> Vec<f64> {
     let mut seen = Seen::default();
@@ -64,7 +64,7 @@ impl Seen {
     }
 }
 
-/// A sample of a row's words, each with its last column. The sample depends on the words alone.
+/// A sample of a row's k-mers, each with its last column. The sample depends on the k-mers alone.
 fn kmers(alignment: &Alignment, row: usize) -> Vec<(u64, usize)> {
     let is_dna = alignment.alphabet() == Alphabet::Dna;
     let (bits, length) = if is_dna { (2, 16) } else { (6, 8) };
@@ -81,7 +81,7 @@ fn kmers(alignment: &Alignment, row: usize) -> Vec<(u64, usize)> {
             found.push((kmer, site));
         }
     }
-    // A word that recurs in its own sequence belongs to a repeat, which may well have shifted.
+    // A k-mer that recurs in its own sequence belongs to a repeat, which may well have shifted.
     found.sort_unstable();
     let runs = found.chunk_by(|a, b| a.0 == b.0);
     runs.filter_map(|run| (run.len() == 1).then_some(run[0])).collect()

@@ -1,6 +1,6 @@
 //! The model of Le and Gascuel (2008), for the amino acids in the order ARNDCQEGHILKMFPSTWYV.
 
-/// The rates of exchange, as the rows of a lower triangle.
+/// The exchangeabilities, as the rows of a lower triangle.
 #[rustfmt::skip]
 pub const EXCHANGEABILITIES: [f64; 190] = [
     0.425093, 0.276818, 0.751878, 0.395144, 0.123954, 5.076149, 2.489084, 0.534551, 0.528768,

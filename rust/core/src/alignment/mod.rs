@@ -1,4 +1,4 @@
-//! Sequences in columns, and the models by which their letters change.
+//! Multiple sequence alignments, and their substitution models.
 
 pub mod check;
 mod lg;
@@ -28,7 +28,7 @@ impl Alphabet {
         }
     }
 
-    /// Further letters, each followed by those that it may be.
+    /// Ambiguity codes, each followed by those that it may be.
     fn codes(self) -> &'static str {
         match self {
             Self::Dna => "UT RAG YCT SCG WAT KGT MAC BCGT DAGT HACT VACG",
@@ -95,7 +95,7 @@ impl<'a> Alignment<'a> {
         self.sets[usize::from(letter)]
     }
 
-    /// The state of a letter that leaves no doubt.
+    /// The state of an unambiguous letter.
     #[inline]
     pub fn state(&self, letter: u8) -> Option<usize> {
         self.states[usize::from(letter)].map(usize::from)

@@ -1,25 +1,25 @@
-//! Reversible models of substitution.
+//! Time-reversible substitution models.
 
 use super::{Alignment, lg};
 
 type Matrix<const K: usize> = [[f64; K]; K];
 
-/// A model on `K` states, scaled to one substitution in a unit of time. The chances of change
-/// are P(t) = right · exp(values · t) · left.
+/// A model on `K` states, scaled to one substitution in a unit of time. The transition
+/// probabilities are P(t) = right · exp(values · t) · left.
 #[derive(Clone)]
 pub struct Model<const K: usize> {
-    /// How often each state occurs in the long run.
+    /// The stationary frequencies.
     pub frequencies: [f64; K],
-    /// The eigenvalues, falling from the first, which is 0.
+    /// The eigenvalues, in descending order from the first, which is 0.
     pub values: [f64; K],
-    /// A row for each eigenvalue.
+    /// The left eigenvectors, as rows.
     pub left: Matrix<K>,
-    /// A column for each.
+    /// The right eigenvectors, as columns.
     pub right: Matrix<K>,
 }
 
 impl<const K: usize> Model<K> {
-    /// From the rates of exchange between each state and the lower ones, and any multiple of the
+    /// From the exchangeabilities between each state and the lower ones, and any multiple of the
     /// frequencies.
     pub fn new(exchange: impl Fn(usize, usize) -> f64, counts: [f64; K]) -> Self {
         let frequencies = counts.map(|count| count / counts.iter().sum::<f64>());
@@ -38,7 +38,7 @@ impl<const K: usize> Model<K> {
         }
     }
 
-    /// The chance that each state has become each after this time.
+    /// The transition probabilities P(t).
     pub fn transitions(&self, time: f64) -> Matrix<K> {
         let decays = self.values.map(|value| (value * time).exp());
         matrix(|a, b| (0..K).map(|k| self.right[a][k] * decays[k] * self.left[k][b]).sum())
@@ -46,18 +46,19 @@ impl<const K: usize> Model<K> {
 }
 
 impl Model<20> {
-    /// That of Le and Gascuel.
+    /// The LG model.
     pub fn lg() -> Self {
         Self::new(|a, b| lg::EXCHANGEABILITIES[a * (a - 1) / 2 + b], lg::FREQUENCIES)
     }
 }
 
 impl Model<4> {
-    /// The general reversible model, as the logarithm of the counts of bases in near pairs.
+    /// The general time-reversible model (GTR), from the matrix logarithm of the counts of base
+    /// pairs between similar sequences.
     pub fn gtr(alignment: &Alignment, pairs: impl Iterator<Item = [usize; 2]>) -> Self {
         /// Below this an eigenvalue is noise, and its logarithm would make a rate of it.
         const LEAST_VALUE: f64 = 0.02;
-        /// No exchange is rarer than this share of the commonest.
+        /// No exchangeability is below this share of the greatest.
         const RAREST: f64 = 0.01;
 
         let mut seen = [[1.0; 4]; 4];
@@ -86,7 +87,8 @@ fn matrix<const K: usize>(entry: impl Fn(usize, usize) -> f64) -> Matrix<K> {
     std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column)))
 }
 
-/// The falling eigenvalues of a symmetric matrix, and a column for each, by Jacobi's rotations.
+/// The eigenvalues of a symmetric matrix in descending order, and its eigenvectors as columns, by
+/// Jacobi rotations.
 fn eigen<const K: usize>(mut entries: Matrix<K>) -> ([f64; K], Matrix<K>) {
     const SWEEPS: usize = 12;
     let mut vectors: Matrix<K> = matrix(|a, b| f64::from(a == b));

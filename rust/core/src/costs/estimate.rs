@@ -1,7 +1,7 @@
-//! m and M from a sample of quartets, for problems too large for the full sum.
+//! m and M by Monte Carlo sampling of quartets, for problems too large for the full sum.
 //!
-//! The sample compares what a tree pays above each quartet's cheapest topology with the gap
-//! between its dearest and cheapest. The ratio of their sums is 1 − S(T), never negative.
+//! The sample compares what a tree pays above each quartet's cheapest topology with the gap between
+//! its most expensive and cheapest. The ratio of their sums is 1 − S(T), never negative.
 
 use std::time::{Duration, Instant};
 
@@ -22,7 +22,7 @@ const LEAST_TIME: Duration = Duration::from_millis(15);
 /// In standard errors.
 const MOST_DEVIATIONS: f64 = 4.0;
 
-/// Costs on every quartet, and a way to draw the quartets that matter.
+/// Costs on every quartet, with importance sampling: a quartet's *odds* are its sampling weight.
 pub trait Sampler: Sync {
     /// The number of leaves.
     fn leaves(&self) -> usize;
@@ -43,7 +43,7 @@ pub trait Sampler: Sync {
     }
 }
 
-/// Four different leaves, all alike in their odds.
+/// Four different leaves, drawn uniformly.
 #[inline]
 pub(crate) fn any_quartet(leaves: usize, random: &mut Random) -> [usize; 4] {
     loop {
@@ -68,8 +68,8 @@ pub(crate) fn are_distinct([a, b, c, d]: [usize; 4]) -> bool {
 pub(crate) struct Moments([[f64; 5]; 5]);
 
 impl Moments {
-    /// The last two rise and fall with the excess and the gap. Where their true means are known,
-    /// they show how the sample errs, and a tenth of it may do.
+    /// The last two values are control variates: they are correlated with the excess and the gap.
+    /// Where their true means are known, a tenth of the sample may do.
     const CONTROLS: [usize; 2] = [3, 4];
 
     #[inline]
@@ -95,7 +95,7 @@ impl Moments {
             std::array::from_fn(|with| self.0[from][with] - factor * self.0[taken][with]);
     }
 
-    /// Takes out of the excess and the gap whatever the guides explain (control variates).
+    /// Takes out of the excess and the gap whatever the control variates explain.
     fn with_controls(mut self, means: [f64; 2]) -> Self {
         for (variate, mean) in Self::CONTROLS.into_iter().zip(means) {
             self.subtract(variate, mean, 0);
@@ -105,7 +105,7 @@ impl Moments {
             let with = |other: usize| {
                 sums[variate][other] - sums[0][variate] * sums[0][other] / sums[0][0]
             };
-            // A guide that is further off than chance allows has rare, huge values, and misleads.
+            // A variate that is further off than chance allows has rare, huge values, and misleads.
             if sums[0][variate].powi(2) < MOST_DEVIATIONS.powi(2) * with(variate) {
                 let others = (1..sums.len()).filter(|&other| other != variate);
                 others.for_each(|other| self.subtract(other, with(other) / with(variate), variate));
@@ -133,9 +133,9 @@ impl Moments {
     }
 }
 
-/// Samples until S(T) of `tree` has at most this standard error, or the halt falls due. The
-/// sample is the same in every call, so a tree always gets the same estimate. `controls` are the
-/// means of the last two values of `Moments` over all quartets, if they are known.
+/// Samples until S(T) of `tree` has at most this standard error, or until halted. The sample is the
+/// same in every call, so a tree always gets the same estimate. `controls` are the means of the
+/// last two values of `Moments` over all quartets, if they are known.
 pub fn sampled(
     sampler: &impl Sampler,
     tree: &Costed,

@@ -1,4 +1,4 @@
-//! Eight numbers, worked on in as many vector registers as the processor needs for them.
+//! SIMD in double precision: eight lanes, in as many registers as the processor needs for them.
 //!
 //! Only plain IEEE operations are used, never a fused multiply-add, so that every processor
 //! computes the same bits and one seed gives one tree.

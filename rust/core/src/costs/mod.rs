@@ -29,23 +29,24 @@ pub trait Costs: Sync + Sized {
     /// The tree with its cost.
     fn evaluate(&self, tree: Tree) -> Costed;
 
-    /// The tree, ready to be priced move by move.
+    /// The tree, ready to be scored incrementally.
     fn priced(&self, tree: Tree) -> impl Priced;
 
     /// Buffers for any number of descents.
     fn descender(&self) -> impl Descender;
 
-    /// About how many simple steps it takes to price every move of one tree.
+    /// About how many simple steps it takes to evaluate every SPR move of one tree.
     fn sweep_work(&self) -> f64;
 
     /// A tree for a fresh start of the default search. Costs that can guess better than chance
-    /// should still vary their guesses, since fusion lives on variety.
+    /// should still vary their guesses, since fusion needs variety.
     fn fresh_tree(&self, random: &mut Random) -> Tree {
         Tree::random(self.leaves(), random)
     }
 
-    /// The costs of the ways to join some groups of leaves, which become the leaves from 1 on.
-    /// Leaf 0 stands for all the rest. Each fork has the share that it would have in a whole tree.
+    /// The costs of the ways to join some groups of leaves, which become the leaves from 1 on. Leaf
+    /// 0 stands for all the rest. Each internal node has the share that it would have in a whole
+    /// tree.
     fn region(&self, _groups: &[&[usize]]) -> Option<impl Costs> {
         None::<Self>
     }
@@ -58,7 +59,7 @@ pub struct Costed {
     pub tree: Tree,
     /// Its cost.
     pub cost: f64,
-    /// Each node's share of the cost, which depends only on how the node parts the leaves.
+    /// Each node's share of the cost, which depends only on how the node partitions the leaves.
     pub shares: Vec<f64>,
 }
 
@@ -68,7 +69,7 @@ impl Costed {
     }
 }
 
-/// A tree whose cost is kept up to date through moves that can be taken back.
+/// A tree whose cost is kept up to date through SPR moves that can be undone.
 pub trait Priced: Clone + Send {
     /// The tree as it stands.
     fn tree(&self) -> &Tree;
@@ -78,13 +79,13 @@ pub trait Priced: Clone + Send {
     fn apply(&mut self, step: Spr);
     /// Makes the moves so far final.
     fn keep(&mut self);
-    /// Takes back the moves since the last `keep`.
+    /// Undoes the moves since the last `keep`.
     fn undo(&mut self);
 }
 
-/// Improves trees by subtree transfers.
+/// Local search (*descent*) by SPR (subtree prune and regraft).
 pub trait Descender: Send {
-    /// Moves subtrees to their best places until none gains, or the halt falls due.
+    /// Regrafts subtrees at their best positions until none gains, or until halted.
     fn descend(&mut self, tree: Tree, halt: Halt) -> Costed {
         self.descend_knowing(tree, None, halt)
     }
@@ -122,7 +123,7 @@ impl Units {
 pub struct Bounds {
     /// m, the sum of every quartet's cheapest topology.
     pub least: f64,
-    /// M, the sum of the dearest.
+    /// M, the sum of the most expensive.
     pub most: f64,
     /// The standard error of S(T) if these were sampled.
     pub error: Option<f64>,

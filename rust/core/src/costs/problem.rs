@@ -13,7 +13,7 @@ pub trait Problem: Subsets {
     fn units(&self) -> Units;
 
     /// Does early what a search must do before it can answer, while that can still be given up.
-    /// `None` if the halt falls due.
+    /// `None` if halted.
     fn prepare(&self, _halt: Halt) -> Option<()> {
         Some(())
     }
@@ -23,10 +23,10 @@ pub trait Problem: Subsets {
         true
     }
 
-    /// Exact m and M, unless the halt falls due first.
+    /// Exact m and M, unless halted first.
     fn summed_bounds(&self, halt: Halt) -> Option<Bounds>;
 
-    /// m and M as judged by a sample on this tree, to a standard error of S(T) if time allows.
+    /// m and M estimated from a sample on this tree, to a standard error of S(T) if time allows.
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds;
 
     /// A tree from another method, which the search should never end below.

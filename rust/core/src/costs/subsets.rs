@@ -1,14 +1,15 @@
-//! What the exact search needs from costs: the price of a fork, from its parts as sets of bits.
+//! What the exact search needs from costs: the cost of an internal node, from its two clades as bit
+//! sets.
 //!
 //! The anchor is in no set, and bit `i` stands for leaf `i + 1`.
 
 use super::Costs;
 use crate::control::Halt;
 
-/// Sets that differ only in this many lowest bits are priced together, as one *family*.
+/// Sets that differ only in this many lowest bits are evaluated together, as one *family*.
 pub(crate) const LOW_BITS: u32 = 8;
 
-/// Costs whose forks can be priced from sets of bits.
+/// Costs whose share at an internal node follows from bit sets.
 pub trait Subsets: Costs {
     /// The most leaves that the recurrence is offered for.
     const MOST_LEAVES: usize;
@@ -19,7 +20,7 @@ pub trait Subsets: Costs {
     fn splitter(&self) -> impl Splitter;
 }
 
-/// Finds the best way to part a set in two.
+/// Finds the best way to split a set in two.
 pub trait Splitter: Sync {
     /// The cost of the best tree on `set`, and one of the two parts at its root.
     fn best_split(&self, set: usize, best: &[f64]) -> (f64, usize);

@@ -33,7 +33,7 @@ pub struct Measured {
 }
 
 impl<'a> Columns<'a> {
-    /// Lays the sequences out in planes of bits.
+    /// Lays the sequences out in bit planes.
     pub fn new(alignment: &'a Alignment<'a>) -> Self {
         let planes = Planes::new(alignment);
         let sizes = (0..alignment.sequences()).map(|row| planes.compare(row, row)[0]).collect();
@@ -49,7 +49,7 @@ impl<'a> Columns<'a> {
         let noise = || 1.0 / f64::from(shared.max(4)).sqrt();
         let distance = match self.alignment.alphabet() {
             _ if differing == 0 => 0.0,
-            // That of Jukes and Cantor, under exponentially distributed rates.
+            // The Jukes-Cantor distance, under gamma-distributed rates of shape 1.
             Alphabet::Dna => 0.75 * (1.0 / (1.0 - share / 0.75).max(noise()) - 1.0),
             Alphabet::Protein => {
                 let [one, other] = [one, other].map(|row| self.alignment.row(row));
@@ -61,8 +61,8 @@ impl<'a> Columns<'a> {
         Measured { distance, shared, is_thin }
     }
 
-    /// Fills the square of all distances, unless the halt falls due. Gives the pairs of which
-    /// nothing is known, and which are set far apart.
+    /// Fills the square of all distances, unless halted. Gives the pairs of which nothing is known,
+    /// and which are set far apart.
     pub fn fill(&self, square: &mut [f64], halt: Halt) -> Vec<[usize; 2]> {
         let n = self.objects();
         let blocks = square.par_chunks_mut(ROWS_AT_ONCE * n).enumerate();
@@ -81,7 +81,7 @@ impl<'a> Columns<'a> {
         super::fill_unknown(square, n, rough, halt)
     }
 
-    /// The shared and the differing sites of all pairs, unless the halt falls due.
+    /// The shared and the differing sites of all pairs, unless halted.
     pub fn counts(&self, halt: Halt) -> Counts {
         let mut counts = Counts::new(self.objects());
         let rows: Vec<_> = counts.rows_mut().collect();
@@ -92,7 +92,7 @@ impl<'a> Columns<'a> {
         counts
     }
 
-    /// NaN for a thin pair.
+    /// NaN for a pair that shares too few columns.
     #[inline]
     fn if_sound(&self, one: usize, other: usize) -> f64 {
         let Measured { distance, is_thin, .. } = self.between(one, other);

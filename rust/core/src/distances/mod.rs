@@ -65,7 +65,7 @@ pub trait Measure: Sync {
     /// The number of objects.
     fn objects(&self) -> usize;
 
-    /// The distance of each pair, or NaN where that cannot be told. `None` if the halt falls due.
+    /// The distance of each pair, or NaN where that cannot be told. `None` if halted.
     fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>>;
 }
 
@@ -84,9 +84,9 @@ fn in_parallel(
     Some(distances)
 }
 
-/// Replaces each NaN of a square. Each of the pair is stood in for by its nearest whose distance
-/// to the other is known; failing that, `rough` is asked. Gives the pairs that are left after
-/// that, which are set far apart.
+/// Replaces each NaN of a square. For each object of the pair, the proxy is its nearest neighbour
+/// whose distance to the other is known; failing that, `rough` is asked. Gives the pairs that are
+/// left after that, which are set far apart.
 pub(crate) fn fill_unknown(
     square: &mut [f64],
     n: usize,

@@ -1,4 +1,4 @@
-//! The least entries of a row, in about one comparison each.
+//! The k nearest neighbours in one row of a matrix, in about one comparison for each entry.
 
 /// Another object, and how far it is.
 #[derive(Clone, Copy, Default)]
@@ -15,7 +15,8 @@ impl Other {
     }
 }
 
-/// Leaves in `kept` the `wanted` nearest to the row's own object, in no order. It has so many others.
+/// Leaves in `kept` the `wanted` nearest to the row's own object, in no order. It has so many
+/// others.
 pub(crate) fn in_row(row: &[f64], object: usize, wanted: usize, kept: &mut Vec<Other>) {
     let trim =
         |kept: &mut [Other]| kept.select_nth_unstable_by(wanted - 1, Other::nearer).1.distance;

@@ -1,4 +1,4 @@
-//! Sequences as planes of bits, on which a pair is compared at hundreds of sites at once.
+//! Sequences as bit planes, on which a pair is compared at hundreds of sites at once.
 
 use multiversion::multiversion;
 use pulp::Simd;
@@ -58,7 +58,7 @@ impl Planes {
     }
 }
 
-/// The lowest bit of each byte, side by side.
+/// The lowest bit of each byte, packed into one byte.
 fn low_bits(bytes: u64) -> u64 {
     (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
 }
@@ -79,8 +79,8 @@ fn count<const DEPTH: usize>(one: &[u64], other: &[u64]) -> [u32; 2] {
     [counts as u32, (counts >> 32) as u32]
 }
 
-/// The same for DNA, by Harley and Seal's method: counting bits costs more than adding registers
-/// bit by bit, so eight are added and only their carry is counted.
+/// The same for DNA, by the Harley-Seal population count: counting bits costs more than adding
+/// registers bit by bit, so eight are added and only their carry is counted.
 #[pulp::with_simd(count_long = pulp::Arch::new())]
 #[inline(always)]
 fn count_long_with<S: Simd>(simd: S, one: &[u64], other: &[u64]) -> [u32; 2] {

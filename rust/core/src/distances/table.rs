@@ -25,7 +25,7 @@ pub enum Metric {
     BrayCurtis,
 }
 
-/// This many partial sums run side by side in vector registers.
+/// This many partial sums run in SIMD lanes.
 const LANES: usize = 8;
 /// This many rows stay in the cache while all the others pass.
 const ROWS_AT_ONCE: usize = 16;
@@ -102,7 +102,7 @@ impl<'a> Rows<'a> {
         Self { rows: table.chunks_mut(columns).map(prepared).collect(), metric }
     }
 
-    /// Fills the square of all distances, unless the halt falls due.
+    /// Fills the square of all distances, unless halted.
     pub fn fill(&self, square: &mut [f64], halt: Halt) {
         let n = self.rows.len();
         let blocks =

@@ -1,15 +1,16 @@
 //! What the genes' votes on an edge say under the multispecies coalescent, by the formulas of
 //! Sayyari and Mirarab (2016) with ASTRAL's default prior, a Yule rate of ½.
 //!
-//! Across an edge of length t, a gene has the species tree's topology with the chance
-//! θ = 1 − ⅔·exp(−t), and each other one with half the rest. The prior makes θ uniform on (⅓, 1).
+//! Across an edge of length t, a gene has the species tree's topology with probability θ = 1 −
+//! ⅔·exp(−t), and each other one with half the rest. The prior makes θ uniform on (⅓, 1).
 
 use super::Edges;
 
 /// The points at which θ is tried. They resolve the likelihood of a million genes.
 const POINTS: usize = 2048;
 
-/// What an edge is given, by the names that ASTRAL's users know, and its length in coalescent units.
+/// What an edge is given, by the names that ASTRAL's users know, and its length in coalescent
+/// units.
 const NAMES: [&str; 9] =
     ["q1", "q2", "q3", "pp1", "pp2", "pp3", "effective_genes", "coalescent_length", "polytomy_p"];
 
@@ -49,7 +50,8 @@ fn values([own, one, other]: [f64; 3], logs: &[[f64; 2]]) -> [f64; 9] {
     ]
 }
 
-/// The probability of each topology, if the four subtrees around the edge are right.
+/// The local posterior probability of each topology, if the four subtrees around the edge are
+/// right.
 fn posteriors(votes: [f64; 3], genes: f64, logs: &[[f64; 2]]) -> [f64; 3] {
     let at_points =
         |own: f64| logs.iter().map(move |[with, against]| own * with + (genes - own) * against);

@@ -32,7 +32,7 @@ impl Fit for UniformMatrix<'_> {
     }
 }
 
-/// Distances under the near weighting, which changes no quartet's cheapest pairing and so no edge.
+/// Distances under the near weighting, which changes no quartet's cheapest topology and so no edge.
 pub struct NearMatrix<'a>(pub Square<'a>);
 
 impl Fit for NearMatrix<'_> {

@@ -16,10 +16,10 @@ use crate::tree::Tree;
 
 /// What some data says of a tree on its objects.
 pub trait Fit {
-    /// The edges' values. Those that would take long are unknown once the halt falls due.
+    /// The edges' values. Those that would take long are unknown once halted.
     fn edges(&self, tree: &Tree, halt: Halt) -> Edges;
 
-    /// S(T) over the quartets that hold each leaf, unless the halt falls due first.
+    /// S(T) over the quartets that hold each leaf, unless halted first.
     fn leaves(&self, tree: &Tree, halt: Halt) -> Option<Vec<f64>>;
 
     /// About how long two cores need for [`Self::edges`], which no time limit cuts short.

@@ -1,4 +1,4 @@
-//! Which edges of a tree some site of an alignment bears out.
+//! Which edges of a tree some site of an alignment supports, by Fitch parsimony.
 
 use rayon::prelude::*;
 
@@ -6,11 +6,11 @@ use crate::alignment::Alignment;
 use crate::control::Halt;
 use crate::tree::{ANCHOR, Tree};
 
-/// For each state, the sites out of 64 at which it is in a subtree's set by Fitch's rule.
+/// For each state, the sites out of 64 at which it is in a subtree's Fitch set.
 type Sets<const K: usize> = [u64; K];
 
-/// For the edge above each node: whether at some site its pairing of the four subtrees around it
-/// needs fewer changes than another pairing does. Of no use after a halt.
+/// For the edge above each node: whether at some site its resolution of the four subtrees around it
+/// needs fewer changes than one of the other two. Of no use after a halt.
 pub fn supported_edges(tree: &Tree, alignment: &Alignment, halt: Halt) -> Vec<bool> {
     let internal_nodes = tree.internal_nodes_downward();
     let of_sites = match alignment.alphabet().letters().len() {

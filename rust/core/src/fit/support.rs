@@ -13,9 +13,9 @@ use crate::tree::{ANCHOR, Tree};
 use crate::tuning;
 use crate::{Random, extremes};
 
-/// An edge with more quartets than this is judged on a sample of this many.
+/// An edge with more quartets than this is scored on a sample of this many.
 pub const QUARTETS_PER_EDGE: usize = 1000;
-/// A leaf in more quartets than this is judged on a sample of about this many.
+/// A leaf in more quartets than this is scored on a sample of about this many.
 pub const QUARTETS_PER_LEAF: usize = 40_000;
 
 /// Whether the cost at `topology` is the least, or ties with it but for rounding.
@@ -32,15 +32,15 @@ pub(crate) fn vote(costs: [f64; 3], topology: usize) -> f64 {
     f64::from(wins(topology)) / f64::from(wins(0) + wins(1) + wins(2))
 }
 
-/// For the edge above each node: of the quartets with one leaf in each of the four subtrees
-/// around it, the share whose cheapest topology is the tree's. NaN for the edges of leaves,
-/// and for all once the halt falls due.
+/// For the edge above each node: of the quartets with one leaf in each of the four subtrees around
+/// it, the share whose cheapest topology is the tree's. NaN for the edges of leaves, and for all
+/// once halted.
 pub fn of_edges(tree: &Tree, matrix: Square, halt: Halt) -> Vec<f64> {
     let layout = Layout::new(tree);
     let n = tree.leaves();
-    // The outside of a clade is one span too, if the row of leaves is read round and round.
+    // The outside of a clade is one span too, if the row of leaves is read cyclically.
     let circle = layout.leaves.repeat(2);
-    // Every edge uses the same random points, as drawing them costs more than judging a quartet.
+    // Every edge uses the same random points, as drawing them costs more than scoring a quartet.
     let mut random = Random::seed_from_u64(0);
     let sample: Vec<[u32; 4]> = (0..QUARTETS_PER_EDGE).map(|_| random.random()).collect();
     let support = |node: usize| {
@@ -73,7 +73,7 @@ pub fn of_edges(tree: &Tree, matrix: Square, halt: Halt) -> Vec<f64> {
     if halt.is_due() { vec![f64::NAN; tree.nodes()] } else { values }
 }
 
-/// The same over listed quartets alone. NaN also for an edge that none of them bears on.
+/// The same over listed quartets alone. NaN also for an edge that none of them spans.
 pub fn of_edges_listed(tree: &Tree, list: &[Quartet]) -> Vec<f64> {
     let lca_index = LcaIndex::new(tree);
     let mut counts = vec![[0.0; 2]; tree.nodes()];
@@ -109,7 +109,7 @@ impl LeafSums {
     }
 }
 
-/// S(T) over the quartets that hold each leaf, unless the halt falls due first.
+/// S(T) over the quartets that hold each leaf, unless halted first.
 pub fn of_leaves(tree: &Tree, sampler: &impl Sampler, halt: Halt) -> Option<Vec<f64>> {
     const PARTS: usize = 16;
     let (n, lca_index) = (tree.leaves(), LcaIndex::new(tree));

@@ -78,7 +78,7 @@ struct Clusters {
     heights: Vec<f64>,
 }
 
-/// Builds the tree of a matrix with three rows or more, unless the halt falls due first.
+/// Builds the tree of a matrix with three rows or more, unless halted first.
 pub fn join(matrix: Square, method: Joining, halt: Halt) -> Option<Joined> {
     let n = matrix.order();
     crate::memory::reserve(n * n * if method == Joining::Bionj { 8 } else { 4 });
@@ -127,7 +127,8 @@ pub(crate) fn start(matrix: Square, halt: Halt) -> Option<Tree> {
 }
 
 impl Clusters {
-    /// What the method takes off a cluster's distances before it looks for the least.
+    /// The net divergence r, which is taken off a cluster's distances before the least is looked
+    /// for.
     fn divergence(&self, method: Joining) -> Vec<f64> {
         let share =
             if method == Joining::Upgma { 0.0 } else { 1.0 / (self.nodes.len() - 2) as f64 };

@@ -1,7 +1,8 @@
 //! The pair with the least d(u,v) − r(u) − r(v), found without reading most rows.
 //!
-//! Each row keeps a floor under its d(u,v) − r(v). A join changes two columns, and raises no other
-//! r by much, so the floors sink slowly. A row is read only if its floor could hide the best pair.
+//! Each row keeps a lower bound on its d(u,v) − r(v). A join changes two columns, and raises no
+//! other r by much, so the bounds fall slowly. A row is read only if its bound could hide the best
+//! pair.
 
 use multiversion::multiversion;
 use rayon::prelude::*;

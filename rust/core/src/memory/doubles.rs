@@ -1,6 +1,6 @@
 //! Room for a matrix, in huge pages where the system has them.
 //!
-//! Those are quicker to hand out, and rows that are read at random miss fewer translations.
+//! Those are quicker to hand out, and rows that are read at random cause fewer TLB misses.
 
 use std::ops::{Deref, DerefMut};
 

@@ -61,7 +61,8 @@ pub fn granted() -> Option<usize> {
         .min()
 }
 
-/// The least room in the groups that `/proc/self/cgroup` lists and those above them, of either version.
+/// The least room in the groups that `/proc/self/cgroup` lists and those above them, of either
+/// version.
 pub fn in_groups(listing: &str, root: &Path) -> Option<usize> {
     let rooms = listing.lines().filter_map(|line| {
         let (kinds, group) = line.split_once(':')?.1.split_once(':')?;

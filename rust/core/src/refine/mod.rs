@@ -1,7 +1,9 @@
-//! Improving a tree edge by edge, by evidence that the quartet costs do not hold.
+//! Improving a tree by NNI (nearest-neighbour interchange), on evidence that the quartet costs do
+//! not hold.
 //!
-//! The four subtrees around an inner edge can be paired in three ways. [`nni_search`] asks a
-//! [`EdgeScorer`] for the merit of each, and turns the edge to the best.
+//! The four subtrees around an internal edge have three quartet topologies, the edge's
+//! *resolutions*. [`nni_search`] asks an [`EdgeScorer`] for the score of each, and makes the NNI to
+//! the best.
 
 pub mod likelihood;
 mod pieces;
@@ -11,13 +13,13 @@ pub mod votes;
 use self::unrooted::{Edge, Slot, Unrooted};
 use crate::control::Halt;
 
-/// For each pairing, the subtrees around an edge in two pairs. The tree's own comes first.
+/// For each resolution, the subtrees around an edge in two pairs. The tree's own comes first.
 pub const RESOLUTIONS: [[usize; 4]; 3] = [[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 2, 1]];
 
-/// Judges need climb no score of the whole tree, so turns could go round for ever.
+/// An edge scorer need not optimise any score of the whole tree, so NNIs could cycle for ever.
 const MOST_PASSES: usize = 13;
 
-/// What a judge makes of one pairing.
+/// One resolution, with its score and its five branch lengths.
 #[derive(Clone, Copy)]
 pub struct Resolved {
     /// More is better.
@@ -28,19 +30,19 @@ pub struct Resolved {
     pub outer: [f64; 4],
 }
 
-/// Whatever can tell the pairings of an edge apart.
+/// Scores the three resolutions of an edge.
 pub trait EdgeScorer {
-    /// A verdict on each of the [`RESOLUTIONS`] of an inner edge.
+    /// Scores each of the [`RESOLUTIONS`] of an internal edge.
     fn score(&mut self, tree: &Unrooted, edge: Slot) -> [Resolved; 3];
 
-    /// A gain in merit below this is no reason to turn.
+    /// An NNI must gain more than this.
     fn tolerance(&self) -> f64;
 
     /// Called before an edge changes its length or its place.
     fn forget(&mut self, tree: &Unrooted, edge: Slot);
 }
 
-/// Judges the edges that are awake, until none is or the halt falls due. A turn wakes those near.
+/// Scores the active edges until none is left, or until halted. An NNI activates the edges near it.
 pub fn nni_search(tree: &mut Unrooted, scorer: &mut impl EdgeScorer, halt: Halt) {
     for _ in 0..MOST_PASSES {
         let mut has_changed = false;

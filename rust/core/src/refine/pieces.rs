@@ -2,7 +2,8 @@
 
 use super::unrooted::{Slot, Unrooted, beside, node_of};
 
-/// Where a tree is cut. A piece is named by its *entry*: the slot by which it hangs from the rest.
+/// Where a tree is cut. A piece is named by its *entry*: the slot by which it is attached to the
+/// rest.
 pub struct Cuts {
     /// The entries, by the number of pieces above them. Pieces of one level do not touch.
     pub levels: Vec<Vec<Slot>>,
@@ -10,8 +11,8 @@ pub struct Cuts {
 }
 
 impl Cuts {
-    /// Pieces get `size` forks, or up to four times as many where that spares an edge that is
-    /// awake, since an edge that is cut cannot be judged.
+    /// Pieces get `size` internal nodes, or up to four times as many where that spares an edge that
+    /// is active, since an edge that is cut cannot be scored.
     pub fn new(tree: &Unrooted, size: usize) -> Self {
         let order = tree.downward();
         let (mut counts, mut is_entry) = (vec![0; tree.slots()], vec![false; tree.slots()]);

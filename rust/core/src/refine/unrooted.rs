@@ -1,7 +1,7 @@
-//! A tree without a top, whose edges carry what a refinement knows of them.
+//! An unrooted tree, whose edges carry what a refinement knows of them.
 //!
 //! Each node has three *slots*, of which a leaf uses the first, and an edge joins two slots. So a
-//! slot names an edge with a direction, and the subtree that lies *beyond* it.
+//! slot names a directed edge (a half-edge), and the subtree that lies *beyond* it.
 
 use crate::tree::{ANCHOR, NONE, Tree};
 
@@ -13,7 +13,7 @@ pub fn node_of(slot: Slot) -> usize {
     slot / 3
 }
 
-/// The other two slots of a fork.
+/// The other two slots of an internal node.
 pub fn beside(slot: Slot) -> [Slot; 2] {
     [1, 2].map(|step| slot - slot % 3 + (slot + step) % 3)
 }
@@ -21,16 +21,16 @@ pub fn beside(slot: Slot) -> [Slot; 2] {
 /// What is known of an edge.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
-    /// In the judge's units.
+    /// In the edge scorer's units.
     pub length: f64,
-    /// The merit of its pairing and those of the other two, when it was last judged.
+    /// The score of its own resolution and those of the other two, when it was last scored.
     pub scores: Option<[f64; 3]>,
-    /// Whether it is to be judged, since the tree near it is new.
+    /// Whether it is to be scored, since the tree near it is new.
     pub is_active: bool,
 }
 
 impl Edge {
-    /// One that has not been judged.
+    /// One that has not been scored.
     pub fn new(length: f64) -> Self {
         Self { length, scores: None, is_active: true }
     }
@@ -62,7 +62,7 @@ impl Unrooted {
         Self { opposite: vec![NONE; slots], edges: vec![Edge::new(0.0); slots] }
     }
 
-    /// The tree, and the edge above each of its nodes.
+    /// The tree rooted at the anchor, and the edge above each of its nodes.
     pub fn rooted(&self) -> (Tree, Vec<Edge>) {
         let mut above = vec![Edge::new(0.0); self.slots() / 3];
         let ends = self.downward().into_iter().map(|slot| {
@@ -92,7 +92,7 @@ impl Unrooted {
         (node_of(self.opposite[slot]) >= self.leaves()).then(|| beside(self.opposite[slot]))
     }
 
-    /// The slots of the four subtrees around an inner edge, this end's two first.
+    /// The slots of the four subtrees around an internal edge, this end's two first.
     pub fn around(&self, slot: Slot) -> Option<[Slot; 4]> {
         let ([a, b], [c, d]) = (self.beyond(self.opposite[slot])?, self.beyond(slot)?);
         Some([a, b, c, d])
@@ -126,7 +126,7 @@ impl Unrooted {
         order
     }
 
-    /// Whether a slot's edge is an inner one that is to be judged.
+    /// Whether a slot's edge is an internal one that is to be scored.
     pub fn is_active(&self, slot: Slot) -> bool {
         self.edges[slot].is_active && self.around(slot).is_some()
     }
@@ -139,7 +139,7 @@ impl Unrooted {
         near.iter().copied().chain(far).collect()
     }
 
-    /// Wakes those that are near.
+    /// Activates the edges near this one.
     pub(super) fn activate_around(&mut self, slot: Slot) {
         for slot in self.near(slot) {
             self.update(slot, |edge| edge.is_active = true);

@@ -1,4 +1,4 @@
-//! How often the best cost has been reached anew, which is the sign that a problem is solved.
+//! *Arrivals* are independent hits of the best cost. Enough of them show that a problem is solved.
 //!
 //! Among hundreds of leaves, a single descent nearly always goes wrong somewhere. So the optima of
 //! fresh starts gather in a *team*, which arrives once its fusion is as cheap as the best tree.
@@ -38,7 +38,7 @@ mod tests {
     use crate::costs::matrix::Distances;
     use crate::tree::Tree;
 
-    /// A comb with its leaves in this order.
+    /// A caterpillar tree with its leaves in this order.
     fn caterpillar(order: [usize; 8]) -> Tree {
         let pendant = (0..8).map(|place| [order[place], 7 + place.clamp(1, 6)]);
         let spine = (8..13).map(|node| [node, node + 1]);

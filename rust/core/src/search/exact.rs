@@ -1,8 +1,8 @@
-//! The proved optimum, by a recurrence over subsets in O(3ⁿ).
+//! The proved optimum, by dynamic programming over subsets in O(3ⁿ).
 //!
-//! With the anchor set aside, the best tree on a set of leaves is the cheapest way to part it in
-//! two: the best trees on both parts, and the fork that joins them. Sets of one size do not
-//! depend on each other, and are shared among the threads.
+//! With the anchor set aside, the best tree on a set of leaves is the cheapest way to split it in
+//! two: the best trees on both parts, and the internal node that joins them. Sets of one size do
+//! not depend on each other, and are shared among the threads.
 
 use rayon::prelude::*;
 
@@ -10,7 +10,7 @@ use crate::control::Halt;
 use crate::costs::subsets::{LOW_BITS, Splitter, Subsets};
 use crate::tree::Tree;
 
-/// The cheapest tree, or `None` if the halt falls due first.
+/// The cheapest tree, or `None` if halted first.
 pub fn optimum(costs: &impl Subsets, halt: Halt) -> Option<Tree> {
     let members = costs.leaves() - 1;
     let mut splitter = costs.splitter();

@@ -1,4 +1,5 @@
-//! One run of the default search: rounds of descents side by side, each followed by fusion.
+//! One run of the default search: iterated local search with restarts, in rounds of parallel
+//! descents, each followed by tree fusion.
 //!
 //! What a round holds depends only on the rounds before it, never on the number of threads.
 
@@ -22,9 +23,9 @@ enum Origin {
     Fresh,
     /// The best tree, with its regions searched on their own.
     Regions,
-    /// A mutation of the best tree.
+    /// A perturbation of the best tree.
     Best,
-    /// A mutation of a walk's tree. Walks do best where there is little structure to fuse.
+    /// A perturbation of a walk's tree. Walks do best where there is little structure to fuse.
     Walk,
 }
 
@@ -45,7 +46,7 @@ const SHORTEST_ROUND: usize = 4;
 const LONGEST_ROUND: usize = 32;
 /// A problem counts as easy, and solved, once fresh starts reach the best cost this often.
 const ARRIVALS: usize = 8;
-/// Regions cannot mend the deepest splits, so a large problem first gets this many fresh starts.
+/// Regions cannot repair the deepest splits, so a large problem first gets this many fresh starts.
 const FRESH_BEFORE_REGIONS: usize = 6;
 /// With this many optima to spend, it also gets one in every round.
 const AMPLE_OPTIMA: usize = 100;
@@ -129,7 +130,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
     /// Runs one round, and returns the number of local optima that it met.
     pub fn round(&mut self, effort: Effort, halt: Halt) -> u64 {
         let mut origins = self.origins();
-        // Where optima are dear and patience short, a long round would far outlast it.
+        // Where optima are expensive and patience short, a long round would far outlast it.
         origins.truncate((effort.patience as usize / 2).max(2 * SHORTEST_ROUND));
         // The long descents go first, so that the threads finish together.
         origins.sort_by_key(|&origin| origin as u8);
@@ -144,7 +145,7 @@ impl<'a, C: Costs> Explorer<'a, C> {
                 (!halt.is_due()).then_some(())?;
                 let current = walk.as_ref().filter(|_| *origin == Origin::Walk);
                 let current = current.map(|walk| &walk.current.tree);
-                // A walk sets out from a fresh tree, unless those are dear.
+                // A walk sets out from a fresh tree, unless those are expensive.
                 let sets_out =
                     *origin == Origin::Walk && current.is_none() && !regions::suit(*costs);
                 let start = match origin {

@@ -1,7 +1,7 @@
-//! The best tree that can be assembled from the forks of many trees.
+//! Tree fusion: the best tree that can be assembled from the internal nodes of many trees.
 //!
-//! A fork's share of the cost depends only on how it parts the leaves, so wherever two trees
-//! have a clade in common, the inside of one fits the outside of the other. A clade is named by
+//! A node's share of the cost depends only on how it partitions the leaves, so wherever two trees
+//! have a clade in common, the inside of one fits the outside of the other. A clade is hashed to
 //! the sum of random keys of its leaves.
 
 use rand::{RngExt, SeedableRng};
@@ -13,19 +13,20 @@ use crate::tree::Tree;
 
 const MOST_JOINS_PER_LEAF: usize = 100;
 
-/// One way of parting a clade that some tree had. Clades are numbered, the leaves first.
+/// An internal node that some tree had: a clade and its two children. Clades are numbered, the
+/// leaves first.
 struct Join {
     clade: u32,
     parts: [u32; 2],
     share: f64,
 }
 
-/// The distinct forks of the trees added so far.
+/// The distinct internal nodes of the trees added so far.
 pub struct Pool {
     leaf_keys: Vec<u64>,
     clades: FxHashMap<u64, u32>,
     seen: FxHashSet<[u32; 2]>,
-    /// The forks, grouped by the number of leaves in their clade.
+    /// The internal nodes, grouped by the number of leaves in their clade.
     by_size: Vec<Vec<Join>>,
 }
 
@@ -53,7 +54,7 @@ impl Pool {
         self.by_size.iter_mut().for_each(Vec::clear);
     }
 
-    /// Adds the forks of a tree.
+    /// Adds the internal nodes of a tree.
     pub fn add(&mut self, Costed { tree, shares, .. }: &Costed) {
         let leaves = tree.leaves();
         // The key, number and size of each node's clade.
@@ -73,7 +74,7 @@ impl Pool {
         }
     }
 
-    /// The cheapest tree made of the pool's forks, if it costs less than `limit`.
+    /// The cheapest tree made of the pool's internal nodes, if it costs less than `limit`.
     pub fn fuse(&self, limit: f64) -> Option<Tree> {
         let leaves = self.leaf_keys.len();
         let mut best = vec![(0.0, [0; 2]); leaves];

@@ -1,4 +1,4 @@
-//! The paper's Metropolis walk: simple mutations, of which one that loses is kept with the chance
+//! The paper's Metropolis walk: simple mutations, of which one that loses is kept with probability
 //! exp(−loss).
 
 use rand::RngExt;

@@ -41,7 +41,7 @@ pub enum Method {
     HillClimb,
     /// The paper's improved algorithm.
     Metropolis,
-    /// The subset recurrence.
+    /// Dynamic programming over subsets.
     Exact,
 }
 

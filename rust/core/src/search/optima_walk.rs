@@ -1,4 +1,5 @@
-//! The default search's form of the Metropolis walk, which steps from one local optimum to another.
+//! The default search's form of the Metropolis walk, which steps from one local optimum to another:
+//! it perturbs the tree, descends, and applies the Metropolis test.
 
 use rand::RngExt;
 
@@ -7,9 +8,11 @@ use crate::costs::Costed;
 use crate::tree::Tree;
 use crate::tree::mutation::{FatTail, Mutation};
 
-/// A descent takes back one or two simple mutations nearly every time, so add these to each kick.
+/// A descent undoes one or two simple mutations nearly every time, so add these to each
+/// perturbation.
 const EXTRA_MUTATIONS: usize = 2;
-/// A longer kick leaves too little of the tree, so that a walk loses all that it has gained.
+/// A longer perturbation leaves too little of the tree, so that a walk loses all that it has
+/// gained.
 const LEAVES_PER_MUTATION: usize = 12;
 /// A small tree may still get so many, or it would seldom leave its optimum.
 const ALWAYS_ALLOWED: usize = 8;
@@ -18,7 +21,7 @@ const TEMPERATURE: f64 = 0.2;
 /// The weight of the newest loss in the typical one.
 const RECENCY: f64 = 0.1;
 
-/// A k-mutation of the tree, to descend from.
+/// The perturbation: a k-mutation of the tree, to descend from.
 pub(super) fn perturb(mut tree: Tree, lengths: &FatTail, random: &mut Random) -> Tree {
     let most = (tree.leaves() / LEAVES_PER_MUTATION).max(ALWAYS_ALLOWED);
     for _ in 0..(lengths.draw(random) + EXTRA_MUTATIONS).min(most) {

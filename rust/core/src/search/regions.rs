@@ -1,8 +1,8 @@
-//! Searching the parts of a large tree as small problems of their own.
+//! Sectorial search: the parts of a large tree as small problems of their own.
 //!
-//! A *region* is a connected set of forks. Whatever is done within it leaves every other fork its
-//! share, so the gains of all regions add up. One mutation of the whole tree would try one place
-//! for the price of a sweep over all.
+//! A *region* is a connected set of internal nodes. Whatever is done within it leaves every other
+//! node its share, so the gains of all regions add up. One mutation of the whole tree would try one
+//! place at the cost of a sweep over all.
 
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;

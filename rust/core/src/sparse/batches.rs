@@ -6,8 +6,8 @@ use crate::distances::{Measure, Pair};
 /// Enough to keep all threads or workers busy.
 const PAIRS_PER_BATCH: usize = 1 << 18;
 
-/// Gives `work` one batch after another: its items, each with its pairs and their distances.
-/// `None` if the halt falls due first.
+/// Gives `work` one batch after another: its items, each with its pairs and their distances. `None`
+/// if halted first.
 pub fn in_batches<T>(
     measure: &dyn Measure,
     items: impl IntoIterator<Item = T>,

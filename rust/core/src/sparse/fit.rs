@@ -17,9 +17,9 @@ use crate::tree::rooted::Rooted;
 use crate::tree::{ANCHOR, Tree};
 use crate::{Random, extremes};
 
-/// An edge is judged on the quartets of so many delegates of each subtree around it.
+/// An edge is scored on the quartets of so many representatives of each subtree around it.
 const REPRESENTATIVES: usize = 3;
-/// A leaf is judged on its quartets with so many of its nearest.
+/// A leaf is scored on its quartets with so many of its nearest neighbours.
 const NEAREST: usize = 8;
 
 /// S(T) and the cost, as a sample tells them.

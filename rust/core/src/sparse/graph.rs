@@ -1,4 +1,5 @@
-//! The pairs of neighbours, and how steeply their similarity falls with their distance.
+//! The symmetrised k-nearest-neighbour graph, and how steeply similarity falls with distance along
+//! its edges, the *links*.
 
 use super::nearest::{Lists, Neighbour};
 use crate::control::Control;
@@ -77,7 +78,7 @@ impl Graph {
             .map(move |&(distance, v)| (distance - (self.offsets[u] + self.offsets[v as usize]), v))
     }
 
-    /// A distance with the handicaps of its pair, which change no quartet's best pairing.
+    /// A distance with the handicaps of its pair, which change no quartet's best topology.
     #[inline]
     pub fn raised(&self, [u, v]: Pair, distance: f64) -> f64 {
         distance + (self.handicaps[u as usize] + self.handicaps[v as usize])
@@ -96,8 +97,8 @@ impl Graph {
     }
 }
 
-/// What is added to each object's distances where the objects around it lie thin. Dense parts
-/// are then joined first and grow outward, so that groups meet where few objects lie.
+/// An object's *handicap* is added to its distances, and is larger where the density is low. Dense
+/// parts are then joined first and grow outward, so that groups meet where few objects lie.
 fn handicaps(nearest: &Lists) -> Vec<f64> {
     let means = |value: &dyn Fn(&[Neighbour], &Neighbour) -> f64| -> Vec<f64> {
         let sum = |list: &[Neighbour]| list.iter().map(|own| value(list, own)).sum::<f64>();

@@ -1,8 +1,8 @@
 //! The near weighting without a matrix, in memory that grows as the number of objects does.
 //!
-//! Each object has only about nine effective neighbours, so most pairs need never be measured.
-//! The `nearest` few of each make a `graph`, the graph gives a tree to `start` from, and passes
-//! over its `regions` improve that.
+//! Each object has only about nine effective neighbours, so most pairs need never be measured. The
+//! `nearest` few of each make a k-nearest-neighbour `graph`, the graph gives a tree to `start`
+//! from, and passes over its `regions` improve that.
 
 mod batches;
 pub mod fit;
@@ -27,7 +27,7 @@ use crate::{Random, memory, tuning};
 
 /// Of a time limit, finding the neighbours may take this share.
 const SHARE_OF_THE_NEIGHBOURS: f64 = 0.5;
-/// For the graph, its copies while it is weighed and joined, and the delegates.
+/// For the graph, its copies while it is weighed and joined, and the representatives.
 const BYTES_PER_OBJECT: usize = 3000;
 
 /// What is known of at least four objects, once their neighbours have been found.
@@ -38,7 +38,7 @@ pub struct Sparse {
 
 /// What a search without a matrix found.
 pub struct Found {
-    /// The neighbours, by which any tree can be judged.
+    /// The neighbours, by which any tree can be scored.
     pub sparse: Sparse,
     /// The tree.
     pub tree: Tree,
@@ -46,7 +46,7 @@ pub struct Found {
     pub passes: usize,
     /// Whether that is all of them.
     pub is_finished: bool,
-    /// Objects that no measured pair ties to the others.
+    /// Objects that no measured pair connects to the others.
     pub loose: Vec<u32>,
 }
 

@@ -1,8 +1,8 @@
-//! The nearest few of each object, from few pairs and for any measure.
+//! An approximate k-nearest-neighbour graph, from few pairs and for any measure.
 //!
-//! The objects are halved again and again by which of two pivots they are nearer to, and the
-//! pairs within each small part are measured. From there the neighbours of a neighbour are tried
-//! until few are nearer, which is the neighbour descent of Dong, Moses and Li (2011).
+//! As in a random projection tree, the objects are halved recursively by which of two pivots they
+//! are nearer to, and the pairs within each small part are measured. From there the neighbours of a
+//! neighbour are tried until few are nearer, which is NN-descent (Dong et al. 2011).
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -14,7 +14,8 @@ use crate::{Random, tuning};
 
 const PROJECTION_TREES: usize = 2;
 const MOST_ROUNDS: usize = 12;
-/// Of an object's new neighbours, and of its old ones, so many are introduced in a round.
+/// Of an object's new neighbours, and of its old ones, so many are sampled for the local join of a
+/// round.
 const SAMPLE_SIZE: usize = 16;
 /// A round that changes less than this share of the neighbours is the last.
 const SETTLED: f64 = 0.01;
@@ -34,7 +35,7 @@ pub struct Lists {
     changes: usize,
 }
 
-/// Those among some of the objects, as far as they are found before the halt falls due.
+/// Those among some of the objects, as far as they are found before a halt.
 pub fn find(measure: &dyn Measure, objects: &[u32], random: &mut Random, halt: Halt) -> Lists {
     let count = measure.objects();
     let mut found =
@@ -88,7 +89,7 @@ impl Lists {
         Some(())
     }
 
-    /// For each object, some of the new and the old among its neighbours and those it is one to.
+    /// For each object, some of the new and the old among its neighbours and reverse neighbours.
     fn candidates(&mut self, random: &mut Random) -> Vec<[Vec<u32>; 2]> {
         let mut circles = vec![[Vec::new(), Vec::new()]; self.lists.len()];
         for (object, list) in (0..).zip(&mut self.lists) {

@@ -1,9 +1,9 @@
 //! One pass over a large tree, in which each region is searched as a small matrix of its own.
 //!
-//! The *tips* of a region are the leaves and subtrees that hang from it. The
-//! similarity of two tips is the sum over all pairs between them that are measured: those of
-//! their delegates, and those of the graph. The delegates tell how far groups are related, which
-//! sequences need, and the graph where near groups touch, which tables need.
+//! The *tips* of a region are the leaves and subtrees attached to it. The similarity of two tips is
+//! the sum over all pairs between them that are measured: those of their representatives, and those
+//! of the graph. The representatives tell how far groups are related, which sequences need, and the
+//! graph where near groups touch, which tables need.
 
 use rand::RngExt;
 use rayon::prelude::*;
@@ -20,14 +20,15 @@ use crate::tree::Tree;
 use crate::tree::rooted::{Rooted, with_parents};
 use crate::{Random, Square};
 
-/// How a pass parts the tree.
+/// How a pass partitions the tree.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
-    /// The most forks of a region.
+    /// The most internal nodes of a region.
     internal_nodes: usize,
     /// A clade of fewer leaves moves as a whole.
     least_leaves: usize,
-    /// Those of each tip. Where most tips are clades, the pairs grow as the square of this.
+    /// The representatives of each tip. Where most tips are clades, the pairs grow as the square of
+    /// this.
     representatives: usize,
 }
 
@@ -42,8 +43,8 @@ pub(super) const SCALES: [Scale; 6] = [
     Scale { internal_nodes: 200, least_leaves: 0, representatives: 8 },
 ];
 
-/// Subtrees that are this many times the rest of a region lie far apart, as on a ladder, and the
-/// links between them are not worth looking for.
+/// Subtrees that are this many times the rest of a region lie far apart, as in a caterpillar tree,
+/// and the links between them are not worth looking for.
 const DWARFING: usize = 8;
 
 /// The search of one region. It needs nothing else, and so can be done anywhere.
@@ -55,8 +56,8 @@ pub struct Task {
 }
 
 impl Task {
-    /// The parent of each node in the best tree that is found before the halt falls due. The first
-    /// tip has none. `None` for a damaged task.
+    /// The parent of each node in the best tree that is found before a halt. The first tip has
+    /// none. `None` for a damaged task.
     pub fn solve(&self, halt: Halt) -> Option<Parents> {
         let mut tree = Tree::from_edges(&self.edges).ok()?;
         (self.distances.len() == tree.leaves().pow(2) && tree.leaves() > 3).then_some(())?;
@@ -70,7 +71,7 @@ impl Task {
 /// The answer to a task.
 pub type Parents = Vec<usize>;
 
-/// Whatever gets tasks solved. It gives no answers if the halt falls due before it has all.
+/// Whatever gets tasks solved. It gives no answers if halted before it has all.
 pub type Solver<'a> = dyn Fn(&[Task], Halt) -> Option<Vec<Parents>> + Sync + 'a;
 
 /// Solves them on this pool.
@@ -78,11 +79,12 @@ pub fn locally(tasks: &[Task], halt: Halt) -> Option<Vec<Parents>> {
     tasks.par_iter().map(|task| task.solve(halt)).collect()
 }
 
-/// A connected set of forks.
+/// A connected set of internal nodes.
 struct Region {
-    /// The node above its top, the roots of the clades below it, and its forks from the top down.
+    /// The node above its top, the roots of the clades below it, and its internal nodes from the
+    /// top down.
     nodes: Vec<usize>,
-    /// Those of all tips, one tip after another.
+    /// The representatives of all tips, one tip after another.
     representatives: Vec<u32>,
     /// The tip that each stands for.
     owners: Vec<usize>,
@@ -144,7 +146,7 @@ impl Pass<'_> {
     }
 }
 
-/// The forks of regions that cover the tree, each from its top down.
+/// The internal nodes of regions that cover the tree, each from its top down.
 fn partitioned(rooted: &Rooted, scale: Scale) -> Vec<Vec<usize>> {
     let (mut counts, mut tops) = (vec![0; rooted.parents.len()], vec![rooted.internal_nodes[0]]);
     for &node in
@@ -214,8 +216,8 @@ impl Region {
         }
     }
 
-    /// Gives `add` the tips and the distance of each link between two tips, unless it is
-    /// one between delegates.
+    /// Gives `add` the tips and the distance of each link between two tips, unless it is one
+    /// between representatives.
     fn for_each_link(
         &self,
         rooted: &Rooted,

@@ -1,4 +1,4 @@
-//! A few leaves that stand for a subtree: those that are fewest edges from its root.
+//! The *representatives* of a subtree: the few leaves that are fewest edges from its root.
 
 use crate::tree::NONE;
 use crate::tree::rooted::Rooted;

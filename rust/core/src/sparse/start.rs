@@ -1,4 +1,4 @@
-//! A first tree, by joining the clusters whose objects are most similar on average.
+//! A first tree, by average linkage on the similarities of the k-nearest-neighbour graph.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -11,10 +11,11 @@ use crate::distances::{Measure, Pair};
 use crate::tree::Tree;
 
 /// In each round this part of the clusters, the best linked, join their best links. Joining only
-/// the very best pair would be a little truer, but slow wherever one cluster has many links.
+/// the very best pair would be a little more accurate, but slow wherever one cluster has many
+/// links.
 const PART_PER_ROUND: usize = 8;
 
-/// A cluster is named by one of its objects.
+/// A union-find structure: a cluster is named by one of its objects.
 struct Clusters {
     leaders: Vec<u32>,
     /// For each name, the top of its tree.
@@ -22,7 +23,7 @@ struct Clusters {
     joins: Vec<[usize; 2]>,
 }
 
-/// The tree, and the objects that no measured pair ties to the others.
+/// The tree, and the objects that no measured pair connects to the others.
 pub fn joined(
     measure: &dyn Measure,
     graph: &Graph,
@@ -43,7 +44,7 @@ pub fn joined(
         }
         clusters.join_along(&Graph::new(&nearest::find(measure, &names, random, halt)));
     }
-    // Pairing from the front and adding at the back keeps what is left shallow.
+    // Joining from the front and adding at the back keeps what is left shallow.
     let mut rest = names.clone();
     for first in (0..2 * names.len() - 2).step_by(2) {
         clusters.join(rest[first], rest[first + 1]);

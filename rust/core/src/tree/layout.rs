@@ -1,4 +1,5 @@
-//! Two indexes of a fixed tree: its leaves in a row, and common ancestors in constant time.
+//! Two indexes of a fixed tree: its leaves in depth-first order (the *row*), and lowest common
+//! ancestors (LCAs) in constant time.
 
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use crate::tree::{ANCHOR, Tree};
 pub struct Layout {
     /// The leaves in order.
     pub leaves: Vec<usize>,
-    /// The forks, each before those below it.
+    /// The internal nodes, each before those below it.
     pub internal_nodes: Vec<usize>,
     start: Vec<usize>,
     count: Vec<usize>,
@@ -87,15 +88,15 @@ impl Ancestor {
 pub struct Embedding {
     /// 0 for `ab|cd`, 1 for `ac|bd` and 2 for `ad|bc`.
     pub topology: usize,
-    /// The two forks at the ends of the quartet's middle path.
+    /// The two internal nodes at the ends of the quartet's middle path.
     pub ends: [usize; 2],
 }
 
-/// Lowest common ancestors of leaves, as range minima over the forks between neighbours.
+/// The LCAs of leaves, by range-minimum queries over the LCAs of adjacent leaves.
 pub struct LcaIndex {
     /// The layout that the ranges refer to.
     pub layout: Layout,
-    /// Level `k` holds the shallowest junction in each run of `2^k` gaps.
+    /// A sparse table: level `k` holds the shallowest LCA in each run of `2^k` gaps.
     levels: Vec<Ancestor>,
 }
 
@@ -143,14 +144,14 @@ impl LcaIndex {
         for (low, high) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
             (keys[low], keys[high]) = (keys[low].min(keys[high]), keys[low].max(keys[high]));
         }
-        // From left to right the first two are a pair, unless the middle two meet deepest.
+        // From left to right the first two are a pair, unless the middle two have the deepest LCA.
         let [a, b, c, d] = keys;
         let lca = |first: usize, last: usize| self.between(first >> 2, last >> 2);
         let is_nested = lca(b, c) > lca(a, b).max(lca(c, d));
         ((b ^ std::hint::select_unpredictable(is_nested, c, a)) & 3) - 1
     }
 
-    /// How the tree resolves four different leaves: the true pairs meet deepest.
+    /// How the tree resolves four different leaves: the true pairs have the deepest LCAs.
     #[inline]
     pub fn embedding(&self, [a, b, c, d]: [usize; 4]) -> Embedding {
         let (ab, cd) = (self.lca(a, b), self.lca(c, d));

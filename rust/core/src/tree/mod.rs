@@ -1,8 +1,9 @@
-//! The unrooted binary tree, and the two moves that every mutation is made of.
+//! The unrooted binary tree, and the SPR (subtree prune and regraft) moves that every mutation is
+//! made of.
 //!
-//! Leaves are the nodes `0..n` and forks (inner nodes) are `n..2n - 2`. The tree is stored
-//! hanging from leaf 0, the *anchor*, so that every other node names both the edge above it and
-//! the *clade* of leaves below it:
+//! Leaves are the nodes `0..n` and internal nodes are `n..2n - 2`. The tree is stored rooted at
+//! leaf 0, the *anchor*, whose one child is the *top*. So every other node names both the edge
+//! above it and the *clade* of leaves below it:
 //!
 //! ```text
 //!       0            node      0  1  2  3    4      5
@@ -26,7 +27,7 @@ use rand::seq::SliceRandom;
 
 use crate::{Error, Random};
 
-/// The leaf that every tree hangs from.
+/// The leaf that every tree is rooted at.
 pub const ANCHOR: usize = 0;
 /// The parent of the anchor, and the children of a leaf.
 pub const NONE: usize = usize::MAX;
@@ -38,21 +39,22 @@ pub struct Tree {
     children: Vec<[usize; 2]>,
 }
 
-/// Cutting an edge and joining one of its sides to an edge on the other side.
+/// An SPR move: an edge is cut, and one of its sides is regrafted onto an edge of the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spr {
-    /// Moves the clade to the edge above `onto`, which lies outside it.
+    /// Prunes the clade, and regrafts it onto the edge above `onto`, which lies outside it.
     Regraft {
         /// The side that moves.
         clade: usize,
-        /// Where it is joined again.
+        /// Where it is regrafted.
         onto: usize,
     },
-    /// Moves all that is outside the clade to the edge above `onto`, which lies inside it.
+    /// Prunes the clade's complement, and regrafts it onto the edge above `onto`, which lies inside
+    /// the clade. That reroots the clade.
     Reroot {
         /// The side that stays.
         clade: usize,
-        /// Where the outside is joined again.
+        /// Where the outside is regrafted.
         onto: usize,
     },
 }
@@ -146,12 +148,12 @@ impl Tree {
         self.parent.len() / 2 + 1
     }
 
-    /// The number of leaves and forks.
+    /// The number of leaves and internal nodes.
     pub fn nodes(&self) -> usize {
         self.parent.len()
     }
 
-    /// The forks, in no meaningful order.
+    /// The internal nodes, in no meaningful order.
     pub fn internal_nodes(&self) -> std::ops::Range<usize> {
         self.leaves()..self.nodes()
     }
@@ -161,7 +163,7 @@ impl Tree {
         node < self.leaves()
     }
 
-    /// The fork next to the anchor.
+    /// The internal node next to the anchor.
     pub fn top(&self) -> usize {
         self.children[ANCHOR][0]
     }
@@ -171,7 +173,7 @@ impl Tree {
         self.parent[node]
     }
 
-    /// The two nodes below a fork.
+    /// The two nodes below an internal node.
     pub fn children(&self, node: usize) -> [usize; 2] {
         self.children[node]
     }
@@ -193,7 +195,7 @@ impl Tree {
         None
     }
 
-    /// Fills `order` with the forks of a clade, each before those below it.
+    /// Fills `order` with the internal nodes of a clade, each before those below it.
     pub fn internal_nodes_below(&self, clade: usize, order: &mut Vec<usize>) {
         order.resize(self.leaves(), NONE);
         order[0] = clade;
@@ -209,7 +211,7 @@ impl Tree {
         order.truncate(end);
     }
 
-    /// All forks, each before those below it.
+    /// All internal nodes, each before those below it.
     pub fn internal_nodes_downward(&self) -> Vec<usize> {
         let mut order = Vec::new();
         self.internal_nodes_below(self.top(), &mut order);
@@ -229,7 +231,7 @@ impl Tree {
         }
     }
 
-    /// Turns round the path from `clade` down to `onto`; returns the child that was off the path.
+    /// Reverses the path from `clade` down to `onto`; returns the child that was off the path.
     fn reroot(&mut self, clade: usize, onto: usize) -> usize {
         let first = self.parent[onto];
         if first == clade {
@@ -269,7 +271,7 @@ impl Tree {
         self.parent[node] = ANCHOR;
     }
 
-    /// Gives a fork its children. The caller sees to it that a whole tree results.
+    /// Gives an internal node its children. The caller sees to it that a whole tree results.
     pub(crate) fn link(&mut self, parent: usize, children: [usize; 2]) {
         self.children[parent] = children;
         for child in children {
@@ -294,7 +296,7 @@ impl Tree {
         reached.iter().all(|&seen| seen)
     }
 
-    /// Whether a tree on the same leaves differs only in how its forks are numbered.
+    /// Whether a tree on the same leaves differs only in how its internal nodes are numbered.
     pub fn has_splits_of(&self, other: &Self) -> bool {
         let mut twins: Vec<_> = (0..self.nodes()).collect();
         self.internal_nodes_downward().into_iter().rev().all(|node| {
@@ -304,8 +306,8 @@ impl Tree {
         })
     }
 
-    /// A description that two trees share exactly when they have the same splits: for each fork,
-    /// the lowest leaves of its two children and the size of its clade.
+    /// A description that two trees share exactly when they have the same splits: for each internal
+    /// node, the lowest leaves of its two children and the size of its clade.
     pub fn shape(&self) -> Vec<[usize; 3]> {
         let mut lowest_and_size: Vec<_> = (0..self.nodes()).map(|node| (node, 1)).collect();
         let mut shape = Vec::with_capacity(self.leaves());

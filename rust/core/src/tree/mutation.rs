@@ -10,13 +10,13 @@ use crate::tree::{ANCHOR, Spr, Tree};
 pub enum Kind {
     /// Two leaves that are not siblings change places.
     LeafInterchange,
-    /// The subtrees at a fork and at a node three or more steps away change places.
+    /// The subtrees at an internal node and at a node three or more steps away change places.
     SubtreeInterchange,
     /// A subtree is cut off and joined to another edge.
     SubtreeTransfer,
 }
 
-/// A simple mutation, as the one or two moves that make it.
+/// A simple mutation, as the one or two SPR (subtree prune and regraft) moves that make it.
 #[derive(Clone, Copy, Debug)]
 pub struct Mutation(Spr, Option<Spr>);
 
@@ -24,7 +24,7 @@ impl Mutation {
     /// A mutation of any of the three kinds, equally likely. The tree has four leaves or more.
     pub fn random(tree: &Tree, random: &mut Random) -> Self {
         let kinds = [Kind::LeafInterchange, Kind::SubtreeTransfer, Kind::SubtreeInterchange];
-        // With four leaves, no node is three steps from a fork.
+        // With four leaves, no node is three steps from an internal node.
         let possible = if tree.leaves() == 4 { 2 } else { 3 };
         Self::of_kind(kinds[random.random_range(0..possible)], tree, random)
     }

@@ -1,4 +1,4 @@
-//! A tree hung from any leaf, since the side of the anchor would never be a clade.
+//! A tree rooted at any leaf, since the side of the anchor would otherwise never be a clade.
 
 use super::{ANCHOR, NONE, Tree};
 
@@ -10,7 +10,7 @@ pub struct Rooted {
     /// The leaves in a row, and where each clade begins in it.
     pub row: Vec<usize>,
     pub starts: Vec<usize>,
-    /// Each before those below it.
+    /// In preorder.
     pub internal_nodes: Vec<usize>,
 }
 

@@ -38,7 +38,7 @@ fn fast<const K: usize>(rows: &Alignment, model: &Model<K>, tree: &Tree, lengths
     log_likelihood(rows, model, &Unrooted::new(tree, lengths), control.until(None)).unwrap()
 }
 
-/// The fewest changes at a site, by Fitch's rule.
+/// The fewest changes at a site, by Fitch parsimony.
 fn changes(tree: &Tree, alignment: &Alignment, site: usize) -> usize {
     let mut sets: Vec<_> =
         (0..tree.leaves()).map(|l| alignment.set(alignment.row(l)[site])).collect();

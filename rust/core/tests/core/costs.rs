@@ -12,7 +12,7 @@ use rand::RngExt;
 
 use crate::inputs::{Case, Texture, assert_close, cases, config, cost_of_list, neighbours};
 
-/// A wrong cached size or cut shows in the price of this move or a later one.
+/// A wrong cached size or cut shows in the cost of this move or a later one.
 pub fn check_move_costs(
     costs: &impl Costs,
     units: Units,

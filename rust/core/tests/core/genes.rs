@@ -10,7 +10,8 @@ use rand::seq::SliceRandom;
 use crate::costs::check_move_costs;
 use crate::inputs::{Case, cases, config, cost_of_list};
 
-/// Random genes with gaps, polytomies and up to `copies` individuals of a taxon, and their quartets.
+/// Random genes with gaps, polytomies and up to `copies` individuals of a taxon, and their
+/// quartets.
 fn genes(case: &mut Case, copies: usize) -> (Forest, Vec<Quartet>) {
     let (mut leaves, mut depths, mut list) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..case.random.random_range(1..40) {

@@ -92,7 +92,7 @@ pub fn cost_of_list(tree: &Tree, list: &[Quartet]) -> f64 {
     list.iter().map(|quartet| quartet.costs[topology(tree, quartet.leaves())]).sum()
 }
 
-/// Every tree that one subtree transfer leads to.
+/// Every tree that one SPR (subtree prune and regraft) move leads to.
 pub fn neighbours(tree: &Tree) -> Vec<Tree> {
     let mut found = Vec::new();
     for clade in 1..tree.nodes() {

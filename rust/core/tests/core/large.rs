@@ -16,7 +16,7 @@ use proptest::prelude::*;
 
 use crate::inputs::{Case, Texture, assert_close, cases, config};
 
-/// Three clades that meet at two forks can be joined in three ways.
+/// Three clades that meet at two internal nodes can be joined in three ways.
 fn check_region(costs: &impl Costs, mut tree: Tree) {
     let layout = Layout::new(&tree);
     let Some(&node) = layout.internal_nodes.iter().skip(1).last() else { return };

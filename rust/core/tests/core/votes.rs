@@ -33,7 +33,7 @@ fn is_below(gene: &GeneTree, node: usize, leaf: usize) -> bool {
     children.iter().any(|&child| is_below(gene, child, leaf))
 }
 
-/// That of ab|cd, which is 0 unless an edge parts the leaves so.
+/// That of ab|cd, which is 0 unless an edge separates the leaves so.
 fn weight_of(gene: &GeneTree, quartet: [usize; 4]) -> f64 {
     let (mut doubt, mut length) = (1.0, 0.0);
     for (node, (_, branch)) in gene.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! An assembly on the columns. Each column, and each of its bases, goes to the best chain only.
+//! Aligning an assembly to the reference. Each column and each base goes to the best chain only.
 
 use multiversion::multiversion;
 
@@ -9,7 +9,7 @@ use crate::dna::Sequence;
 use crate::dna::sequence::low_bits;
 use crate::{Error, Match};
 
-/// The look at an end stops when it has fallen so many differences short of that.
+/// The scan of an end stops once its excess of differences is this far below its peak.
 const CLEARLY_CLEAN: f64 = 8.0;
 /// About what a mismatch saves less than a match.
 const BITS_OF_A_MISMATCH: f64 = 3.0;
@@ -72,7 +72,7 @@ fn cleaned(x: &Sequence, y: &Sequence, copy: Match, rate: f64) -> Option<Match> 
     copy.without(front, dirty_end(copy.length - front, rate, backwards))
 }
 
-/// The length of the beginning that has most differences beyond the rate.
+/// The length of the prefix with the greatest excess of differences over the rate.
 #[inline(always)]
 fn dirty_end(length: usize, rate: f64, differing: impl Fn(usize) -> u64) -> usize {
     // Between far relatives, one difference at the very end is no sign of anything.

@@ -1,4 +1,4 @@
-//! A bit for each place.
+//! A bit set over the positions of a sequence.
 
 use std::ops::Range;
 
@@ -11,13 +11,13 @@ impl BitSet {
         Self(vec![0; places / 64 + 2])
     }
 
-    /// The 64 from this place on.
+    /// The 64 bits from this position on.
     #[inline(always)]
     pub fn at(&self, place: usize) -> u64 {
         funnel(self.0[place / 64], self.0[place / 64 + 1], place)
     }
 
-    /// Sets some of the 64 from this place on.
+    /// Sets some of the 64 bits from this position on.
     #[inline(always)]
     pub fn add(&mut self, place: usize, bits: u64) {
         let wide = u128::from(bits) << (place % 64);

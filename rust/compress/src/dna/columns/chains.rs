@@ -1,4 +1,4 @@
-//! A parse into chains: copies that follow each other on near diagonals. Chains may overlap.
+//! Seed, extend and chain: copies that follow each other on near diagonals. Chains may overlap.
 
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ const CHAIN: f64 = 100.0;
 pub(super) const BITS_OF_A_MATCH: f64 = 1.5;
 /// How far a chain may reach back over the last, which may have been a repeat.
 const OVERLAP: usize = 10_000;
-/// How far a copy may. Where two overlap, the place of the gap between them is not known.
+/// The same for a copy. Where two overlap, the place of the gap between them is not known.
 const COPY_OVERLAP: usize = 64;
 /// A copy has to bring more than so many new bases.
 const LEAST_NEW: usize = 8;

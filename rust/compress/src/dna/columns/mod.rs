@@ -1,7 +1,8 @@
-//! Genomes laid on the columns of one reference, so that each is parsed once and not for each pair.
+//! Genomes aligned to one reference, so that each is parsed once and not for each pair.
 //!
-//! The coder wants a short code, and takes any copy that saves bits. Here a copy has to be the
-//! true counterpart of its source, so whatever is doubtful is left out.
+//! The positions of the reference are the *columns*. The coder wants a short code, and takes any
+//! copy that saves bits. Here a copy has to be orthologous to its source, so whatever is doubtful
+//! is left out.
 
 mod assembly;
 mod bitset;
@@ -14,13 +15,15 @@ use self::bitset::BitSet;
 use super::{Index, REACH, Sequence};
 use crate::{Error, Match};
 
-/// An assembly joins the reference with what that lacks, if that is over this share of it.
+/// What the reference lacks of an assembly is added to it, if that is over this share of the
+/// assembly.
 const NOVEL: f64 = 0.25;
-/// Reads make a poor reference. They begin to join at the first share, and end at the second.
+/// Reads make a poor reference. They are added if the first share of them is novel, until only the
+/// second is.
 const NOVEL_IN_READS: [f64; 2] = [0.75, 0.1];
 /// The shortest stretch that joins, of an assembly and of reads.
 const LEAST_LEFTOVER: [usize; 2] = [500, 80];
-/// What is novel is judged on so many windows of so many bases.
+/// The novel share is estimated from so many windows of so many bases.
 const WINDOWS: usize = 40;
 const WINDOW: usize = 2048;
 /// The reference stops growing at this size, or at so many times the genome that wants to join.

@@ -1,4 +1,4 @@
-//! Reads on the columns. They vote, so that their errors do not count.
+//! Aligning reads to the reference. Each base is called by consensus, to remove sequencing errors.
 
 use super::{Reference, Row, chains, dirty_rate};
 use crate::Error;
@@ -65,8 +65,8 @@ pub(super) fn project(
     Ok(cleaned(votes.chunks(64).map(word_of).collect()))
 }
 
-/// Without its dense clusters of differences. Reads of a gene that the reference lacks vote on a
-/// relative of it there, where an assembly's match would be cut or lose to a better one.
+/// Without its dense clusters of differences. Reads of a gene that the reference lacks map to a
+/// paralog there, where an assembly's match would be cut or lose to a better one.
 fn cleaned(mut row: Row) -> Row {
     let differing: Vec<_> = row.iter().map(|[_, high, low]| (high | low).count_ones()).collect();
     let called: f64 = row.iter().map(|word| f64::from(word[0].count_ones())).sum();

@@ -1,8 +1,9 @@
-//! The nodes of all gene trees, merged where they part the taxa alike and packed eight to a block.
+//! The nodes of all gene trees, merged where they partition the taxa alike, in SIMD blocks of
+//! eight.
 //!
 //! A part of one leaf holds no pair, so a node needs only its larger parts and its whole gene. Its
 //! *small* leaves are those outside its largest part. Nodes whose small leaves lie close together
-//! in a guide tree share a block, so that most blocks have nothing to say on most questions.
+//! in a guide tree share a block, so that most blocks can be skipped for most queries.
 
 use std::ops::Range;
 
@@ -110,7 +111,7 @@ fn merged<'a>(forest: &Forest, genes: &'a [Gene]) -> Vec<Merged<'a>> {
 }
 
 /// Orders nodes by their rows, by how many small leaves they have, and by the first and last of
-/// those in the guide tree along a Z curve.
+/// those in the guide tree along a Z-order curve.
 fn rank(node: &Merged, places: &[usize]) -> (usize, u32, u32) {
     let (mut first, mut last, mut count) = (usize::MAX, 0, 0u32);
     for slot in node.small() {

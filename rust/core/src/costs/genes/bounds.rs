@@ -26,7 +26,7 @@ pub(super) fn can_sum(forest: &Forest, allowed: Option<Duration>) -> bool {
     is_quick && allowed.is_none_or(|time| seconds <= time.as_secs_f64() || quartets < 1e3)
 }
 
-/// `None` if the halt falls due first.
+/// `None` if halted first.
 pub(super) fn summed(forest: &Forest, halt: Halt) -> Option<Bounds> {
     let (mut quartets, mut sums) = (all_quartets(forest.leaves()).peekable(), [0.0; 2]);
     while quartets.peek().is_some() {
@@ -52,7 +52,7 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// The batch that even the roughest S(T) needs. `None` if the halt falls due.
+    /// The batch that even the roughest S(T) needs. `None` if halted.
     pub fn first(&self, forest: &Forest, halt: Option<Halt>) -> Option<&[Quartet]> {
         if self.first.get().is_none() {
             _ = self.first.set(forest.listed(&forest.drawn(first_batch(forest), 0), halt)?);

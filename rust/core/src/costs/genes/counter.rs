@@ -1,4 +1,4 @@
-//! Answers to questions, from memory where any descent has asked them before.
+//! Memoised answers to queries, shared by all descents.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -24,7 +24,7 @@ pub(super) struct Counter {
 }
 
 impl Counter {
-    /// Counting is quickest on trees like the guide. `None` if the halt falls due.
+    /// Counting is quickest on trees like the guide. `None` if halted.
     pub fn new(forest: &Forest, genes: &[Gene], guide: &Tree, halt: Halt) -> Option<Self> {
         Some(Self { groups: blocks::pack(forest, genes, guide, halt)?, known: Mutex::default() })
     }
@@ -34,8 +34,8 @@ impl Counter {
         self.groups.iter().map(|group| LANES * group.blocks.len()).sum()
     }
 
-    /// The three counts of each question; all zero if the halt falls due. A question is always
-    /// to be asked in the same unit.
+    /// The three counts of each query; all zero if halted. A query is always to be asked in the
+    /// same unit.
     pub fn counts(
         &self,
         sides: &Sides,
@@ -53,7 +53,7 @@ impl Counter {
         let mut new: Vec<_> = unknown.map(|(keyed, _)| keyed).collect();
         new.retain(|keyed| fresh.insert(keyed.key, [0.0; 3]).is_none());
         if !new.is_empty() {
-            // Questions of one kind in a row spare the scan its mispredicted branches.
+            // Queries of one kind in a row spare the scan its mispredicted branches.
             new.sort_by_key(|keyed| keyed.query.rest);
             let queries: Vec<_> = new.iter().map(|keyed| keyed.query).collect();
             let answers = scan::answers(&self.groups, &sides.row, &queries, unit, halt);

@@ -1,8 +1,9 @@
-//! Descent by subtree transfers, of which one pass over the gene trees prices thousands.
+//! Local search by SPR (subtree prune and regraft). One pass over the gene trees evaluates
+//! thousands of moves.
 //!
-//! Sliding a mover past a fork changes only the quartets with one leaf in it and in each of the
-//! fork's sides. Moves whose paths share no edge leave each other's gains as they are, so all of
-//! them are made together.
+//! The *mover* is the pruned subtree. Sliding it past an internal node changes only the quartets
+//! with one leaf in it and one in each of the node's three sides. SPR moves whose paths share no
+//! edge leave each other's gains as they are, so all of them are made together.
 
 use super::GeneTrees;
 use super::scan::Unit;
@@ -11,12 +12,12 @@ use crate::control::Halt;
 use crate::costs::{Costed, Costs, Descender};
 use crate::tree::{ANCHOR, Spr, Tree};
 
-/// How far movers look once no interchange of neighbours gains.
+/// The SPR radius, once no NNI (nearest-neighbour interchange) gains.
 const RADIUS: usize = 4;
 /// Where genes resolve little, every mover can go anywhere at no loss. So only as many movers are
-/// priced at once as have this many places between them.
+/// evaluated at once as have this many places between them.
 const MOST_PLACES: usize = 1 << 17;
-/// With its question, its answer and their buffers.
+/// With its query, its answer and their buffers.
 const BYTES_PER_PLACE: usize = 250;
 
 /// A mover on the edge that leads to `ahead`.
@@ -33,8 +34,8 @@ struct Place {
 pub(super) struct Descent<'a>(pub &'a GeneTrees<'a>);
 
 impl Descent<'_> {
-    /// Prices the places within the radius, and on from there while the gain does not fall.
-    /// `None` if several movers have too many.
+    /// Evaluates the regraft positions within the radius, and on from there while the gain does not
+    /// fall. `None` if several movers have too many.
     fn explore(
         &self,
         tree: &Tree,
@@ -65,7 +66,8 @@ impl Descent<'_> {
                     places.push(Place { ahead, previous: Some(index), steps, ..place });
                 }
             }
-            // The tree's own forks are counted on the way, so that after a halt it is soon priced.
+            // The tree's own internal nodes are counted on the way, so that after a halt it is soon
+            // scored.
             asked.extend(internal_nodes.by_ref().map(|node| sides.of_node(tree.children(node))));
             crate::memory::reserve(BYTES_PER_PLACE * (places.len() - first));
             let counts = self.0.counter.counts(&sides, &asked, Unit::Quartet, Some(halt));
@@ -136,7 +138,7 @@ impl Descender for Descent<'_> {
     }
 
     fn place(&mut self, mut tree: Tree, leaves: &[usize], halt: Halt) -> Costed {
-        // Leaves that wait side by side block each other's paths, so few are priced at a time.
+        // Adjacent unplaced leaves block each other's paths, so few are evaluated at a time.
         for leaves in leaves.chunks(8) {
             while !halt.is_due() {
                 let side = |&leaf| {

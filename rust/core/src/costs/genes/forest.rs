@@ -1,11 +1,13 @@
-//! Gene trees, each as a row of leaves in which every clade is one span.
+//! Gene trees, each as its leaves in depth-first order (its *row*), in which every clade is one
+//! span.
 //!
 //! ```text
 //! ((a,b),c,(d,e))     leaves   a  b  c  d  e
-//!                     depths   0  2  1  1  2     where each leaf meets the one before
+//!                     depths   0  2  1  1  2     of each leaf's LCA with the one before
 //! ```
 //!
-//! A depth of 0 begins the next tree. Any row of depths is a tree, so none can be malformed.
+//! The LCA is the lowest common ancestor. A depth of 0 begins the next tree. Any row of depths is a
+//! tree, so none can be malformed.
 
 use std::ops::Range;
 
@@ -29,7 +31,7 @@ pub(super) struct Gene {
     /// For each node, where its children begin and the last one ends. Children come first.
     borders: Vec<u16>,
     starts: Vec<u32>,
-    /// The nodes above the place before each leaf, and above that after the last.
+    /// The depth of the LCA at the gap before each leaf, and at that after the last.
     pub lca_depths: Vec<u16>,
 }
 
@@ -49,7 +51,7 @@ impl Node<'_> {
         self.borders.len() - usize::from(self.span().len() == self.leaves)
     }
 
-    /// The outside is one span too, if the row is read round and round.
+    /// The outside is one span too, if the row is read cyclically.
     pub fn parts(self) -> impl Iterator<Item = Range<usize>> + Clone {
         let outside = self.span().end..self.span().start + self.leaves;
         let children = self.borders.windows(2).map(|pair| pair[0].into()..pair[1].into());
@@ -226,7 +228,7 @@ impl Forest {
         self.first_slots[taxon]..self.first_slots[taxon + 1]
     }
 
-    /// For each taxon, the lowest one that a chain of resolved quartets ties it to.
+    /// For each taxon, the lowest one that a chain of resolved quartets connects it to.
     pub fn groups(&self) -> Vec<usize> {
         let mut groups: Vec<_> = (0..self.leaves()).collect();
         for gene in &self.genes {

@@ -1,4 +1,4 @@
-//! Where two leaves of a gene tree meet, in constant time.
+//! The lowest common ancestor (LCA) of two leaves of a gene tree in O(1), by a sparse table.
 
 use super::forest::{Forest, Gene};
 
@@ -7,11 +7,11 @@ const ROOT: u16 = u16::MAX / 2;
 /// The height of a pair that the gene lacks.
 const NOWHERE: u16 = u16::MAX;
 
-/// Two leaves meet at the highest of the meetings between them in the row.
+/// The LCA of two leaves is the highest of the LCAs of adjacent leaves between them.
 pub(super) struct LcaTable {
-    /// Of each slot in the row. One that is absent stands past its end.
+    /// The position of each slot in the row. One that is absent stands past its end.
     places: Vec<u16>,
-    /// Level k has the highest of each 2ᵏ meetings in a row.
+    /// Level k has the highest of each 2ᵏ consecutive LCAs.
     levels: Vec<u16>,
     width: usize,
 }

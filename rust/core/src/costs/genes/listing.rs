@@ -1,6 +1,7 @@
 //! The counts of some single quartets, for m and M, the fit of leaves and the exact search.
 //!
-//! In a gene tree the pairs of a quartet meet at the least sum of heights, and the other two sums are
+//! A pair's *height* is that of its lowest common ancestor in a gene tree. By the four-point
+//! condition, the topology of a quartet has the least sum of heights, and the other two sums are
 //! equal. A table holds the heights of all the pairs that are needed, for 32 genes at a time.
 
 use multiversion::multiversion;

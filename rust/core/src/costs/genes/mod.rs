@@ -2,7 +2,7 @@
 //! tree is the species tree that ASTRAL looks for. The search never lists quartets.
 //!
 //! `forest` holds the trees and `blocks` packs their nodes. `sides` turns a species tree into
-//! questions, which `scan` answers and `counter` remembers, for `descent` to move by.
+//! queries, which `scan` answers and `counter` caches, for the local search in `descent`.
 
 mod blocks;
 mod bounds;
@@ -37,7 +37,7 @@ use crate::tree::{Spr, Tree};
 /// Costs differ by halves at least.
 const TOLERANCE: f64 = 0.25;
 
-/// A forest on at least four taxa, ready to price species trees.
+/// A forest on at least four taxa, ready to score species trees.
 pub struct GeneTrees<'a> {
     forest: &'a Forest,
     starts: Starts,
@@ -46,8 +46,8 @@ pub struct GeneTrees<'a> {
 }
 
 impl<'a> GeneTrees<'a> {
-    /// Takes time and memory in proportion to the genes and to the square of the taxa.
-    /// `None` if the halt falls due.
+    /// Takes time and memory in proportion to the genes and to the square of the taxa. `None` if
+    /// halted.
     pub fn new(forest: &'a Forest, halt: Halt) -> Option<Self> {
         let starts = Starts::new(forest, halt)?;
         let counter = Counter::new(forest, &forest.genes, &starts.overall, halt)?;
@@ -62,7 +62,7 @@ impl<'a> GeneTrees<'a> {
     }
 }
 
-/// Each quartet is met at two forks.
+/// Each quartet is counted at two internal nodes.
 fn share_of_node(counts: [f64; 3]) -> f64 {
     -0.5 * counts.iter().sum::<f64>()
 }
@@ -139,7 +139,8 @@ impl Problem for GeneTrees<'_> {
     }
 }
 
-/// It is priced whole each time, since the forks that a move leaves alone are remembered.
+/// It is scored in full each time, since the counts of the nodes that a move leaves alone are
+/// cached.
 #[derive(Clone)]
 struct PricedTree<'a> {
     costs: &'a GeneTrees<'a>,

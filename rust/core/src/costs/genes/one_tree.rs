@@ -21,7 +21,7 @@ const QUICK: Duration = Duration::from_millis(10);
 
 /// How far the genes agree with a tree.
 pub struct Agreement {
-    /// For the inner edge above each node, how many genes have its topology and each of the two
+    /// For the internal edge above each node, how many genes have its topology and each of the two
     /// others. A gene is shared among them by its quartets with one leaf in each of the four
     /// subtrees around the edge. `None` for the edges of leaves.
     pub votes: Vec<Option<[f64; 3]>>,
@@ -33,12 +33,12 @@ impl Forest {
         Units { scale: 1.0 / self.unit, offset: 0.5 * self.quartets.with_twins / self.unit }
     }
 
-    /// Neighbour joining on the mean number of nodes between taxa, unless the halt falls due.
+    /// Neighbour joining on mean internode distances, unless halted.
     pub fn first_tree(&self, halt: Halt) -> Option<Tree> {
         Some(Starts::new(self, halt)?.overall)
     }
 
-    /// `None` if the halt falls due.
+    /// `None` if halted.
     pub fn agreement(&self, tree: &Tree, halt: Halt) -> Option<Agreement> {
         let sides = Sides::new(self, tree);
         let query = |node: usize| {

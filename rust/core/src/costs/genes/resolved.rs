@@ -1,7 +1,7 @@
 //! How many quartets a gene tree resolves.
 //!
-//! A quartet ab|cd is met at two nodes: where c and d lie in two parts and a and b *together* in
-//! a third, and the other way round.
+//! A quartet ab|cd is counted at two nodes: where c and d lie in two parts and a and b *together*
+//! in a third, and the other way round.
 
 use super::forest::{Forest, Gene, Node};
 
@@ -9,8 +9,8 @@ use super::forest::{Forest, Gene, Node};
 pub(super) struct QuartetCounts {
     /// The quartets on four different taxa.
     pub resolved: f64,
-    /// Those that pair two individuals of one taxon against two other taxa. The forks of every
-    /// species tree meet each of them once.
+    /// Those that pair two individuals of one taxon against two other taxa. Every species tree
+    /// counts each of them once, at one of its internal nodes.
     pub with_twins: f64,
 }
 
@@ -31,7 +31,7 @@ impl QuartetCounts {
     }
 }
 
-/// The quartets met at a node, with both pairs in both orders.
+/// The quartets counted at a node, with both pairs in both orders.
 fn by_sizes(node: Node) -> i64 {
     let sizes = node.parts().map(|part| part.len() as i64);
     let (all, squares) = sizes.clone().fold((0, 0), |sums, s| (sums.0 + s, sums.1 + s * s));

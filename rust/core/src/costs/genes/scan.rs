@@ -1,8 +1,9 @@
-//! One pass over the nodes of the gene trees, which answers many questions about one species tree.
+//! One pass over the nodes of the gene trees, which answers many queries about one species tree.
 //!
-//! A question parts the taxa into sides A, B, C and perhaps a mover X. A quartet xa|bc is met at
-//! the one node where b and c lie in two parts, and x and a together in a third. With small letters
-//! for the leaves of a set in part k, and capitals for those in the gene, a node holds
+//! A query partitions the taxa into sides A, B, C and perhaps a pruned subtree X, the *mover*. A
+//! quartet xa|bc is counted at the one node where b and c lie in two parts, and x and a together in
+//! a third. With small letters for the leaves of a set in part k, and capitals for those in the
+//! gene, a node holds
 //!
 //! ```text
 //! Σ_k  x_k·a_k · [(B − b_k)(C − c_k) + b_k·c_k − Σ_i b_i·c_i]
@@ -27,17 +28,17 @@ const MOST_SLOTS_NARROW: usize = 600;
 /// A block with fewer is not worth a look at the clock.
 const MANY_QUERIES: usize = 1000;
 
-/// Places in a row of the slots, which run on from its start if they end before they begin.
+/// A cyclic range of positions in the row of slots, which wraps if it ends before it begins.
 pub(super) type Arc = [u16; 2];
 
-/// What the slots outside a question's three arcs are.
+/// What the slots outside a query's three arcs are.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rest {
     /// The mover, to the arcs A, B and C.
     Mover,
     /// Side C, to the arcs A, B and the mover.
     Side,
-    /// Side C of a fork, which has no mover. The third arc is empty.
+    /// Side C of an internal node, which has no mover. The third arc is empty.
     OfNode,
 }
 
@@ -51,12 +52,12 @@ pub(super) struct Query {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Unit {
     Quartet,
-    /// Its share of those that its gene has for the question.
+    /// Its share of those that its gene has for the query.
     Gene,
 }
 
-/// For each question, the quartets that have the mover, or a pair, with side A, B and C.
-/// They are too few if the halt falls due.
+/// For each query, the quartets that have the mover, or a pair, with side A, B and C. They are too
+/// few if halted.
 pub(super) fn answers(
     groups: &[Group],
     row: &[u16],
@@ -98,7 +99,7 @@ impl<const N: usize> Counts<N> {
         self
     }
 
-    /// The leaves in an arc, given those before each place and those in all.
+    /// The leaves in an arc, from their prefix sums and their total.
     #[inline(always)]
     fn within(before: &[Self], all: Self, [start, end]: Arc) -> Self {
         let around = 0u16.wrapping_sub((end < start).into());
@@ -123,10 +124,10 @@ struct Scan<'a> {
     queries: &'a [Query],
     unit: Unit,
     sums: Vec<[Lanes; 3]>,
-    /// The small leaves of each block before each place, and the questions that it bears on.
+    /// Prefix sums of the small leaves of each block, and the queries that the block affects.
     small_before: Vec<Counts<BLOCKS_PER_GROUP>>,
     asked: [Vec<u32>; BLOCKS_PER_GROUP],
-    /// For each row of one block, the leaves before each place.
+    /// For each row of one block, the prefix sums of its leaves.
     before: Vec<Counts<LANES>>,
 }
 
@@ -134,7 +135,7 @@ struct Scan<'a> {
 fn visit(scan: &mut Scan, group: &Group, halt: Option<Halt>) {
     scan.choose_queries(group);
     for (place, block) in group.blocks.iter().enumerate() {
-        // A group of large nodes bears on every question, and can take seconds.
+        // A group of large nodes affects every query, and can take seconds.
         if scan.asked[place].len() > MANY_QUERIES && halt.is_some_and(Halt::is_due) {
             return;
         }
@@ -230,7 +231,7 @@ impl<'a> Scan<'a> {
                 }
                 parts = later;
             }
-            // A fork's pairs were counted in both orders.
+            // An internal node's pairs were counted in both orders.
             let mut weights = weights * Lanes([if is_internal { 0.5 } else { 1.0 }; LANES]);
             if self.unit == Unit::Gene {
                 let quartets = (a * b * c * x).wide();

@@ -1,4 +1,4 @@
-//! The sides of a species tree's edges, and the questions that they make for the gene trees.
+//! The sides of a species tree's edges, and the queries that they make for the gene trees.
 
 use super::forest::Forest;
 use super::keys::{leaf_keys, mixed};
@@ -26,7 +26,7 @@ impl Side {
         }
     }
 
-    /// The two sides that this one parts into, unless it is one leaf.
+    /// The two sides that this one splits into, unless it is one leaf.
     pub fn parts(self, tree: &Tree) -> Option<[Self; 2]> {
         match self {
             Self::Below(node) => {
@@ -45,11 +45,11 @@ impl Side {
     }
 }
 
-/// A question, with a name that it shares with all that part the taxa alike.
+/// A query, with a hash that it shares with all that partition the taxa alike.
 pub(super) struct KeyedQuery {
     pub query: Query,
     pub key: u64,
-    /// Where each of its three answers goes among those kept under the name.
+    /// Where each of its three answers goes among those kept under the hash.
     pub stored_at: [u8; 3],
     /// Which of those kept the caller wants, in order.
     pub wanted: [u8; 3],
@@ -58,7 +58,7 @@ pub(super) struct KeyedQuery {
 pub(super) struct Sides {
     /// The slots from left to right.
     pub row: Vec<u16>,
-    /// The arc and the name of each clade.
+    /// The arc and the hash of each clade.
     clades: Vec<(Arc, u64)>,
     all: u64,
 }
@@ -86,7 +86,7 @@ impl Sides {
         }
     }
 
-    /// Asks for a fork's quartets, in three sums of no particular order.
+    /// Asks for an internal node's quartets, in three sums of no particular order.
     pub fn of_node(&self, children: [usize; 2]) -> KeyedQuery {
         let [(a, one), (b, other)] = children.map(|child| self.clades[child]);
         let keys = [one, other, self.all.wrapping_sub(one).wrapping_sub(other)];

@@ -1,4 +1,4 @@
-//! Informed starts: neighbour joining on the mean number of nodes between taxa, as in ASTRID
+//! Informed starts: neighbour joining on mean internode distances, as in ASTRID
 //! (Vachaspati and Warnow 2015), over all genes or over a few.
 
 use rand::RngExt;
@@ -26,7 +26,7 @@ pub(super) struct Starts {
 }
 
 impl Starts {
-    /// `None` if the halt falls due.
+    /// `None` if halted.
     pub fn new(forest: &Forest, halt: Halt) -> Option<Self> {
         let n = forest.leaves();
         crate::memory::reserve(n * n * 32);

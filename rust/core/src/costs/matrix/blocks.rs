@@ -35,7 +35,7 @@ pub(super) fn low_parts(leaves: usize) -> Vec<Vec<(u8, u8)>> {
 }
 
 /// The least of the costs that `lower` offers each set of a family. It is given eight ways at a
-/// time to part the family's high bits: the first parts, and the second.
+/// time to split the family's high bits: the first parts, and the second.
 pub(super) fn least_over(
     family: &[usize],
     mut lower: impl FnMut([[usize; LANES]; 2], &mut [Lanes]),
@@ -60,7 +60,7 @@ pub(super) fn load(panels: &mut [Panel; 2], table: &[f64], parts: [[usize; LANES
     }
 }
 
-/// The cheapest way to part a set, and one of the parts.
+/// The cheapest way to split a set, and one of the parts.
 pub(super) fn cheapest_split(set: usize, cost: impl Fn(usize, usize) -> f64) -> (f64, usize) {
     // The highest member stays in the second part, so that each split is met once.
     let parts = subsets_of(set ^ 1 << set.ilog2()).skip(1);

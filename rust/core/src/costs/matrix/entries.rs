@@ -112,8 +112,8 @@ impl<'a> Entries<'a> {
         columns.iter().map(|&column| self.at(leaf, column)).sum()
     }
 
-    /// The cut of every clade, given those of the leaves. Each pair of leaves
-    /// meets at one fork, so this takes O(n²).
+    /// The cut of every clade, given those of the leaves. Each pair of leaves has one lowest common
+    /// ancestor, so this takes O(n²).
     pub(crate) fn cuts(self, tree: &Tree, layout: &Layout, of_leaves: Vec<f64>) -> Vec<f64> {
         // For each node, the next one up that is the smaller of two, and so sums their pairs.
         let mut next = vec![ANCHOR; tree.nodes()];

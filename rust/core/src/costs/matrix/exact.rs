@@ -1,6 +1,6 @@
 //! The inner loop of the exact search under the paper's costs.
 //!
-//! Among the sets S of one size s, the fork that parts S into A and B costs
+//! Among the sets S of one size s, the internal node that splits S into A and B costs
 //! −½·(cut(A)·b·c + cut(B)·a·c + cut(S)·a·b) with c = n − s and b = s − a. The first two terms
 //! depend on one part alone, so they are folded into its best cost once for the whole size.
 
@@ -18,7 +18,7 @@ use crate::tuning;
 pub struct MatrixSplitter {
     leaves: usize,
     cuts: Vec<f64>,
-    /// For each set, its best cost and its own term of the fork above it.
+    /// For each set, its best cost and its own term of the internal node above it.
     folded: Vec<f64>,
     low_parts: Vec<Vec<(u8, u8)>>,
 }
@@ -72,7 +72,7 @@ impl Splitter for MatrixSplitter {
     }
 }
 
-/// Eight ways to part the high bits of a family.
+/// Eight ways to split the high bits of a family.
 struct Pairs {
     /// The folded costs of the first and the second part, by their low bits.
     parts: [Panel; 2],

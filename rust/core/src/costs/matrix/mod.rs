@@ -1,8 +1,8 @@
 //! Costs from a matrix of distances: the paper's [`Distances`], and the [`Near`] weighting.
 //!
 //! Write D(A,B) for the sum of the entries between two sets of leaves, and cut(A) for D(A, all
-//! others). Under both, a fork's share of the cost follows from the sizes and cuts of its three
-//! sides, so they share one descent. `weighting.rs` has what it needs from either.
+//! others). Under both, an internal node's share of the cost follows from the sizes and cuts of its
+//! three sides, so they share one descent. `weighting.rs` has what it needs from either.
 
 mod blocks;
 pub mod bounds;

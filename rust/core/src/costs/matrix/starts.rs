@@ -1,4 +1,4 @@
-//! A fair tree in O(n log n): the leaves are halved again and again, as a sample of them suggests.
+//! A fair starting tree in O(n log n), by recursive bisection of the leaves, guided by a sample.
 
 use rand::seq::SliceRandom;
 
@@ -32,7 +32,7 @@ pub(super) fn fresh(distances: Entries, random: &mut Random) -> Tree {
     Tree::from_edges(&edges).expect("each internal node has two children")
 }
 
-/// Puts one part first, and gives its size. The parts gather round two means, as in k-means.
+/// Puts one part first, and gives its size. The parts are found as in 2-means clustering.
 fn halve(distances: Entries, leaves: &mut [usize], random: &mut Random) -> usize {
     let mut sample = leaves.partial_shuffle(random, SAMPLE).0.to_vec();
     let from_first = |leaf: &usize| distances.at(sample[0], *leaf);

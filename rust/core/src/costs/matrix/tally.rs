@@ -1,4 +1,5 @@
-//! A tree with the size and cut of every clade, kept up to date through moves.
+//! A tree with the size and cut of every clade, kept up to date through SPR (subtree prune and
+//! regraft) moves.
 
 use super::Entries;
 use super::weighting::{Formulas, Side, Weighting};
@@ -14,11 +15,11 @@ pub(super) struct Tally {
     pub objects: f64,
 }
 
-/// A fork that a move has touched, with the size and cut that it had before.
+/// An internal node that a move has touched, with the size and cut that it had before.
 #[derive(Clone, Copy)]
 pub(super) struct Touched {
     pub node: usize,
-    /// False for the last fork of a path, whose clade was only rearranged.
+    /// False for the last internal node of a path, whose clade was only rearranged.
     pub has_other_leaves: bool,
     size: f64,
     cut: f64,
@@ -48,14 +49,14 @@ impl Tally {
         Side { size: self.objects - self.size[node], cut: self.cut[node] }
     }
 
-    /// D(A,B) for the two children of a fork.
+    /// D(A,B) for the two children of an internal node.
     #[inline]
     pub fn between(&self, node: usize) -> f64 {
         let [left, right] = self.tree.children(node);
         0.5 * (self.cut[left] + self.cut[right] - self.cut[node])
     }
 
-    /// A fork's share of the tree's cost.
+    /// An internal node's share of the tree's cost.
     pub fn share<F: Formulas>(&self, node: usize) -> f64 {
         let [left, right] = self.tree.children(node);
         F::share([self.below(left), self.below(right), self.above(node)])
@@ -72,7 +73,7 @@ impl Tally {
         Costed::new(self.tree, shares)
     }
 
-    /// The lowest node with both of these in its clade. Sizes grow on the way up.
+    /// The lowest common ancestor. Sizes grow on the way up.
     fn common_ancestor(&self, mut one: usize, mut other: usize) -> usize {
         while one != other {
             let lower = if self.size[one] < self.size[other] { &mut one } else { &mut other };
@@ -90,8 +91,8 @@ impl Tally {
     }
 
     /// Makes a move, given `link(S)` = D(X, S) for the move's clade X and the clades S as they
-    /// were. Appends the forks on its path to `touched`, children before parents, and returns
-    /// the inverse move.
+    /// were. Appends the internal nodes on its path to `touched`, children before parents, and
+    /// returns the inverse move.
     pub fn apply(
         &mut self,
         step: Spr,
@@ -133,7 +134,8 @@ impl Tally {
                 }
             }
             Spr::Reroot { clade, onto } => {
-                // Each fork on the path comes to hold the clade less its old child on the path.
+                // Each internal node on the path comes to hold the clade less its old child on the
+                // path.
                 let mut path = vec![onto];
                 while path[path.len() - 1] != clade {
                     path.push(tree.parent(path[path.len() - 1]));

@@ -1,6 +1,7 @@
 //! The paper's costs, which count every quartet alike: C(uv|wx) = d(u,v) + d(w,x).
 //!
-//! A fork parts the leaves into A, B, C of sizes a, b, c, and up to a constant a tree costs
+//! An internal node partitions the leaves into A, B, C of sizes a, b, c, and up to a constant a
+//! tree costs
 //!
 //! ```text
 //! −½ Σ_nodes  cut(A)·b·c + cut(B)·a·c + cut(C)·a·b
@@ -52,7 +53,7 @@ impl<'a> Distances<'a> {
     /// The same to the last bit, without a copy of the matrix.
     pub fn unstored(raw: Square<'a>) -> Self {
         let n = raw.order();
-        // For the pool of forks and the threads' buffers.
+        // For the fusion pool and the threads' buffers.
         crate::memory::reserve((10_000 + 2000 * rayon::current_num_threads()) * n);
         let mut largest = largest_of(&Entries::from(raw).map_rows(|_, row| largest_of(row)));
         // A power of two divides exactly, and keeps huge and tiny values in range.

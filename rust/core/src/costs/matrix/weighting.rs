@@ -16,10 +16,10 @@ pub struct Side {
     pub cut: f64,
 }
 
-/// What sliding past a fork costs, as far as it does not depend on the sliding clade.
+/// What sliding past an internal node costs, as far as it does not depend on the sliding clade.
 pub type Terms<T> = [T; 7];
 
-/// A change in cost for each child of a fork.
+/// A change in cost for each child of an internal node.
 pub struct Slide<T> {
     pub shared: T,
     pub own: [T; 2],
@@ -29,23 +29,25 @@ pub trait Formulas: Copy + Default + Sync + Send {
     /// A tree's cost grows as this power of the number of leaves.
     const DEGREE: i32;
 
-    /// The share of the cost of a fork with these sides.
+    /// The share of the cost of an internal node with these sides.
     fn share(sides: [Side; 3]) -> f64;
 
-    /// The cost of XA|BC over all quartets with one leaf in each, from D(X,A), D(B,C) and the sizes.
+    /// The cost of XA|BC over all quartets with one leaf in each, from D(X,A), D(B,C) and the
+    /// sizes.
     fn beside<T: Number>(link: T, opposite: T, sizes: [T; 4]) -> T;
 
-    /// For a fork with the children A and B, D(A,B), and the size of the rest. A slide will cost
-    /// less by `credit` times the mover's stake.
+    /// For an internal node with the children A and B, D(A,B), and the size of the rest. A slide
+    /// will cost less by `credit` times the mover's stake.
     fn terms(children: [Side; 2], between: f64, outside: f64, credit: f64) -> Terms<f64>;
 
-    /// The change in cost when X slides from above the fork to above each child, given D(X, ·)
-    /// for the children. It is the cost beside A less that beside C, written out with
+    /// The change in cost when X slides from above the internal node to above each child, given
+    /// D(X, ·) for the children. It is the cost beside A less that beside C, written out with
     /// D(X,C) = cut(X) − D(X,A) − D(X,B) and D(B,C) = cut(B) − D(A,B) − D(X,B).
     fn slide<T: Number>(terms: Terms<T>, size: T, cut: T, links: [T; 2]) -> Slide<T>;
 
-    /// The products that price a step past a fork are about as large as the mover's stake times
-    /// that of the fork, if entries are about 1. So is their rounding error, in its own units.
+    /// The products in the cost of a step past an internal node are about as large as the mover's
+    /// stake times that of the node, if entries are about 1. So is their rounding error, in its own
+    /// units.
     fn stake(mover: Side) -> f64;
     fn stake_of_node(children: [Side; 2], objects: f64) -> f64;
 }

@@ -1,9 +1,10 @@
 //! The inner loop of the exact search on listed quartets.
 //!
-//! Charge a topology pq|rs to the fork where p and q meet if r and s are both outside it. A
-//! quartet that the rooted tree shows as two pairs is charged twice that way, so refund it at the
-//! fork that parts the pairs. For a fixed set, the cost of the fork is then a polynomial of degree
-//! four in the members of its first part, and one subset-sum transform evaluates it everywhere.
+//! Charge a topology pq|rs to the lowest common ancestor of p and q if r and s are both outside it.
+//! A quartet that the rooted tree shows as two pairs is charged twice that way, so refund it at the
+//! internal node that separates the pairs. For a fixed set, the cost of the node is then a
+//! polynomial of degree four in the members of its first part, and one subset-sum (zeta) transform
+//! evaluates it everywhere.
 
 use super::{Quartet, Quartets};
 use crate::costs::subsets::{Splitter, Subsets, subsets_of};
@@ -63,7 +64,7 @@ impl Splitter for QuartetSplitter {
             let held = set & (sets[0] | sets[1]);
             let bits = |pair: usize| pairs[pair].map(|bit| own[bit]);
             if held == sets[0] || held == sets[1] {
-                // x(p) + x(q) − 2·x(p)·x(q) is one when the fork parts p from q.
+                // x(p) + x(q) − 2·x(p)·x(q) is one when the node separates p from q.
                 let [p, q] = bits(usize::from(held == sets[1]));
                 node_costs[p] += cost;
                 node_costs[q] += cost;

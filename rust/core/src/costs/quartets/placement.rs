@@ -1,8 +1,9 @@
-//! Pricing every place of a subtree from the listed quartets.
+//! Evaluating every SPR (subtree prune and regraft) of a subtree from the listed quartets.
 //!
-//! Only a quartet with exactly one leaf in the moving part can change. Its other three leaves
-//! meet at one fork, and its cost depends on the side of that fork where the part ends up. So
-//! each quartet charges two edges, and a place costs the charges on the way down to it.
+//! Only a quartet with exactly one leaf in the pruned subtree can change. Its other three leaves
+//! meet at one internal node, and its cost depends on the side of that node where the subtree ends
+//! up. So each quartet charges two edges, and a regraft position costs the charges on the way down
+//! to it.
 
 use super::{Quartet, Quartets};
 use crate::control::Halt;
@@ -22,8 +23,8 @@ impl<'a> Placer<'a> {
         Self { quartets, changes: vec![0.0; 2 * quartets.leaves() - 2] }
     }
 
-    /// Prices all moves that cut the edge above `clade`: transfers for the nodes outside it, and
-    /// reroots for those inside. The two kinds charge different edges, so one pass does both.
+    /// Evaluates all SPR moves that cut the edge above `clade`: regrafts for the nodes outside it,
+    /// and reroots for those inside. The two kinds charge different edges, so one pass does both.
     fn evaluate_moves(&mut self, tree: &Tree, lca_index: &LcaIndex, clade: usize) {
         let layout = &lca_index.layout;
         let span = layout.span(clade);
@@ -101,7 +102,7 @@ impl<'a> Placer<'a> {
     }
 }
 
-/// Charges the edges below the fork where the leaves other than number `mover` meet.
+/// Charges the edges below the median node of the three leaves other than number `mover`.
 #[inline]
 fn charge(tree: &Tree, lca_index: &LcaIndex, quartet: &Quartet, mover: usize, charges: &mut [f64]) {
     // The leaf at `mover ^ k` is the mover's partner in topology `k - 1`.

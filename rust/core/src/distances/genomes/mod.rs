@@ -1,7 +1,8 @@
-//! The sites that unaligned genomes share and differ at, with the heavy work linear in their number.
+//! The sites that unaligned genomes share and differ at, with the heavy work linear in their
+//! number.
 //!
-//! A [`Round`] builds a reference, lays each genome on its columns, and compares all pairs as planes
-//! of bits. Genomes that it serves badly go through a round of their own.
+//! A [`Round`] builds a reference, aligns each genome to it, and compares all pairs as bit planes.
+//! Genomes that it serves badly go through a round of their own.
 
 mod scratch;
 mod store;
@@ -31,7 +32,7 @@ const WIDEST_STRIPE: usize = 256;
 /// Why there are no counts.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
-    /// The halt fell due.
+    /// The work was halted.
     #[error("the work was stopped")]
     Stopped,
     /// A temporary file could not be made, written or read.
@@ -112,7 +113,8 @@ impl Round {
         self.covers[member].set(cover).map_or(Ok(()), |()| self.stripes.add(member, row))
     }
 
-    /// Projects the genomes whose rows it has not been given, and counts. This is `share` of all work.
+    /// Projects the genomes whose rows it has not been given, and counts. This is `share` of all
+    /// work.
     pub fn finish(self, store: &SequenceStore, halt: Halt, share: f64) -> Result<Survey, Failure> {
         let (count, each) = (self.places.len(), share / (3 * self.places.len()) as f64);
         (0..count).into_par_iter().try_for_each(|member| {

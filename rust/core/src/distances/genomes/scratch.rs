@@ -1,4 +1,4 @@
-//! Bytes that are put aside, in a temporary file once they are many.
+//! Temporary storage: in memory at first, and in a file once it is large.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, PoisonError};

@@ -1,4 +1,5 @@
-//! Genomes, packed and put aside, so that only those at work are in memory.
+//! The sequence store: packed genomes in temporary storage, so that only those in use are in
+//! memory.
 
 use std::hash::BuildHasher;
 use std::io;
@@ -9,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::scratch::Scratch;
 
-/// Each different genome once, at a place of its own.
+/// Each different genome once, under an index of its own, its *place*.
 #[derive(Default)]
 pub struct SequenceStore {
     scratch: Scratch,

@@ -1,4 +1,4 @@
-//! The rows of all genomes, put aside in stripes of columns, and compared one stripe at a time.
+//! The rows of all genomes, stored in stripes of columns, and compared one stripe at a time.
 
 use std::io;
 use std::sync::{Mutex, PoisonError};

@@ -1,8 +1,9 @@
-//! The links between neighbours, of which those that leave a plainly separate group count little.
+//! The *links* of the k-nearest-neighbour graph. Those that leave a plainly separate group count
+//! little.
 //!
 //! A group of fewer objects than each has neighbours must link to strangers, however far off they
 //! are. So a link that crosses an edge far longer than is usual between neighbours, and is far
-//! longer than its target's own links too, is mostly turned into a loop.
+//! longer than its target's own links too, is mostly turned into a self-loop.
 
 use super::rooted::Rooted;
 
@@ -10,8 +11,8 @@ use super::rooted::Rooted;
 const FAR: f64 = 5.0;
 /// The weight of a far link falls as this power of its length.
 const STEEPNESS: i32 = 8;
-/// What a far link keeps of its weight at least, if it is that of a lone outlier, which is then also the
-/// price of cutting that off: more than parting true groups, and less than halving a uniform one.
+/// The least share of its weight that a lone outlier's far link keeps. So it is also the cost of
+/// cutting the outlier off: more than separating true groups, and less than halving a uniform one.
 const KEPT_BY_AN_OUTLIER: f64 = 0.08;
 /// Weights are whole numbers, so that their sums are exact.
 const UNIT: u32 = 1 << 12;
@@ -19,7 +20,7 @@ const UNIT: u32 = 1 << 12;
 #[derive(Clone, Copy)]
 pub(super) struct Link {
     pub other: u32,
-    /// The highest node on its path.
+    /// The lowest common ancestor of its ends.
     pub lca: u32,
     pub weight: u32,
 }
@@ -35,7 +36,8 @@ pub(super) fn links(tree: &Rooted, leaves: usize, neighbours: &[u32]) -> Vec<Vec
     let usual = positive_median((0..leaves).map(|leaf| mean_path(leaf, each)).collect());
     let islands = islands(tree, FAR * usual);
     let island = |leaf: usize| islands[tree.places[leaf]];
-    // Where distances fit no tree, long edges also part objects that are each other's neighbours.
+    // Where distances fit no tree, long edges also separate objects that are each other's
+    // neighbours.
     let is_returned = |leaf: usize, other: usize| nearest(other).any(|v| island(v) == island(leaf));
     let own_paths: Vec<_> = (0..leaves).map(|leaf| mean_path(leaf, each.min(2))).collect();
     // Below 1 for a far link: the length from which it would count as far, over its own.
@@ -94,7 +96,7 @@ fn positive_median(mut values: Vec<f64>) -> f64 {
     values.get(values.len() / 2).copied().unwrap_or(f64::INFINITY)
 }
 
-/// For each node, the top of its part once the longer edges are gone.
+/// For each node, the root of its connected component once the longer edges are gone.
 fn islands(tree: &Rooted, longest: f64) -> Vec<usize> {
     let mut tops: Vec<_> = (0..tree.parents.len()).collect();
     for node in (1..tops.len()).filter(|&node| tree.lengths[node] <= longest) {

@@ -1,4 +1,5 @@
-//! Flat clusters: the connected parts of a tree that keep the most neighbours together.
+//! Flat clusters: the connected parts of a tree with a low normalised cut in the
+//! k-nearest-neighbour graph.
 //!
 //! Each object is linked to its m neighbours, with weights from m for the nearest down to 1. With
 //! vol(C) for the weight of the ends of links in a cluster, and cut(C) for that of those whose
@@ -14,7 +15,8 @@ use self::links::Link;
 use self::rooted::Rooted;
 use crate::control::Halt;
 
-/// What cutting the edge above a node adds to the sum. The bits of a positive number sort as it does.
+/// What cutting the edge above a node adds to the sum. The bits of a positive number sort as it
+/// does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Offer {
     loss: u64,
@@ -66,7 +68,8 @@ impl Parts {
         let ([volume, in_part, below], [whole, kept, _]) =
             (self.sums[node], self.sums[self.tops[node]]);
         let above = kept - below - 2 * (in_part - below);
-        // A trifle leaves every part, so that of cuts which part no neighbours the most even wins.
+        // One unit is taken to leave every part, so that the most even wins among cuts that
+        // separate no neighbours.
         let share = |part: i64, of: i64| (part - 1) as f64 / of as f64;
         let loss = 2.0 + share(kept, whole) - share(below, volume) - share(above, whole - volume);
         (0 < volume && volume < whole).then_some(Offer { loss: loss.to_bits(), node })
@@ -94,9 +97,9 @@ impl Parts {
     }
 }
 
-/// The cluster of each leaf, numbered in the order of their first leaves, unless the halt falls
-/// due first. In the tree every node comes before its parent, and the leaves first. `neighbours`
-/// holds equally many for each leaf in turn, the nearest first.
+/// The cluster of each leaf, numbered in the order of their first leaves, unless halted first. In
+/// the tree every node comes before its parent, and the leaves first. `neighbours` holds equally
+/// many for each leaf in turn, the nearest first.
 pub fn cut(
     leaves: usize,
     parents: &[usize],

@@ -1,7 +1,7 @@
 //! The tree as the cuts see it.
 
-/// A tree of any degree that hangs from leaf 0, numbered in preorder with the lowest leaves
-/// first. So neither the rooting nor the numbering that it came in can decide a tie.
+/// A tree of any degree rooted at leaf 0, numbered in preorder with the lowest leaves first. So
+/// neither the rooting nor the numbering that it came in can decide a tie.
 pub(super) struct Rooted {
     pub parents: Vec<usize>,
     /// The length of the edge above each node.
@@ -10,7 +10,7 @@ pub(super) struct Rooted {
     pub ends: Vec<usize>,
     /// The new number of each of the given nodes.
     pub places: Vec<usize>,
-    /// Level `k` holds the highest parent in each run of `2^k` nodes.
+    /// A sparse table: level `k` holds the highest parent in each run of `2^k` nodes.
     highest: Vec<Vec<u32>>,
 }
 
@@ -50,7 +50,7 @@ impl Rooted {
         Self { parents, lengths, ends, places, highest }
     }
 
-    /// The highest node on the path between two nodes.
+    /// The lowest common ancestor (LCA) of two nodes.
     pub fn lca(&self, one: usize, other: usize) -> usize {
         let (first, last) = (one.min(other), one.max(other));
         let Some(level) = (last - first).checked_ilog2() else { return first };

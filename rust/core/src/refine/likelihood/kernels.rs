@@ -1,7 +1,7 @@
-//! The arithmetic of partial likelihoods.
+//! SIMD kernels for partial likelihoods.
 //!
-//! The chances of change are taken as 1 + right · (exp(values · t) − 1) · left, which stays exact
-//! in single precision however short an edge is. The first eigenvalue is 0, and so drops out.
+//! The transition probabilities are taken as 1 + right · (exp(values · t) − 1) · left, which stays
+//! exact in single precision however short an edge is. The first eigenvalue is 0, and so drops out.
 
 use pulp::Simd;
 
@@ -14,7 +14,7 @@ const LEAST_LIKELIHOOD: f32 = 1e-36;
 /// Sums are carried over into double precision after so many blocks.
 const BLOCKS_PER_SUM: usize = 8;
 
-/// A number for each eigenvalue and each class of rate.
+/// A number for each eigenvalue and each rate category.
 type Table<const K: usize> = [[Block; CATEGORIES / LANES]; K];
 
 /// exp(value · rate · length) − 1.
@@ -58,7 +58,7 @@ fn times<S: Simd, const K: usize>(simd: S, one: &[Block; K], other: &[Block; K])
     product
 }
 
-/// A partial likelihood as it arrives at the other end of an edge.
+/// A partial likelihood propagated to the other end of an edge.
 #[pulp::with_simd(propagated = Registers)]
 #[inline(always)]
 pub fn propagated_with<'a, S: Simd, const K: usize>(
@@ -81,7 +81,7 @@ pub fn propagated_with<'a, S: Simd, const K: usize>(
     arrived
 }
 
-/// That of two subtrees that meet.
+/// The partial likelihood at the parent of two subtrees.
 #[pulp::with_simd(product = Registers)]
 #[inline(always)]
 pub fn product_with<'a, S: Simd, const K: usize>(
@@ -176,7 +176,7 @@ pub fn log_likelihood_with<'a, S: Simd, const K: usize>(
     total.sum()
 }
 
-/// Its slope there, and the rate at which the slope falls.
+/// Its first derivative there, and minus its second.
 #[pulp::with_simd(slopes = Registers)]
 #[inline(always)]
 pub fn slopes_with<'a, S: Simd, const K: usize>(

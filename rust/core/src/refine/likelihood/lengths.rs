@@ -1,4 +1,4 @@
-//! The likeliest length of one edge.
+//! The maximum-likelihood length of one edge, by Newton's method.
 
 use super::kernels::{Curve, curve, log_likelihood, slopes};
 use super::sites::{Partial, Sites};

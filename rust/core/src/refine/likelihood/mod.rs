@@ -1,4 +1,5 @@
-//! Refining a tree by the likelihood of an alignment, with one rate for each site.
+//! Refining a tree by maximum likelihood, with NNI (nearest-neighbour interchange) and SPR (subtree
+//! prune and regraft).
 
 mod kernels;
 mod lengths;
@@ -34,7 +35,7 @@ const MOST_REPAIR_PASSES: usize = 4;
 pub struct Refined {
     /// The tree.
     pub tree: Tree,
-    /// Its lengths in substitutions a site, and the "local" support of the edges that were judged.
+    /// Its lengths in substitutions a site, and the "local" support of the edges that were scored.
     pub edges: Edges,
     /// Whether it ended before the halt.
     pub is_finished: bool,
@@ -53,7 +54,7 @@ pub fn refine(alignment: &Alignment, tree: &Tree, lengths: &[f64], halt: Halt) -
     }
 }
 
-/// The log-likelihood of a tree if all sites have one rate, unless the halt falls due.
+/// The log-likelihood of a tree if all sites have one rate, unless halted.
 pub fn log_likelihood<const K: usize>(
     alignment: &Alignment,
     model: &Model<K>,
@@ -66,7 +67,7 @@ pub fn log_likelihood<const K: usize>(
 }
 
 /// The nearer half of the pairs that are neighbours in the tree's row of leaves. Far pairs would
-/// blur the rates of exchange, and those that hardly differ tell nothing.
+/// blur the exchangeabilities, and those that hardly differ tell nothing.
 fn near_pairs(alignment: &Alignment, tree: &Tree) -> Vec<[usize; 2]> {
     let leaves = Layout::new(tree).leaves;
     let pairs = leaves.windows(2).step_by(leaves.len().div_ceil(tuning::MOST_PAIRS_FOR_GTR));
@@ -94,7 +95,7 @@ fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) ->
         nni_search(piece, cache, halt);
     });
     if is_small {
-        // Rates that were learnt on a wrong tree would defend it.
+        // Rates that were estimated on a wrong tree would favour it.
         estimate_rates(&mut sites, &mut tree, halt);
     }
     visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
@@ -141,8 +142,8 @@ fn rescale(tree: &mut Unrooted, new: impl Fn(f64) -> f64) {
     }
 }
 
-/// Works on one piece after another from the top down, and on those of one level side by side.
-/// Only the partial likelihoods at the cuts outlast a piece. `share` is that of the progress.
+/// Works on one piece after another from the top down, and on those of one level in parallel. Only
+/// the partial likelihoods at the cuts outlast a piece. `share` is that of the progress.
 fn visit<const K: usize>(
     sites: &Sites<K>,
     tree: &mut Unrooted,
@@ -150,7 +151,7 @@ fn visit<const K: usize>(
     share: f64,
     work: impl Fn(&mut PartialCache<K>, &mut Unrooted) + Sync,
 ) {
-    // A piece has up to four times `size` forks, and five partial likelihoods for each.
+    // A piece has up to four times `size` internal nodes, and five partial likelihoods for each.
     let bytes_by_size = 20 * sites.partial_size().max(1);
     let sizes = tuning::NODES_OF_A_PIECE;
     let size = (tuning::BYTES_OF_A_PIECE / bytes_by_size).clamp(sizes.start, sizes.end);

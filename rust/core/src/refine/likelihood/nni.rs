@@ -1,4 +1,4 @@
-//! The likelihood as a judge of edges.
+//! Scoring an edge's three resolutions by likelihood, for NNI (nearest-neighbour interchange).
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use crate::control::Halt;
 use crate::refine::unrooted::{Slot, Unrooted};
 use crate::refine::{EdgeScorer, RESOLUTIONS, Resolved};
 
-/// Pairings within this log-likelihood of the best get all five of their lengths fitted.
+/// Resolutions within this log-likelihood of the best get all five of their lengths fitted.
 const CLOSE: f64 = 5.0;
 
 impl<const K: usize> EdgeScorer for PartialCache<'_, K> {

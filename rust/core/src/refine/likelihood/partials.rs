@@ -1,4 +1,5 @@
-//! The partial likelihoods of a tree's subtrees, each kept until the subtree changes.
+//! A cache of the partial (conditional) likelihoods of a tree's subtrees, each kept until its
+//! subtree changes.
 
 use std::sync::Arc;
 

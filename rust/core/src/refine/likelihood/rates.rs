@@ -1,4 +1,4 @@
-//! The likelihood of each site, and the rate that it suggests.
+//! The likelihood of each site pattern, and an empirical Bayes estimate of its rate.
 
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ const FASTEST: f64 = 8.0;
 /// The means of the gamma priors that are tried. Lengths fitted under one rate are too short.
 const MEANS: [f64; 7] = [0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0];
 
-/// The log-likelihood of each pattern if all lengths are times `rate`, unless the halt falls due.
+/// The log-likelihood of each pattern if all lengths are times `rate`, unless halted.
 pub fn of_patterns<const K: usize>(
     sites: &Sites<K>,
     tree: &Unrooted,
@@ -24,7 +24,7 @@ pub fn of_patterns<const K: usize>(
 ) -> Option<Vec<f64>> {
     let mut logs = vec![[0.0; LANES]; sites.weights.len()];
     let mut waiting: Vec<Partial<K>> = Vec::new();
-    // A leaf waits for nothing, so that a ladder needs no more memory than a cherry.
+    // A leaf waits for nothing, so that a caterpillar tree needs no more memory than a cherry.
     let arriving = |slot, waiting: &mut Vec<Partial<K>>| match tree.beyond(slot) {
         Some(_) => waiting.pop().expect("a node comes after those beyond it"),
         None => {
@@ -49,7 +49,7 @@ pub fn of_patterns<const K: usize>(
     Some((0..sites.patterns.len()).map(of_pattern).collect())
 }
 
-/// Each pattern's posterior mean rate under the likeliest gamma prior, unless the halt falls due.
+/// Each pattern's posterior mean rate under the maximum-likelihood gamma prior, unless halted.
 pub fn posterior<const K: usize>(
     sites: &Sites<K>,
     tree: &Unrooted,

@@ -1,4 +1,4 @@
-//! The different columns of an alignment, in blocks that each have one rate.
+//! The site patterns of an alignment, in SIMD blocks that each have one rate category.
 
 use rustc_hash::FxHashMap;
 
@@ -6,14 +6,14 @@ use crate::alignment::Alignment;
 use crate::alignment::model::Model;
 use crate::block::{Block, LANES};
 
-/// The number of different rates.
+/// The number of rate categories.
 pub const CATEGORIES: usize = 2 * LANES;
 
 /// For each block of sites and each state: the likelihood of a subtree's letters given that
 /// state, times any factor for each site.
 pub type Partial<const K: usize> = Vec<[Block; K]>;
 
-/// Columns that are alike.
+/// A site pattern: a set of identical columns.
 #[derive(Clone, Copy)]
 pub struct Pattern {
     /// One of them.
@@ -30,7 +30,7 @@ pub struct Sites<'a, const K: usize> {
     pub patterns: Vec<Pattern>,
     /// The counts of the patterns. Those that fill up the last block have none.
     pub weights: Vec<Block>,
-    /// For each block, the place of its rate.
+    /// For each block, its rate category.
     pub categories: Vec<u8>,
     pub rates: [Block; CATEGORIES / LANES],
     pub frequencies: [f32; K],
@@ -62,7 +62,7 @@ impl<'a, const K: usize> Sites<'a, K> {
         sites.with_rates(&rates)
     }
 
-    /// Sorts the patterns by these rates of theirs, and gives each block the nearest of a few.
+    /// Sorts the patterns by these rates of theirs, and gives each block the nearest category.
     pub fn with_rates(mut self, rates: &[f64]) -> Self {
         let mut by_rate: Vec<_> = rates.iter().map(|rate| rate.ln()).zip(self.patterns).collect();
         by_rate.sort_by(|a, b| a.0.total_cmp(&b.0));

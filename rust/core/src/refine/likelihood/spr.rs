@@ -1,4 +1,5 @@
-//! Moving subtrees further than one turn of an edge would.
+//! SPR (subtree prune and regraft), which reaches further than one NNI (nearest-neighbour
+//! interchange). The *mover* is the pruned subtree.
 
 use super::kernels::{gain, product, propagated, scaled_product};
 use super::lengths::LONGEST;
@@ -12,7 +13,7 @@ const MARGIN: f64 = 10.0;
 const MOST_STEPS: usize = 8;
 const LEAST_GAIN: f64 = 0.1;
 
-/// An edge on which a subtree could hang.
+/// An edge onto which a subtree could be regrafted.
 struct Place {
     slot: Slot,
     gain: f64,
@@ -21,7 +22,8 @@ struct Place {
 }
 
 impl<const K: usize> PartialCache<'_, K> {
-    /// Moves each subtree to the best place nearby, if it lies next to an edge that is in doubt.
+    /// Regrafts each subtree at the best position nearby, if it lies next to an edge that is in
+    /// doubt.
     pub fn spr_round(&mut self, tree: &mut Unrooted, halt: Halt) {
         let order = tree.downward().into_iter().filter(|&slot| tree.beyond(slot).is_some());
         let internal_nodes: Vec<_> = order.map(|slot| node_of(tree.opposite(slot))).collect();
@@ -56,7 +58,7 @@ impl<const K: usize> PartialCache<'_, K> {
                 let half = (length / 2.0).max(sites.shortest());
                 let halfway = [propagated(sites, &near, half), propagated(sites, &far, half)];
                 let rough = gain(sites, [&halfway[0], &halfway[1]], &attached);
-                // One step is a turn of an edge, which has been tried.
+                // One step is an NNI, which has been tried.
                 if steps > 1 && rough > (to_beat + bar) / 2.0 {
                     let lengths = [tree.edge(mover).length, half, half];
                     let place = self.fitted_place(slot, [&subtree, &near, &far], halfway, lengths);
@@ -109,7 +111,7 @@ fn joined_length(tree: &Unrooted, mover: Slot) -> f64 {
     beside(mover).map(|slot| tree.edge(slot).length).iter().sum::<f64>().min(LONGEST)
 }
 
-/// Whether another pairing of an edge may be within the margin of its own.
+/// Whether another resolution of an edge may be within the margin of its own.
 pub fn is_in_doubt(edge: Edge) -> bool {
     edge.is_active || edge.scores.is_none_or(|[own, one, other]| own - one.max(other) <= MARGIN)
 }

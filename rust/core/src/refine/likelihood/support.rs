@@ -1,7 +1,7 @@
-//! Local support: the share of an edge's pairing in the likelihood of all three.
+//! Local support: the share of an edge's own resolution in the summed likelihood of all three.
 //!
 //! That share takes the four subtrees around the edge for granted. Where an edge to one of them is
-//! itself in doubt, a search has had many more pairings to choose from, so the share is lowered.
+//! itself in doubt, a search has had many more topologies to choose from, so the share is lowered.
 
 use crate::refine::unrooted::{Slot, Unrooted, node_of};
 
@@ -11,7 +11,7 @@ const DOUBT_PASSED_ON: f64 = 0.2;
 /// That part fades with the edge's own lead in log-likelihood, on this scale.
 const LEAD_THAT_TELLS: f64 = 20.0;
 
-/// For the edge above each node of the hung tree. NaN for those that were never judged.
+/// For the edge above each node of the rooted tree. NaN for those that were never scored.
 pub fn local(tree: &Unrooted) -> Vec<f64> {
     let mut support = vec![f64::NAN; tree.slots() / 3];
     for slot in tree.downward() {

@@ -1,8 +1,9 @@
-//! Up to eight edges of the species tree that hang together, and that the genes vote on at once.
+//! Up to eight connected edges of the species tree, one in each SIMD lane, whose votes are tallied
+//! in one pass over the genes.
 //!
-//! Around them lie a few subtrees, the *groups*. Whichever of the edges is asked, a group lies in one
-//! of its four sides, and the shares of its taxa keep their proportions. So a clade of a gene that
-//! lies within a group is one number, and only the few other forks need any work.
+//! Around them lie a few subtrees, the *groups*. Whichever of the edges is asked, a group lies in
+//! one of its four sides, and the shares of its taxa keep their proportions. So a clade of a gene
+//! that lies within a group is one number, and only the few other internal nodes need any work.
 
 use bytemuck::Zeroable;
 
@@ -23,7 +24,7 @@ pub(super) struct EdgeTally {
 }
 
 impl EdgeTally {
-    /// An inner edge, and the nearest of those that are wanted too.
+    /// An internal edge, and the nearest of those that are wanted too.
     pub fn around(tree: &Unrooted, first: Slot, is_wanted: impl Fn(Slot) -> bool) -> Self {
         let mut edges = vec![first];
         let mut borders = Vec::from(tree.around(first).expect("it is an internal edge"));
@@ -53,7 +54,8 @@ impl EdgeTally {
     }
 }
 
-/// The slots beyond this one that lead to leaves or are ends, with a share that halves at each fork.
+/// The slots beyond this one that lead to leaves or are ends, with a share that halves at each
+/// internal node.
 fn shares(tree: &Unrooted, start: Slot, is_end: impl Fn(Slot) -> bool) -> Vec<(Slot, f32)> {
     let (mut found, mut pending) = (Vec::new(), vec![(start, 1.0f32)]);
     while let Some((slot, share)) = pending.pop() {

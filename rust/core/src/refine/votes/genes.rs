@@ -4,23 +4,23 @@ use crate::tree::genes::{Below, GeneTree, Rows};
 
 pub(super) struct Leaf {
     pub taxon: u32,
-    /// Of its taxon, whose individuals in this gene count alike.
+    /// Its share of its taxon, whose individuals in this gene count alike.
     pub share: f32,
     /// exp(−length) of its edge.
     pub decay: f32,
 }
 
 pub(super) struct InternalNode {
-    /// Leaves are the first nodes, and then come the forks in their order.
+    /// Leaves are the first nodes, and then come the internal nodes in their order.
     pub children: [u16; 2],
-    /// The chance that the edge above is not there.
+    /// 1 − support: the probability that the edge above is not there.
     pub doubt: f32,
     pub decay: f32,
 }
 
 pub(super) struct Gene {
     pub leaves: Vec<Leaf>,
-    /// Each right after those below it.
+    /// In postorder.
     pub internal_nodes: Vec<InternalNode>,
     pub weight: f64,
 }

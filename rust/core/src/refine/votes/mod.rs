@@ -1,11 +1,13 @@
-//! Gene trees as the judge of a species tree's edges, by balanced votes of weighted quartets.
+//! Gene trees as the edge scorer for NNI (nearest-neighbour interchange) on a species tree, by
+//! balanced votes of weighted quartets.
 //!
-//! A gene's quartet weighs (1 − Π doubt) · exp(−length). The product runs over its middle path and
-//! the length over its four outer ones, as in weighted ASTRAL (Zhang and Mirarab 2022).
+//! A gene's quartet weighs (1 − Π(1 − support)) · exp(−length). The product runs over its middle
+//! path and the length over its four outer ones, as in weighted ASTRAL (Zhang and Mirarab 2022).
 //!
-//! Each of the four sides of an edge has a share of 1. That is halved at each fork on the way to its
-//! taxa, so that near ones count most, and scaled back to 1 over those that a gene has. A gene gives
-//! a pairing the sum, over its quartets, of the weight times the four shares: one vote at most.
+//! Each of the four sides of an edge has a share of 1. That is halved at each internal node on the
+//! way to its taxa, so that near ones count most, and scaled back to 1 over those that a gene has.
+//! A gene gives a resolution the sum, over its quartets, of the weight times the four shares: one
+//! vote at most.
 
 mod edge_tally;
 mod genes;
@@ -31,7 +33,7 @@ const TOLERANCE: f64 = 1e-4;
 pub struct Voters {
     genes: Vec<Gene>,
     ahead: FxHashMap<Slot, [f64; 3]>,
-    /// The edge that was weighed last.
+    /// The edge that was scored last.
     last: Slot,
 }
 
@@ -45,14 +47,14 @@ impl Voters {
         }
     }
 
-    /// Turns edges until the genes are content or the halt falls due.
+    /// Makes NNIs until none gains votes, or until halted.
     pub fn refined(mut self, tree: &Tree, halt: Halt) -> Tree {
         let mut tree = Unrooted::new(tree, &vec![0.0; tree.nodes()]);
         nni_search(&mut tree, &mut self, halt);
         tree.rooted().0
     }
 
-    /// The votes for each of the [`super::RESOLUTIONS`] of an inner edge.
+    /// The votes for each of the [`super::RESOLUTIONS`] of an internal edge.
     pub fn votes(&mut self, tree: &Unrooted, edge: Slot) -> [f64; 3] {
         if !self.ahead.contains_key(&edge) {
             let is_wanted = |slot| tree.is_active(slot) && !self.ahead.contains_key(&slot);
@@ -62,7 +64,7 @@ impl Voters {
             let parts: Vec<_> = tasks.map(|genes| scan::votes(&tally, genes)).collect();
             for (lane, &slot) in tally.edges.iter().enumerate() {
                 let votes = [0, 1, 2].map(|own| parts.iter().map(|part| part[lane][own]).sum());
-                // Seen from its other end, an edge has the same pairings in the same order.
+                // Seen from its other end, an edge has the same resolutions in the same order.
                 self.ahead.extend([(slot, votes), (tree.opposite(slot), votes)]);
             }
         }
@@ -83,7 +85,7 @@ impl EdgeScorer for Voters {
         TOLERANCE
     }
 
-    /// Lengths stay 0, so any edge but the one that was weighed is being moved.
+    /// Lengths stay 0, so any edge but the one that was scored is being moved.
     fn forget(&mut self, tree: &Unrooted, edge: Slot) {
         for slot in tree.near(self.last).into_iter().filter(|_| edge != self.last) {
             self.ahead.remove(&slot);

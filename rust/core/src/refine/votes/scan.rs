@@ -1,4 +1,4 @@
-//! One pass over a gene, which sums its weighted quartets for each edge of a ballot.
+//! One pass over a gene, which sums its weighted quartets for each edge of an [`EdgeTally`].
 
 use bytemuck::Zeroable;
 use pulp::{Simd, WithSimd};
@@ -7,30 +7,31 @@ use super::edge_tally::{EdgeTally, MOST_GROUPS};
 use super::genes::{Gene, InternalNode};
 use crate::block::{Block, LANES, Registers, Wide};
 
-/// The pairs of sides. Pair `p` lies opposite pair `5 - p`, and the first three name the pairings.
+/// The pairs of sides. Pair `p` lies opposite pair `5 - p`, and the first three name the
+/// resolutions.
 const PAIRS: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 /// In place of a group, for a clade that has leaves of several.
 const MIXED: u8 = u8::MAX;
 /// Keeps a side that a gene lacks from being divided by zero.
 const TINY: f32 = 1e-30;
 
-/// For each edge, the votes for its three pairings.
+/// For each edge, the votes for its three resolutions.
 pub(super) type Votes = [[f64; 3]; LANES];
 
 pub(super) fn votes(tally: &EdgeTally, genes: &[Gene]) -> Votes {
     Registers.dispatch(Scan { tally, genes })
 }
 
-/// Sums over the leaves of a clade, each with its share and faded on its way up.
+/// Sums over the leaves of a clade, each with its share and decayed on its way up.
 #[derive(Clone, Copy)]
 struct Sums<S> {
     /// Single leaves, by side.
     one: [Wide<S>; 4],
-    /// Pairs, which fade no further once they have met.
+    /// Pairs, which decay no further above their lowest common ancestor.
     pair: [Wide<S>; 6],
-    /// The same, times the chance that no edge above their meeting is there.
+    /// The same, times the probability that no edge above that ancestor is there.
     doubted: [Wide<S>; 6],
-    /// Pairs that an edge parts from a leaf of either side of the opposite pair.
+    /// Pairs that an edge separates from a leaf of either side of the opposite pair.
     triple: [[Wide<S>; 2]; 6],
 }
 

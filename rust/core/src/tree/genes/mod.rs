@@ -9,9 +9,9 @@ use std::borrow::Cow;
 pub struct Rows<'a> {
     /// The taxon of each leaf.
     pub leaves: Cow<'a, [u32]>,
-    /// The depth at which it meets the one before. 0 begins a tree.
+    /// The depth of its lowest common ancestor (LCA) with the leaf before. 0 begins a tree.
     pub depths: Cow<'a, [u32]>,
-    /// The length of its edge; then that of the edge above the meeting, and the trust in that edge.
+    /// The length of its edge; then that of the edge above that LCA, and the support of that edge.
     pub values: Cow<'a, [[f32; 3]]>,
 }
 
@@ -42,11 +42,11 @@ impl Branch {
 pub enum Below {
     /// With its taxon.
     Leaf(u32),
-    /// With the places of its children.
+    /// With the indexes of its children.
     Internal([usize; 2]),
 }
 
-/// The nodes of a binary tree, each right after those below it.
+/// The nodes of a binary tree, in postorder.
 pub type GeneTree = Vec<(Below, Branch)>;
 
 impl Rows<'_> {
@@ -62,7 +62,7 @@ impl Rows<'_> {
 
     /// Adds the tree below a node.
     fn push(&mut self, nodes: &[(Below, Branch)], top: usize) {
-        // A node, the depth and the edge of its real parent, and those of its first leaf's meeting.
+        // A node, the depth and the edge of its real parent, and those of its first leaf's LCA.
         let none = (0, Branch::default());
         let mut pending = vec![(top, none, none)];
         while let Some((node, parent, lca)) = pending.pop() {
@@ -84,7 +84,8 @@ impl Rows<'_> {
 
 fn binary(leaves: &[u32], depths: &[u32], values: &[[f32; 3]]) -> GeneTree {
     let real = |length: f32, support| Branch { length: length.max(0.0), support, is_real: true };
-    // For each fork that is still open: its depth, the node of its children so far, and its edge.
+    // For each internal node that is still open: its depth, the node of its children so far, and
+    // its edge.
     let (mut nodes, mut open) = (GeneTree::new(), Vec::<(u32, usize, Branch)>::new());
     for (leaf, &taxon) in leaves.iter().enumerate() {
         nodes.push((Below::Leaf(taxon), real(values[leaf][0], 0.0)));

@@ -1,7 +1,8 @@
 //! Gene families split into trees with one copy of each species, after DISCO (Willson et al. 2022).
 //!
-//! A fork is a duplication if its two sides share a species. A family is rooted where that needs
-//! the fewest duplications and losses, and at each duplication the poorer copy is split off.
+//! An internal node is a duplication if its two sides share a species. A family is rooted where
+//! that needs the fewest duplications and losses, and at each duplication the copy with fewer
+//! species is split off.
 
 use super::{Below, Branch, GeneTree, Rows};
 
@@ -92,7 +93,8 @@ impl Family {
         &self.contents[usize::from(side.is_above)][side.node]
     }
 
-    /// The side as it lies beyond the old root, which is no fork, and the whole edge that leads to it.
+    /// The side as it lies beyond the old root, which has degree two, and the whole edge that leads
+    /// to it.
     fn past_the_root(&self, side: Side) -> (Side, Branch) {
         let ([parent, sibling], branch) = (self.relatives[side.node], self.nodes[side.node].1);
         if parent < self.relatives.len() {
@@ -157,7 +159,7 @@ impl Family {
     }
 }
 
-/// What is left of a side once its poorer copies are gone.
+/// What is left of a side once its smaller copies are split off.
 #[derive(Clone, Copy, Default)]
 struct Kept {
     top: usize,

@@ -1,4 +1,4 @@
-//! The lightest and heaviest edge of every triangle, eight triangles at a time.
+//! The lightest and heaviest edge of every triangle, with a triangle in each SIMD lane.
 
 use pulp::Simd;
 

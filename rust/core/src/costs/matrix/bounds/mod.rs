@@ -1,7 +1,7 @@
 //! Exact m and M.
 //!
 //! Fix a quartet's last leaf j and put g(u,v) = d(u,v) − d(j,u) − d(j,v). The topology uv|wj then
-//! costs g(u,v) + d(j,u) + d(j,v) + d(j,w), so the cheapest and dearest topologies are the
+//! costs g(u,v) + d(j,u) + d(j,v) + d(j,w), so the cheapest and most expensive topologies are the
 //! lightest and heaviest edges of the triangle uvw. There are two ways to sum those.
 
 mod direct;
@@ -14,7 +14,7 @@ use crate::control::Halt;
 use crate::costs::{Bounds, choose};
 use crate::tuning;
 
-/// Sums m and M over all quartets, or gives `None` if the halt falls due first.
+/// Sums m and M over all quartets, or gives `None` if halted first.
 pub fn exact(matrix: Square, halt: Halt) -> Option<Bounds> {
     exact_with(matrix, tuning::MOST_LEAVES_SUMMED_BY_TRIANGLES, halt)
 }

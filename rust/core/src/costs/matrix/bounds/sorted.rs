@@ -2,14 +2,14 @@
 //!
 //! Add the edges to a graph from light to heavy: an edge is the heaviest of one triangle for each
 //! neighbour that its ends already share, and the lightest for each vertex joined to neither.
-//! Rows of bits count these 64 to 512 at a time.
+//! Adjacency bit sets count these 64 to 512 at a time.
 
 use multiversion::multiversion;
 
 use crate::Square;
 use crate::control::Halt;
 
-/// Rows of bits are padded to whole blocks, so that counting needs no remainder loop.
+/// Bit sets are padded to whole blocks, so that counting needs no remainder loop.
 type Block = [u64; 4];
 const BLOCK_BITS: usize = 256;
 const RADIX_BITS: u32 = 11;

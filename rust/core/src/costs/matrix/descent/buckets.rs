@@ -1,7 +1,7 @@
-//! A large tree cut into *buckets*, clades of about √n leaves, which hang from a *skeleton*.
+//! A large tree cut into *buckets*, clades of about √n leaves, which are attached to a *skeleton*.
 //!
 //! With D(v, B) at hand for every leaf v and bucket B, a mover needs to look into only a few
-//! buckets, and sees each of the others as one tip. So it is priced in O(√n), and moved in O(n).
+//! buckets, and sees each of the others as one tip. So it is evaluated in O(√n), and moved in O(n).
 
 use multiversion::multiversion;
 
@@ -46,7 +46,7 @@ pub(super) struct Buckets<'a> {
 }
 
 impl<'a> Buckets<'a> {
-    /// `None` if the tree is too much of a chain, or the halt falls due.
+    /// `None` if the tree is too much of a caterpillar tree, or if halted.
     pub fn cut(entries: Entries<'a>, tree: &Tree, halt: Halt) -> Option<Self> {
         let (n, layout) = (tree.leaves(), Layout::new(tree));
         let roots_within = |most: usize| {

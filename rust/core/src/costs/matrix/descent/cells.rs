@@ -1,8 +1,9 @@
-//! What eight moving clades X know of every clade S in view: D(X,S), and the most that X can save
-//! by sliding down into S. One pass up the tree finds both.
+//! What eight pruned clades X, one in each SIMD lane, know of every clade S in view: D(X,S), and
+//! the most that X can save by sliding down into S. One postorder pass finds both.
 //!
-//! Cells are in single precision, which is twice as quick. Each step past a fork is credited with
-//! more than rounding can have cost it, so a saving may be overstated but is not missed.
+//! Cells are in single precision, which is twice as quick. Each step past an internal node is
+//! credited with more than rounding can have cost it, so a saving may be overstated but is not
+//! missed.
 
 use std::array::from_fn;
 use std::marker::PhantomData;
@@ -15,10 +16,11 @@ use crate::costs::matrix::tally::Tally;
 use crate::costs::matrix::weighting::{Formulas, Side, Slide, Terms};
 use crate::tree::Tree;
 
-/// The credit for rounding, as a share of the products that price a step.
+/// The credit for rounding, as a share of the products in the cost of a step.
 const ROUNDING: f64 = 8.0 * f32::EPSILON as f64;
 
-/// What sliding down past one fork costs, as far as it does not depend on the sliding clade.
+/// What sliding down past one internal node costs, as far as it does not depend on the sliding
+/// clade.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Slope<F> {
     terms: Terms<f32>,
@@ -37,7 +39,7 @@ pub(super) struct Cell {
     pub saving: Block,
 }
 
-/// Eight sides that are priced together.
+/// Eight sides that are evaluated together, one in each lane.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Movers {
     pub size: Block,
@@ -154,7 +156,7 @@ impl<F: Formulas> Cells<F> {
 }
 
 impl<F: Formulas> Slope<F> {
-    /// The saving at this fork, from the links and savings of its children.
+    /// The saving at this internal node, from the links and savings of its children.
     #[inline(always)]
     fn saving<S: Simd>(&self, movers: &Movers, links: [Wide<S>; 2], savings: [Block; 2]) -> Block {
         let simd = links[0].0;
@@ -168,7 +170,7 @@ impl<F: Formulas> Slope<F> {
     }
 }
 
-/// Fills the cells of these forks, last to first.
+/// Fills the cells of these internal nodes, last to first.
 #[pulp::with_simd(fill_nodes = Registers)]
 #[inline(always)]
 fn fill_nodes_with<'a, S: Simd, F: Formulas>(

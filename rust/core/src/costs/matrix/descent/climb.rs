@@ -1,7 +1,8 @@
-//! Eight clades climb to the top together, to see which of them might gain by a transfer.
+//! Eight clades climb to the top together, one in each SIMD lane, to see which of them might gain
+//! by an SPR (subtree prune and regraft).
 //!
-//! At each fork a climber sees the place above the fork, and through `cells` all places in the
-//! sibling. Their ways up soon meet, and then they share each step.
+//! At each internal node a climber sees the place above the node, and through `cells` all places in
+//! the sibling. Their paths soon meet, and then they share each step.
 
 use pulp::Simd;
 
@@ -12,7 +13,8 @@ use crate::costs::matrix::tally::Tally;
 use crate::costs::matrix::weighting::Formulas;
 use crate::tree::ANCHOR;
 
-/// A clade nearly gains by crossing a fork if it wins back all but this share of the climb there.
+/// A clade nearly gains by crossing an internal node if it wins back all but this share of the
+/// climb there.
 const NEARLY: f32 = 0.2;
 /// Within a closed bucket a clade is hoped to save up to this many times what it does in its own.
 const HOPE: f32 = 2.0;
@@ -31,7 +33,7 @@ pub(super) struct Climber {
 pub(super) struct Prospect {
     /// The size of the largest clade about it that it might gain by crossing.
     pub reach: Option<f64>,
-    /// The highest fork that it nearly gains by crossing.
+    /// The highest internal node that it nearly gains by crossing.
     pub border: Option<usize>,
     /// A clade in which it would gain, if a tip there held what is hoped.
     pub rival: Option<usize>,
@@ -57,7 +59,7 @@ impl Prospects {
     }
 }
 
-/// The climbers' ways to the top, with what they share listed once.
+/// The climbers' paths to the top, with what they share listed once.
 pub(super) struct Ways {
     /// The nodes that are left for their parents, each before those below it.
     steps: Vec<usize>,

@@ -1,11 +1,12 @@
-//! Descent to a tree that no subtree transfer improves.
+//! Local search (*descent*) to a tree that no SPR (subtree prune and regraft) improves.
 //!
-//! A *sweep* offers clades their best places. After one over all clades, only the *unsettled* are
-//! offered again, until they rest. A move unsettles the clades along its path, and those that
-//! nearly gained by crossing a fork on it.
+//! The pruned subtree is the *mover*. A *sweep* offers each clade its best regraft position. After
+//! one over all clades, only the *unsettled* are offered again, until none is left, as with
+//! don't-look bits. A move unsettles the clades along its path, and those that nearly gained by
+//! crossing an internal node on it.
 //!
-//! Few offers are taken, so `cells` and `climb` first screen eight clades at a time in single
-//! precision. Only those that might gain get an exact `placement`.
+//! Few offers are taken, so `cells` and `climb` first screen eight clades at a time, by SIMD in
+//! single precision. Only those that might gain get an exact `placement`.
 //!
 //! A large tree is seen through its `buckets`, which is quick and misses a few moves. Only a sweep
 //! of all clades over all leaves, in O(n²), ends a descent.
@@ -153,7 +154,7 @@ impl<F: Formulas> Run<'_, F> {
         self.sweeper.marks.iter_mut().for_each(|mark| mark.wish = None);
     }
 
-    /// Sweeps the unsettled clades until they rest.
+    /// Sweeps the unsettled clades until none is left.
     fn settle(&mut self) {
         let leaves = self.tally.tree.leaves();
         let share =
@@ -259,7 +260,8 @@ mod tests {
         optimum.tree
     }
 
-    /// Buckets are for trees too large for the plain descent, so here they are forced on small ones.
+    /// Buckets are for trees too large for the plain descent, so here they are forced on small
+    /// ones.
     #[test]
     fn descents_through_buckets_keep_their_sums_and_end_at_local_optima() {
         for (seed, n) in [(0, 360), (1, 430), (2, 500), (3, 570)] {

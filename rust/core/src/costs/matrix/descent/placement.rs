@@ -1,9 +1,10 @@
-//! The best new place of one clade, priced exactly and in O(1) per fork passed.
+//! The best SPR (subtree prune and regraft) of one clade, evaluated exactly and in O(1) per
+//! internal node passed.
 //!
-//! Sliding a clade X past a fork changes only the quartets with one leaf in each of X and the
-//! fork's three sides A, B, C. Their cost beside A follows from D(X,A) and D(B,C), and likewise
-//! beside B and C. A climb from X compares the clades that it passes, and looks into those in
-//! which `cells` leaves room for a gain.
+//! Sliding a clade X past a node changes only the quartets with one leaf in each of X and the
+//! node's three sides A, B, C. Their cost beside A follows from D(X,A) and D(B,C), and likewise
+//! beside B and C. A climb from X compares the clades that it passes, and looks into those in which
+//! `cells` leaves room for a gain.
 
 use super::cells::Cells;
 use crate::costs::lanes::Number;
@@ -71,7 +72,7 @@ pub(super) struct Placement<'a, F> {
 }
 
 impl<F: Formulas> Placement<'_, F> {
-    /// The best transfer within the smallest clade about the mover that has this size.
+    /// The best regraft within the smallest clade that holds the mover and has this size.
     pub fn best_regraft(&mut self, reach: f64) -> Option<Spr> {
         let (tally, tree, cells, lane) = (self.tally, &self.tally.tree, self.cells, self.lane);
         let saving = |node: usize| f64::from(cells.cells[node].saving.0[lane]);
@@ -91,7 +92,7 @@ impl<F: Formulas> Placement<'_, F> {
         is_new.then_some(Spr::Regraft { clade: self.clade, onto })
     }
 
-    /// The best move of the clade's outside into it.
+    /// The best regraft of the clade's complement onto an edge within it.
     pub fn best_reroot(&mut self) -> Option<Spr> {
         let (tally, cells, lane) = (self.tally, self.cells, self.lane);
         let saving = |node: usize| f64::from(cells.inward[node].0[lane]);
@@ -121,8 +122,9 @@ impl<F: Formulas> Placement<'_, F> {
         }
     }
 
-    /// The best place at or below those noted. The likeliest are looked into first, which mostly
-    /// rules out the rest. The mover's links are those of the clade, times `sign`.
+    /// The best place at or below those noted. This is branch and bound: the most promising are
+    /// searched first, which mostly rules out the rest. The mover's links are those of the clade,
+    /// times `sign`.
     fn best_noted(
         &mut self,
         mover: Side,

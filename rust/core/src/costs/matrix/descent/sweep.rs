@@ -1,4 +1,5 @@
-//! Offers clades their best places among the tips in view, eight at a time, and makes the moves.
+//! One sweep: finds each clade's best SPR (subtree prune and regraft) among the tips in view, eight
+//! clades at a time, and makes those that gain.
 
 use std::array::from_fn;
 
@@ -25,13 +26,13 @@ pub(super) struct Mark {
     /// Whether this sweep offers it a move, and whether a later one should.
     pub is_offered: bool,
     pub is_unsettled: bool,
-    /// The highest fork that it nearly gained by crossing.
+    /// The highest internal node that it nearly gained by crossing.
     pub border: Option<u32>,
     /// A closed bucket that might hold a better place, and should be open the next time.
     pub wish: Option<u32>,
     /// The last pass in which its leaves changed. For the rest of that one, its row is wrong.
     pub changed: u32,
-    /// The moves made when it was last priced over all leaves.
+    /// The moves made when it was last evaluated over all leaves.
     pub evaluated: Option<u32>,
 }
 
@@ -141,7 +142,8 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
         stored.unwrap_or_else(|| self.rows.written(|_, row| _ = self.entries.row(tip, row)))
     }
 
-    /// Finds out in single precision which clades of the batch might gain, and prices those.
+    /// Finds out in single precision which clades of the batch might gain, and evaluates those
+    /// exactly.
     fn move_batch(&mut self, tally: &mut Tally) {
         let Some(&first) = self.batch.first() else { return };
         let batch: [_; LANES] = from_fn(|lane| *self.batch.get(lane).unwrap_or(&first));
@@ -176,7 +178,8 @@ impl<'a, F: Formulas> Sweeper<'a, F> {
     fn mark(&mut self, clade: usize, lane: usize, prospect: Prospect) {
         let (buckets, mark) = (self.buckets.as_ref(), &mut self.marks[clade]);
         mark.evaluated = buckets.is_none().then_some(self.moves);
-        // A wish that was just granted is not followed by another, or two could take turns for ever.
+        // A wish that was just granted is not followed by another, or two could take turns for
+        // ever.
         let wish = || {
             let bucket = buckets?.owner(self.cells.nearest_tip(lane, prospect.rival?))?;
             (!buckets?.is_open(bucket)).then_some(bucket as u32)

@@ -1,6 +1,6 @@
 //! The part of a tree that a sweep sees, in an order that is kept up through moves.
 //!
-//! The view ends at *tips*, which are leaves, or clades that are not looked into.
+//! The view is a reduced tree. Its *tips* are true leaves, or whole clades collapsed to one node.
 
 use std::ops::Range;
 
@@ -11,16 +11,16 @@ use crate::tree::{NONE, Tree};
 pub(super) struct View {
     /// In the order of the entries of the movers' rows.
     pub tips: Vec<usize>,
-    /// Each fork comes right before those below it, so that a clade is one span.
+    /// In preorder, so that a clade is one span.
     pub internal_nodes: Vec<usize>,
-    /// Each fork's place among those.
+    /// Each internal node's place among those.
     pub places: Vec<usize>,
-    /// How many forks each clade has in view.
+    /// How many internal nodes each clade has in view.
     counts: Vec<usize>,
     /// The first place of a tip in each clade.
     firsts: Vec<usize>,
-    /// For each of `internal_nodes`, the later of its children's firsts. With the first, a clade's span of
-    /// these names all its tips.
+    /// For each of `internal_nodes`, the later of its children's firsts. With the first, a clade's
+    /// span of these names all its tips.
     seconds: Vec<usize>,
     spare: Vec<(usize, usize)>,
 }
@@ -71,7 +71,7 @@ impl View {
         self.counts[node] == 0
     }
 
-    /// The places of a fork and those below it.
+    /// The places of an internal node and those below it.
     #[inline]
     pub fn span(&self, node: usize) -> Range<usize> {
         self.places[node]..self.places[node] + self.counts[node]

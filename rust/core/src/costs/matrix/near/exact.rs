@@ -1,9 +1,9 @@
 //! The inner loop of the exact search under the near weighting.
 //!
-//! Write I(A) for the sum of s inside A, and C for all that is outside the set S. A tree embeds
-//! uv|wx at the fork that parts u from v if w and x are outside it, and at both pairs' forks if
-//! neither is above the other. Taking the second count off where those two meet, the fork that
-//! parts S into A and B costs
+//! Write I(A) for the sum of s inside A, and C for all that is outside the set S. A topology uv|wx
+//! is counted at the lowest common ancestor (LCA) of u and v if w and x are outside it, and so at
+//! both pairs' LCAs if neither is above the other. With the second count taken off at the LCA of
+//! all four, the internal node that splits S into A and B costs
 //!
 //! ```text
 //! I(A)·I(B) − (I(S) − I(A) − I(B))·I(C)  =  (I(A) + I(C))·(I(B) + I(C)) − (I(S) + I(C))·I(C)

@@ -1,4 +1,4 @@
-//! The exponential of many numbers at a time, and with the same bits on every processor.
+//! A SIMD exponential, with the same bits on every processor.
 
 use multiversion::multiversion;
 

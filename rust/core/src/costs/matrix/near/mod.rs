@@ -1,9 +1,9 @@
 //! The near weighting: C(uv|wx) = −s(u,v)·s(w,x), for similarities s that fall exponentially with
-//! distance. Each quartet keeps its cheapest pairing, but quartets of two near pairs count most.
+//! distance. Each quartet keeps its cheapest topology, but quartets of two near pairs count most.
 //!
 //! A leaf's size is the sum of its row, about 1, so the sum of s inside A is ½(size(A) − cut(A)).
-//! Each quartet is met at two forks, where one of its pairs is parted and the other is on the
-//! third side. So a tree costs
+//! Each quartet is counted at two internal nodes, where one of its pairs is separated and the other
+//! is on the third side. So a tree costs
 //!
 //! ```text
 //! −⅛ Σ_nodes Σ_sides  (size(A) − cut(A))·(cut(B) + cut(C) − cut(A))
@@ -39,7 +39,7 @@ pub struct Near<'a> {
 }
 
 impl<'a> Near<'a> {
-    /// Weighs a matrix of at least four rows. `None` if the halt falls due.
+    /// Weighs a matrix of at least four rows. `None` if halted.
     pub fn new(distances: Square<'a>, halt: Halt) -> Option<Self> {
         let distances = Distances::unstored(distances);
         let values = similarity::balanced(distances.entries(), halt)?;
