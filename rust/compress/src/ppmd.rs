@@ -1,4 +1,4 @@
-//! The size of data under PPMd (variant H, as in 7-Zip).
+//! The size of data under PPMd (Shkarin 2002), in variant H as in 7-Zip.
 
 use std::io::{self, Write};
 

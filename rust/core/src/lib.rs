@@ -1,4 +1,4 @@
-//! The Minimum Quartet Tree Cost method of Cilibrasi and Vitányi.
+//! The Minimum Quartet Tree Cost method of Cilibrasi and Vitányi 2011, "the paper" throughout.
 //!
 //! [`search::solve`] finds the cheapest [`tree::Tree`] of any [`costs::Problem`]. Parallel work
 //! runs on the caller's rayon pool, and its results do not depend on the number of threads.

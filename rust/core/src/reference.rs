@@ -188,7 +188,8 @@ pub fn least_cost(matrix: Square) -> f64 {
     choose(n - 1, 2) * total - 0.5 * best[sets - 1]
 }
 
-/// Felsenstein's pruning algorithm, site by site, for the length of the edge above each node.
+/// The pruning algorithm (Felsenstein 1981), site by site, for the length of the edge above each
+/// node.
 pub fn log_likelihood<const K: usize>(
     alignment: &Alignment,
     model: &Model<K>,

@@ -1,4 +1,4 @@
-//! The paper's O(n³) scorer, as it is written there.
+//! The paper's O(n³) scorer (Cilibrasi and Vitányi 2011), as it is written there.
 //!
 //! The searches reach the same cost in O(n²), from the cuts of the clades
 //! (`costs/matrix/tally.rs`), and the tests hold them to this.

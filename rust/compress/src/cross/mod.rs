@@ -1,4 +1,4 @@
-//! Ziv and Merhav's cross parse: any bytes y, as copies from x and literals.
+//! Cross parsing, after Ziv and Merhav 1993: any bytes y, as copies from x and literals.
 //!
 //! One bit tells a copy from a literal. A literal is coded by its frequency in y, and a copy as
 //! its place in x and the gamma code of its length.

@@ -1,4 +1,4 @@
-//! An index of the spaced seeds `110110…` of x.
+//! An index of the spaced seeds `110110…` of x (after Ma et al. 2002).
 //!
 //! A large genome is indexed at a sample of its places. The sample follows from the seeds'
 //! own bases, so y is looked up only where it could be found.

@@ -1,4 +1,4 @@
-//! The model of Le and Gascuel (2008), for the amino acids in the order ARNDCQEGHILKMFPSTWYV.
+//! The LG model (Le and Gascuel 2008), for the amino acids in the order ARNDCQEGHILKMFPSTWYV.
 
 /// The exchangeabilities, as the rows of a lower triangle.
 #[rustfmt::skip]

@@ -1,4 +1,4 @@
-//! Time-reversible substitution models.
+//! Time-reversible substitution models: GTR (Tavaré 1986) and LG (Le and Gascuel 2008).
 
 use super::{Alignment, lg};
 

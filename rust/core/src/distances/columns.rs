@@ -1,4 +1,7 @@
 //! Distances between aligned sequences. A pair is compared on the columns where both are known.
+//!
+//! DNA is corrected after Jukes and Cantor 1969, and proteins by their log odds under LG
+//! (Le and Gascuel 2008).
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! Which edges of a tree some site of an alignment supports, by Fitch parsimony.
+//! Which edges of a tree some site of an alignment supports, by Fitch parsimony (Fitch 1971).
 
 use rayon::prelude::*;
 

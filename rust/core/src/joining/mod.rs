@@ -1,4 +1,5 @@
-//! Neighbour joining, BIONJ and UPGMA: the methods that the paper compares itself with.
+//! Neighbour joining (Saitou and Nei 1987), BIONJ (Gascuel 1997) and UPGMA
+//! (Sokal and Michener 1958): the methods that the paper compares itself with.
 
 mod nearest;
 
@@ -11,9 +12,9 @@ use crate::tuning;
 /// A way of joining the two nearest clusters, again and again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Joining {
-    /// Saitou and Nei (1987).
+    /// Neighbour joining.
     Nj,
-    /// Gascuel (1997): neighbour joining that weighs the joined pair by their variances.
+    /// Neighbour joining that weighs the joined pair by their variances.
     Bionj,
     /// Average linkage.
     Upgma,

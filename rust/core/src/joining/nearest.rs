@@ -2,7 +2,7 @@
 //!
 //! Each row keeps a lower bound on its d(u,v) − r(v). A join changes two columns, and raises no
 //! other r by much, so the bounds fall slowly. A row is read only if its bound could hide the best
-//! pair.
+//! pair. Compare RapidNJ (Simonsen et al. 2008), which bounds sorted rows.
 
 use multiversion::multiversion;
 use rayon::prelude::*;

@@ -1,4 +1,4 @@
-//! The proved optimum, by dynamic programming over subsets in O(3ⁿ).
+//! The proved optimum, by dynamic programming over subsets in O(3ⁿ). Compare Bryant and Steel 2001.
 //!
 //! With the anchor set aside, the best tree on a set of leaves is the cheapest way to split it in
 //! two: the best trees on both parts, and the internal node that joins them. Sets of one size do

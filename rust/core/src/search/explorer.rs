@@ -1,5 +1,5 @@
-//! One run of the default search: iterated local search with restarts, in rounds of parallel
-//! descents, each followed by tree fusion.
+//! One run of the default search: iterated local search (Lourenço et al. 2003) with restarts, in
+//! rounds of parallel descents, each followed by tree fusion.
 //!
 //! What a round holds depends only on the rounds before it, never on the number of threads.
 

@@ -1,4 +1,5 @@
-//! The paper's first search: a k-mutation of the best tree, kept if it gains.
+//! The paper's first search (Cilibrasi and Vitányi 2011): a k-mutation of the best tree, kept if it
+//! gains.
 
 use super::paper::Run;
 use crate::control::Halt;

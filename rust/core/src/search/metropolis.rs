@@ -1,5 +1,5 @@
-//! The paper's Metropolis walk: simple mutations, of which one that loses is kept with probability
-//! exp(−loss).
+//! The paper's Metropolis walk (Cilibrasi and Vitányi 2011, after Metropolis et al. 1953): simple
+//! mutations, of which one that loses is kept with probability exp(−loss).
 
 use rand::RngExt;
 

@@ -1,5 +1,6 @@
 //! The default search's form of the Metropolis walk, which steps from one local optimum to another:
-//! it perturbs the tree, descends, and applies the Metropolis test.
+//! it perturbs the tree, descends, and applies the Metropolis test. This is iterated local search
+//! (Lourenço et al. 2003).
 
 use rand::RngExt;
 

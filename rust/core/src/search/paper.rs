@@ -1,4 +1,5 @@
-//! The paper's dovetailed runs of `hill_climb` or `metropolis`, with both of its termination rules.
+//! The paper's dovetailed runs of `hill_climb` or `metropolis`, with both of its termination rules
+//! (Cilibrasi and Vitányi 2011).
 
 use rand::SeedableRng;
 use rayon::prelude::*;

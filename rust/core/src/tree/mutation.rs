@@ -1,4 +1,5 @@
-//! The paper's three simple mutations, and its fat-tailed law for how many to chain.
+//! The paper's three simple mutations, and its fat-tailed law for how many to chain
+//! (Cilibrasi and Vitányi 2011).
 
 use rand::RngExt;
 

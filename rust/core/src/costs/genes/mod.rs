@@ -1,5 +1,6 @@
-//! Costs from gene trees: a topology costs minus the number of genes that have it, so the best
-//! tree is the species tree that ASTRAL looks for. The search never lists quartets.
+//! Costs from gene trees: a topology costs minus the number of genes that have it, so the best tree
+//! is the species tree that ASTRAL (Mirarab et al. 2014) looks for. The search never lists
+//! quartets.
 //!
 //! `forest` holds the trees and `blocks` packs their nodes. `sides` turns a species tree into
 //! queries, which `scan` answers and `counter` caches, for the local search in `descent`.

@@ -1,5 +1,5 @@
-//! Flat clusters: the connected parts of a tree with a low normalised cut in the
-//! k-nearest-neighbour graph.
+//! Flat clusters: the connected parts of a tree with a low normalised cut (Shi and Malik 2000) in
+//! the k-nearest-neighbour graph.
 //!
 //! Each object is linked to its m neighbours, with weights from m for the nearest down to 1. With
 //! vol(C) for the weight of the ends of links in a cluster, and cut(C) for that of those whose

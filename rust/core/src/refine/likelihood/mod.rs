@@ -1,5 +1,8 @@
 //! Refining a tree by maximum likelihood, with NNI (nearest-neighbour interchange) and SPR (subtree
 //! prune and regraft).
+//!
+//! Likelihoods are computed by pruning (Felsenstein 1981). Each site has one rate, as in the CAT
+//! approximation (Stamatakis 2006). Compare FastTree (Price et al. 2010).
 
 mod kernels;
 mod lengths;

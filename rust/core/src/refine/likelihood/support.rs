@@ -1,4 +1,5 @@
-//! Local support: the share of an edge's own resolution in the summed likelihood of all three.
+//! Local support: the share of an edge's own resolution in the summed likelihood of all three, as
+//! in aBayes (Anisimova et al. 2011).
 //!
 //! That share takes the four subtrees around the edge for granted. Where an edge to one of them is
 //! itself in doubt, a search has had many more topologies to choose from, so the share is lowered.

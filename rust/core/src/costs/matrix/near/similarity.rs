@@ -1,4 +1,4 @@
-//! s(u,v) = r(u)·exp(−β·d(u,v))·r(v), with r such that every row sums to 1 (Sinkhorn).
+//! s(u,v) = r(u)·exp(−β·d(u,v))·r(v), with r such that every row sums to 1 (Sinkhorn 1964).
 //!
 //! r absorbs whatever is added to a row and its column. So d is first centred and scaled, which
 //! frees β of the user's units, and then lowered by half of each leaf's least value, so that
