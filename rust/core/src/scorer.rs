@@ -12,7 +12,7 @@ use crate::tree::Tree;
 use crate::tree::layout::Layout;
 
 /// The cost of a tree, which is the sum of those of its internal nodes.
-pub fn cost_by_forks(tree: &Tree, matrix: Square) -> f64 {
+pub fn cost_by_nodes(tree: &Tree, matrix: Square) -> f64 {
     let layout = Layout::new(tree);
     tree.internal_nodes().map(|node| cost_of_node(tree, &layout, node, matrix)).sum()
 }

@@ -30,7 +30,7 @@ pub trait Costs: Sync + Sized {
     fn evaluate(&self, tree: Tree) -> Costed;
 
     /// The tree, ready to be scored incrementally.
-    fn priced(&self, tree: Tree) -> impl Priced;
+    fn incremental(&self, tree: Tree) -> impl Incremental;
 
     /// Buffers for any number of descents.
     fn descender(&self) -> impl Descender;
@@ -70,7 +70,7 @@ impl Costed {
 }
 
 /// A tree whose cost is kept up to date through SPR moves that can be undone.
-pub trait Priced: Clone + Send {
+pub trait Incremental: Clone + Send {
     /// The tree as it stands.
     fn tree(&self) -> &Tree;
     /// Its cost.

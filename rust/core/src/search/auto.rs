@@ -65,7 +65,7 @@ pub(super) fn search(
     let arrivals = options.runs.unwrap_or(explorer::arrivals_wanted(costs));
     let stop = loop {
         match options.rule {
-            _ if record.verdict().is_some() => break Stop::Patience,
+            _ if record.stop_reason().is_some() => break Stop::Patience,
             // First descents that time has cut short are no reason to stop, but the time is.
             _ if record.optima < first.len() as u64 => {}
             Rule::Auto if runs[0].arrivals.count >= arrivals => break Stop::Agreement,
@@ -76,7 +76,7 @@ pub(super) fn search(
             _ => {}
         }
         for run in &mut runs {
-            if record.verdict().is_none() {
+            if record.stop_reason().is_none() {
                 record.count_optima(run.round(effort, record.halt()));
                 record.offer(&run.best);
             }
@@ -86,5 +86,5 @@ pub(super) fn search(
     if let Some(settled) = best.and_then(|run| run.settled(record.halt())) {
         record.replace(&settled);
     }
-    record.verdict().unwrap_or(stop)
+    record.stop_reason().unwrap_or(stop)
 }

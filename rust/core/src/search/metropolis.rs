@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::paper::Run;
 use crate::control::Halt;
-use crate::costs::{Priced, Problem};
+use crate::costs::{Incremental, Problem};
 use crate::tree::mutation::Mutation;
 
 impl Run {
@@ -13,7 +13,7 @@ impl Run {
     /// `trees` are examined. Returns how many were.
     pub fn walk(&mut self, problem: &impl Problem, trees: u64, halt: Halt) -> u64 {
         let scale = problem.units().scale;
-        let mut best = problem.priced(self.best.tree.clone());
+        let mut best = problem.incremental(self.best.tree.clone());
         let mut walker = best.clone();
         let mut examined = 0;
         while examined < trees && !halt.is_due() {

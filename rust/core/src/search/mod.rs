@@ -295,12 +295,12 @@ fn prove<P: Problem>(
         // The proof has no tree until it ends, so have a good one in case it is stopped.
         auto::search(problem, first, record, &Options::default(), random);
     }
-    if let Some(stop) = record.verdict() {
+    if let Some(stop) = record.stop_reason() {
         return stop;
     }
     control.enter(Phase::Exact);
     let Some(tree) = exact::optimum(problem, record.halt()) else {
-        return record.verdict().unwrap_or(Stop::TimeLimit);
+        return record.stop_reason().unwrap_or(Stop::TimeLimit);
     };
     record.count(1);
     record.offer(&problem.evaluate(tree));

@@ -55,7 +55,7 @@ pub(super) fn search(
     // Trees that any run has examined since one of them gained.
     let mut idle = 0;
     loop {
-        if let Some(stop) = record.verdict() {
+        if let Some(stop) = record.stop_reason() {
             return stop;
         }
         let halt = record.halt();
@@ -76,10 +76,10 @@ pub(super) fn search(
             }
         }
         if seeks_agreement && agree(&runs, record, idle) {
-            return record.verdict().unwrap_or(Stop::Agreement);
+            return record.stop_reason().unwrap_or(Stop::Agreement);
         }
         if is_patient && idle >= patience {
-            return record.verdict().unwrap_or(Stop::Patience);
+            return record.stop_reason().unwrap_or(Stop::Patience);
         }
     }
 }

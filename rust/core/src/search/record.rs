@@ -121,7 +121,7 @@ impl<'a> Record<'a> {
     }
 
     /// A reason to stop that holds whatever the method and its rule.
-    pub fn verdict(&self) -> Option<Stop> {
+    pub fn stop_reason(&self) -> Option<Stop> {
         let score = self.score().unwrap_or(f64::NAN);
         let is_exact = self.bounds.is_some_and(|bounds| bounds.error.is_none());
         if self.control.is_interrupted() {

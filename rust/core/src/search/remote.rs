@@ -42,7 +42,7 @@ pub(super) fn search(
 ) -> Stop {
     let mut explorer = Explorer::new(problem, first, Random::seed_from_u64(options.seed));
     loop {
-        if let Some(stop) = record.verdict() {
+        if let Some(stop) = record.stop_reason() {
             return stop;
         }
         let Some((trees, examined)) = remote.poll(&record.best.tree) else { continue };
@@ -62,6 +62,6 @@ pub(super) fn search(
         if let Some(settled) = explorer.settled(record.halt()) {
             record.replace(&settled);
         }
-        return record.verdict().unwrap_or(stop);
+        return record.stop_reason().unwrap_or(stop);
     }
 }

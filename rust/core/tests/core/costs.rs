@@ -1,9 +1,9 @@
 use mqtc_core::control::Control;
 use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::quartets::{Quartet, Quartets};
-use mqtc_core::costs::{Costs, Descender, Priced, Problem, Units};
+use mqtc_core::costs::{Costs, Descender, Incremental, Problem, Units};
 use mqtc_core::reference::{self, cost_by_quartets};
-use mqtc_core::scorer::cost_by_forks;
+use mqtc_core::scorer::cost_by_nodes;
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::mutation::Mutation;
 use ntest::timeout;
@@ -19,21 +19,21 @@ pub fn check_move_costs(
     case: &mut Case,
     truth: impl Fn(&Tree) -> f64,
 ) {
-    let mut priced = costs.priced(case.tree());
+    let mut incremental = costs.incremental(case.tree());
     for _ in 0..60 {
-        let before = priced.tree().shape();
-        for step in Mutation::random(priced.tree(), &mut case.random).moves() {
-            priced.apply(step);
-            assert!(priced.tree().is_valid());
-            assert_close(units.raw(priced.cost()), truth(priced.tree()));
+        let before = incremental.tree().shape();
+        for step in Mutation::random(incremental.tree(), &mut case.random).moves() {
+            incremental.apply(step);
+            assert!(incremental.tree().is_valid());
+            assert_close(units.raw(incremental.cost()), truth(incremental.tree()));
         }
         if case.random.random() {
-            priced.keep();
+            incremental.keep();
         } else {
-            priced.undo();
-            assert_eq!(priced.tree().shape(), before);
+            incremental.undo();
+            assert_eq!(incremental.tree().shape(), before);
         }
-        assert_close(units.raw(priced.cost()), truth(priced.tree()));
+        assert_close(units.raw(incremental.cost()), truth(incremental.tree()));
     }
 }
 
@@ -56,7 +56,7 @@ proptest! {
     fn scorers_agree_with_the_sum_over_quartets(mut case in cases(4..=14)) {
         let tree = case.tree();
         let expected = cost_by_quartets(&tree, |quartet| case.square().quartet(quartet));
-        assert_close(cost_by_forks(&tree, case.square()), expected);
+        assert_close(cost_by_nodes(&tree, case.square()), expected);
         let distances = Distances::new(case.square());
         assert_close(distances.units().raw(distances.evaluate(tree).cost), expected);
     }
@@ -66,7 +66,7 @@ proptest! {
     fn moves_on_a_matrix_cost_what_the_papers_scorer_says(mut case in cases(4..=24)) {
         let given = case.clone();
         let distances = Distances::new(given.square());
-        check_move_costs(&distances, distances.units(), &mut case, |tree| cost_by_forks(tree, given.square()));
+        check_move_costs(&distances, distances.units(), &mut case, |tree| cost_by_nodes(tree, given.square()));
     }
 
     #[test]

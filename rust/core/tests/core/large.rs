@@ -6,7 +6,7 @@ use mqtc_core::costs::matrix::{Distances, Near};
 use mqtc_core::costs::{Costs, Descender};
 use mqtc_core::joining::{Joining, join};
 use mqtc_core::reference;
-use mqtc_core::scorer::cost_by_forks;
+use mqtc_core::scorer::cost_by_nodes;
 use mqtc_core::search::{Options, solve};
 use mqtc_core::tree::layout::Layout;
 use mqtc_core::tree::mutation::Mutation;
@@ -98,7 +98,7 @@ proptest! {
     #[timeout(300_000)]
     fn the_plain_descent_ends_where_no_neighbour_is_cheaper(mut case in cases(4..=9)) {
         let optimum = reference::descend(case.tree(), case.square());
-        let cost = |tree: &Tree| cost_by_forks(tree, case.square());
+        let cost = |tree: &Tree| cost_by_nodes(tree, case.square());
         for neighbour in crate::inputs::neighbours(&optimum) {
             assert!(cost(&neighbour) >= cost(&optimum) * (1.0 - 1e-9));
         }
@@ -120,7 +120,7 @@ fn a_search_by_regions_returns_a_local_optimum_of_the_plain_descent() {
         let (case, control) = (Case::new(380, texture, 0), Control::default());
         let options = Options::default();
         let found = solve(&Distances::new(case.square()), &options, &control).unwrap();
-        assert_close(found.cost, cost_by_forks(&found.tree, case.square()));
+        assert_close(found.cost, cost_by_nodes(&found.tree, case.square()));
         let plain = reference::descend(found.tree.clone(), case.square());
         assert_eq!(plain.shape(), found.tree.shape());
     }

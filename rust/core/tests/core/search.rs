@@ -3,7 +3,7 @@ use mqtc_core::costs::matrix::Distances;
 use mqtc_core::costs::quartets::Quartets;
 use mqtc_core::costs::{Costs, Descender, Problem, all_quartets};
 use mqtc_core::reference;
-use mqtc_core::scorer::cost_by_forks;
+use mqtc_core::scorer::cost_by_nodes;
 use mqtc_core::search::{Method, Options, Outcome, Pool, Stop, solve};
 use mqtc_core::tree::Tree;
 use ntest::timeout;
@@ -27,10 +27,10 @@ proptest! {
     #[test]
     #[timeout(300_000)]
     fn exact_matches_enumeration_on_a_matrix(case in cases(4..=8)) {
-        let expected = least(all_trees(case.leaves).iter().map(|t| cost_by_forks(t, case.square())));
+        let expected = least(all_trees(case.leaves).iter().map(|t| cost_by_nodes(t, case.square())));
         let outcome = solved(&Distances::new(case.square()), Method::Exact);
         assert_eq!(outcome.stop, Stop::Optimal);
-        assert_close(cost_by_forks(&outcome.tree, case.square()), expected);
+        assert_close(cost_by_nodes(&outcome.tree, case.square()), expected);
         assert_close(reference::least_cost(case.square()), expected);
     }
 
@@ -49,7 +49,7 @@ proptest! {
     fn exact_and_the_default_match_the_plain_recurrence(case in cases(9..=15)) {
         let (distances, expected) = (Distances::new(case.square()), reference::least_cost(case.square()));
         let tree = mqtc_core::search::exact::optimum(&distances, Control::default().until(None));
-        assert_close(cost_by_forks(&tree.unwrap(), case.square()), expected);
+        assert_close(cost_by_nodes(&tree.unwrap(), case.square()), expected);
         assert_close(solved(&distances, Method::Auto).cost, expected);
     }
 

@@ -32,7 +32,7 @@ use crate::control::Halt;
 use crate::costs::quartets::Quartets;
 use crate::costs::quartets::exact::QuartetSplitter;
 use crate::costs::subsets::{Splitter, Subsets};
-use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units, all_quartets};
+use crate::costs::{Bounds, Costed, Costs, Descender, Incremental, Problem, Units, all_quartets};
 use crate::tree::{Spr, Tree};
 
 /// Costs differ by halves at least.
@@ -83,8 +83,8 @@ impl Costs for GeneTrees<'_> {
         Costed::new(tree, shares)
     }
 
-    fn priced(&self, tree: Tree) -> impl Priced {
-        PricedTree { costs: self, kept: tree.clone(), tree }
+    fn incremental(&self, tree: Tree) -> impl Incremental {
+        IncrementalTree { costs: self, kept: tree.clone(), tree }
     }
 
     fn descender(&self) -> impl Descender {
@@ -143,13 +143,13 @@ impl Problem for GeneTrees<'_> {
 /// It is scored in full each time, since the counts of the nodes that a move leaves alone are
 /// cached.
 #[derive(Clone)]
-struct PricedTree<'a> {
+struct IncrementalTree<'a> {
     costs: &'a GeneTrees<'a>,
     tree: Tree,
     kept: Tree,
 }
 
-impl Priced for PricedTree<'_> {
+impl Incremental for IncrementalTree<'_> {
     fn tree(&self) -> &Tree {
         &self.tree
     }

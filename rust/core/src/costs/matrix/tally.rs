@@ -3,7 +3,7 @@
 
 use super::Entries;
 use super::weighting::{Formulas, Side, Weighting};
-use crate::costs::{Costed, Priced};
+use crate::costs::{Costed, Incremental};
 use crate::tree::layout::Layout;
 use crate::tree::{ANCHOR, Spr, Tree};
 
@@ -152,7 +152,7 @@ impl Tally {
 
 /// A tally that finds the sums for each move by itself, in O(n) per leaf of the smaller side.
 #[derive(Clone)]
-pub(super) struct PricedTally<'a> {
+pub(super) struct IncrementalTally<'a> {
     entries: Entries<'a>,
     share: fn(&Tally, usize) -> f64,
     tally: Tally,
@@ -168,7 +168,7 @@ pub(super) struct PricedTally<'a> {
     pending: Vec<usize>,
 }
 
-impl<'a> PricedTally<'a> {
+impl<'a> IncrementalTally<'a> {
     pub fn new<W: Weighting>(weighting: &'a W, tree: Tree) -> Self {
         let tally = Tally::new(weighting, tree);
         let shares = tally.shares::<W::Formulas>();
@@ -220,7 +220,7 @@ impl<'a> PricedTally<'a> {
     }
 }
 
-impl Priced for PricedTally<'_> {
+impl Incremental for IncrementalTally<'_> {
     fn tree(&self) -> &Tree {
         &self.tally.tree
     }

@@ -5,7 +5,7 @@ use super::region::Region;
 use super::{descent, tally};
 use crate::Random;
 use crate::costs::lanes::Number;
-use crate::costs::{Costed, Costs, Descender, Priced};
+use crate::costs::{Costed, Costs, Descender, Incremental};
 use crate::tree::Tree;
 
 /// A set of leaves.
@@ -87,8 +87,8 @@ impl<W: Weighting> Costs for W {
         tally::Tally::new(self, tree).into_costed::<W::Formulas>()
     }
 
-    fn priced(&self, tree: Tree) -> impl Priced {
-        tally::PricedTally::new(self, tree)
+    fn incremental(&self, tree: Tree) -> impl Incremental {
+        tally::IncrementalTally::new(self, tree)
     }
 
     fn descender(&self) -> impl Descender {

@@ -5,7 +5,7 @@ mod placement;
 
 use crate::Error;
 use crate::control::Halt;
-use crate::costs::{Bounds, Costed, Costs, Descender, Priced, Problem, Units};
+use crate::costs::{Bounds, Costed, Costs, Descender, Incremental, Problem, Units};
 use crate::extremes;
 use crate::tree::Tree;
 use crate::tree::layout::LcaIndex;
@@ -131,8 +131,8 @@ impl Costs for Quartets {
         Costed::new(tree, shares)
     }
 
-    fn priced(&self, tree: Tree) -> impl Priced {
-        placement::PricedTree::new(self, tree)
+    fn incremental(&self, tree: Tree) -> impl Incremental {
+        placement::IncrementalTree::new(self, tree)
     }
 
     fn descender(&self) -> impl Descender {

@@ -7,7 +7,7 @@
 
 use super::{Quartet, Quartets};
 use crate::control::Halt;
-use crate::costs::{Costed, Costs, Descender, Priced};
+use crate::costs::{Costed, Costs, Descender, Incremental};
 use crate::tree::layout::LcaIndex;
 use crate::tree::{ANCHOR, Spr, Tree};
 
@@ -129,7 +129,7 @@ impl Descender for Placer<'_> {
 }
 
 #[derive(Clone)]
-pub(super) struct PricedTree<'a> {
+pub(super) struct IncrementalTree<'a> {
     placer: Placer<'a>,
     tree: Tree,
     cost: f64,
@@ -137,14 +137,14 @@ pub(super) struct PricedTree<'a> {
     inverses: Vec<Spr>,
 }
 
-impl<'a> PricedTree<'a> {
+impl<'a> IncrementalTree<'a> {
     pub fn new(quartets: &'a Quartets, tree: Tree) -> Self {
         let Costed { tree, cost, .. } = quartets.evaluate(tree);
         Self { placer: Placer::new(quartets), tree, cost, kept_cost: cost, inverses: Vec::new() }
     }
 }
 
-impl Priced for PricedTree<'_> {
+impl Incremental for IncrementalTree<'_> {
     fn tree(&self) -> &Tree {
         &self.tree
     }
