@@ -1,8 +1,7 @@
 //! A pool of threads for one call at a time, kept for the next.
 //!
 //! Starting threads takes as long as solving thirty objects. Rayon's global pool is no answer: its
-//! size is fixed, long calls would block each other on it, and a forked process would deadlock on
-//! it.
+//! size is fixed, long calls would block each other on it, and a forked process would deadlock.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -1,8 +1,8 @@
 //! What the genes' votes on an edge say under the multispecies coalescent, by the formulas of
 //! Sayyari and Mirarab 2016 with ASTRAL's default prior, a Yule rate of ½.
 //!
-//! Across an edge of length t, a gene has the species tree's topology with probability θ = 1 −
-//! ⅔·exp(−t), and each other one with half the rest. The prior makes θ uniform on (⅓, 1).
+//! Across an edge of length t, a gene has the species tree's topology with probability
+//! θ = 1 − ⅔·exp(−t), and each other one with half the rest. The prior makes θ uniform on (⅓, 1).
 
 use super::Edges;
 

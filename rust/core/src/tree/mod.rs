@@ -2,8 +2,8 @@
 //! made of.
 //!
 //! Leaves are the nodes `0..n` and internal nodes are `n..2n - 2`. The tree is stored rooted at
-//! leaf 0, the *anchor*, whose one child is the *top*. So every other node names both the edge
-//! above it and the *clade* of leaves below it:
+//! leaf 0, the *anchor*, whose one child is the *top*. Each node but the anchor names both the
+//! edge above it and the *clade* of leaves below it:
 //!
 //! ```text
 //!       0            node      0  1  2  3    4      5

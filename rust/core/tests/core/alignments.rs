@@ -90,7 +90,9 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn an_edge_is_supported_if_an_nni_costs_some_site_a_change(leaves in 4..14usize, sites in 1..70usize, seed: u64) {
+    fn an_edge_is_supported_if_an_nni_costs_some_site_a_change(
+        leaves in 4..14usize, sites in 1..70usize, seed: u64,
+    ) {
         let random = &mut Random::seed_from_u64(seed);
         let tree = Tree::random(leaves, random);
         let letters = evolved(&tree, b"ACGTACGTR-", sites, 0.03, random);
@@ -100,7 +102,9 @@ proptest! {
             let costs_more = |clade: usize| {
                 let mut neighbour = tree.clone();
                 neighbour.apply(Spr::Regraft { clade, onto: tree.sibling(node) });
-                (0..sites).any(|site| changes(&neighbour, &alignment, site) > changes(&tree, &alignment, site))
+                (0..sites).any(|site| {
+                    changes(&neighbour, &alignment, site) > changes(&tree, &alignment, site)
+                })
             };
             assert_eq!(found[node], tree.children(node).into_iter().any(costs_more));
         }

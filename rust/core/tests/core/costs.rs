@@ -66,7 +66,9 @@ proptest! {
     fn moves_on_a_matrix_cost_what_the_papers_scorer_says(mut case in cases(4..=24)) {
         let given = case.clone();
         let distances = Distances::new(given.square());
-        check_move_costs(&distances, distances.units(), &mut case, |tree| cost_by_nodes(tree, given.square()));
+        check_move_costs(&distances, distances.units(), &mut case, |tree| {
+            cost_by_nodes(tree, given.square())
+        });
     }
 
     #[test]

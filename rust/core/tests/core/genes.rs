@@ -45,7 +45,9 @@ proptest! {
 
     #[test]
     #[timeout(300_000)]
-    fn every_move_costs_what_the_listed_quartets_say(mut case in cases(4..=11), copies in 1..4usize) {
+    fn every_move_costs_what_the_listed_quartets_say(
+        mut case in cases(4..=11), copies in 1..4usize,
+    ) {
         let (forest, list) = genes(&mut case, copies);
         let costs = prepared(&forest);
         assert_eq!(forest.resolved(), -list.iter().flat_map(|quartet| quartet.costs).sum::<f64>());

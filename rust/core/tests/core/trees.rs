@@ -75,7 +75,10 @@ proptest! {
         transfers.remove(&tree.shape());
         for (kind, expected) in [
             (Kind::LeafInterchange, interchanges(&tree, pairs(0..case.leaves, case.leaves))),
-            (Kind::SubtreeInterchange, interchanges(&tree, pairs(tree.internal_nodes(), tree.nodes()))),
+            (
+                Kind::SubtreeInterchange,
+                interchanges(&tree, pairs(tree.internal_nodes(), tree.nodes())),
+            ),
             (Kind::SubtreeTransfer, transfers),
         ] {
             let mutate = |_| {

@@ -46,7 +46,7 @@ pub(super) struct Buckets<'a> {
 }
 
 impl<'a> Buckets<'a> {
-    /// `None` if the tree is too much of a caterpillar tree, or if halted.
+    /// `None` if the tree is too close to a caterpillar, or if halted.
     pub fn cut(entries: Entries<'a>, tree: &Tree, halt: Halt) -> Option<Self> {
         let (n, layout) = (tree.leaves(), Layout::new(tree));
         let roots_within = |most: usize| {
