@@ -199,3 +199,21 @@ def test_support_stands_clear_of_the_lines_or_is_counted_as_left_out(layout):
         assert not any(path.intersects_bbox(box, filled=False) for path in paths)
     lacking = re.search(r"no room for (\d+)", "".join(own.get_text() for own in axes.texts))
     assert len(notes) > 4 and len(notes) + int(lacking[1] if lacking else 0) == 31
+
+
+@pytest.mark.parametrize(
+    ("looks", "is_said"),
+    [
+        ({"layout": "rectangular"}, True),
+        ({"layout": "circular"}, True),
+        ({"matrix": MAMMALS}, True),
+        ({"layout": "unrooted"}, False),
+    ],
+)
+def test_a_figure_says_when_it_has_chosen_the_root(looks, is_said):
+    def says_so(tree):
+        return any("midpoint" in text.get_text() for text in tree.draw(**looks).axes[0].texts)
+
+    tree = mqtc.solve(MAMMALS).tree
+    assert says_so(tree) == is_said
+    assert not says_so(tree.rooted("platypus"))

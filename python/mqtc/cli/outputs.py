@@ -14,10 +14,11 @@ from typing import Any
 import mqtc
 from mqtc import DistanceMatrix, InputError, Progress, Result, Tree
 from mqtc.base.arguments import thread_count, whole_number
-from mqtc.base.errors import located, warn
+from mqtc.base.errors import located, note, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.figures import drawing, page
+from mqtc.figures.style import MIDPOINT_NOTE
 from mqtc.io import edges, leaves
 from mqtc.io.text.output import (
     descriptor_of,
@@ -150,6 +151,8 @@ class Outputs:
             self._write_tree(tree, "-")
         elif is_terminal and len(tree) <= _MOST_LEAVES_DRAWN and _fits(text := self._as_text(tree)):
             print(text)
+            if not tree.is_rooted:
+                note(MIDPOINT_NOTE)
         elif clusters is not None and (len(tree) <= _MOST_LEAVES_DRAWN or not is_terminal):
             self._write_leaves(tree, "-", "tsv")
         elif as_text and not is_terminal:

@@ -138,7 +138,7 @@ def _epilog(*commands: str) -> str:
     return (
         f"examples:\n{examples}\n"
         "S(T) says how well a tree fits: 1 if it has the best topology for every four\n"
-        "objects, and 0 if the worst. It is not the probability that the tree is true."
+        "objects, and 0 if the worst. It is not the chance that the tree is true."
     )
 
 

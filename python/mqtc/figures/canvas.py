@@ -27,7 +27,7 @@ from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, nearest, quoted, warn
 from mqtc.base.labels import printable
 from mqtc.figures.room import Room
-from mqtc.figures.style import INK, MUTED, POINTS_PER_INCH, Style
+from mqtc.figures.style import INK, MIDPOINT_NOTE, MUTED, POINTS_PER_INCH, Style
 from mqtc.io.text.output import replacing
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.support import caption
@@ -207,15 +207,12 @@ class Canvas:
             self.label(group, (x + size, y), 0, size)
         if style.title:
             self.label(style.title, (left, top + 2 * size), 0, 1.2 * size)
+        captions = [MIDPOINT_NOTE] * style.is_midpoint_rooted
         if style.support and shape.support_name:
             lacking = f" (no room for {self._notes_left_out:,})" * bool(self._notes_left_out)
-            self.label(
-                caption(shape.support_name) + lacking,
-                (left, bottom - 2 * size),
-                0,
-                0.8 * size,
-                MUTED,
-            )
+            captions.insert(0, caption(shape.support_name) + lacking)
+        for line, text in enumerate(captions):
+            self.label(text, (left, bottom - (2 + 1.2 * line) * size), 0, 0.8 * size, MUTED)
         low, high = self._bounds()
         low, high = low - _MARGIN - size / 2, high + _MARGIN + size / 2
         self.axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="auto")

@@ -25,7 +25,7 @@ _WEIGHTINGS = {
 }
 _MEANING = (
     "This says how well the tree fits the data: 1 if it has the best topology for every four "
-    "objects, and 0 if the worst. It is not the probability that the tree is true."
+    "objects, and 0 if the worst. It is not the chance that the tree is true."
 )
 _SUPPORTS = {
     "bootstrap": "The share of {replicates:,} replicates, each with its columns resampled, whose "

@@ -27,6 +27,8 @@ _LEAST_FONT = 5.0
 # A marker goes with each colour, so that groups differ in grey too.
 _MARKERS = "os^DvPX*"
 
+MIDPOINT_NOTE = "Rooted at the midpoint by default"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Style:
@@ -38,6 +40,8 @@ class Style:
     font: str | None = None
     axes: Any = None
     """matplotlib's, to draw into."""
+    is_midpoint_rooted: bool = False
+    """By default, and not at the user's request."""
 
     @cached_property
     def looks(self) -> dict[str, tuple[str, str]]:

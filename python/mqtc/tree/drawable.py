@@ -122,7 +122,8 @@ class Drawable(ABC):
             to_scale: Shows the branch lengths, and not the topology alone as in the paper.
             title: A line above the figure.
             layout: "unrooted", "rectangular" or "circular". By default a tree of over 100 leaves is
-                circular, and a smaller one rectangular if it has a root.
+                circular, and a smaller one rectangular if it has a root. A layout that needs a root
+                takes the midpoint of an unrooted tree, and the figure says so.
             ax: matplotlib axes to draw into.
             font: The name or file of a font, for letters that the usual ones lack.
 
@@ -135,16 +136,16 @@ class Drawable(ABC):
         """
         if ax is not None and not hasattr(ax, "add_collection"):
             raise InputError(f"ax must be matplotlib's axes, not {type(ax).__name__}")
-        style = Style(_grouped(self, groups, clusters, matrix), support, to_scale, title, font, ax)
-        if matrix is None:
-            layout = drawing.layout_for(self._shape, layout)
-            shape = self._shape if layout == "unrooted" else _with_root(self)
-            return drawing.draw_tree(self._labels, shape, layout, style, path)
-        if layout not in (None, "rectangular"):
+        if matrix is not None and layout not in (None, "rectangular"):
             raise InputError("the tree beside a heat map is rectangular")
+        layout = drawing.layout_for(self._shape, layout) if matrix is None else "rectangular"
+        shape = self._shape if layout == "unrooted" else _with_root(self)
+        colours, has_new_root = _grouped(self, groups, clusters, matrix), shape is not self._shape
+        style = Style(colours, support, to_scale, title, font, ax, has_new_root)
+        if matrix is None:
+            return drawing.draw_tree(self._labels, shape, layout, style, path)
         distances = as_matrix(matrix)
         rows = positions(self._labels, distances.labels, owner="the matrix")
-        shape = _with_root(self)
         return drawing.draw_heatmap(self._labels, shape, distances.values, rows, style, path)
 
     def _repr_html_(self) -> str:
