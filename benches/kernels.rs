@@ -6,8 +6,8 @@ use mqtc_core::Random;
 use mqtc_core::Square;
 use mqtc_core::control::Control;
 use mqtc_core::costs::matrix::{Distances, bounds};
-use mqtc_core::costs::{Costs, Descender, Priced};
-use mqtc_core::scorer::cost_by_forks;
+use mqtc_core::costs::{Costs, Descender, Incremental};
+use mqtc_core::scorer::cost_by_nodes;
 use mqtc_core::search::{Pool, exact};
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::mutation::Mutation;
@@ -23,18 +23,18 @@ fn searching(criterion: &mut Criterion) {
         let (tree, mut descender) = (Tree::random(n, &mut random), costs.descender());
         let mut pool = Pool::new(n);
         (0..20).for_each(|_| pool.add(&descender.descend(Tree::random(n, &mut random), halt)));
-        let mut priced = costs.priced(tree.clone());
+        let mut incremental = costs.incremental(tree.clone());
 
         let mut group = criterion.benchmark_group("search");
         let id = |name| BenchmarkId::new(name, n);
-        group.bench_function(id("paper's scorer"), |b| b.iter(|| cost_by_forks(&tree, square)));
+        group.bench_function(id("paper's scorer"), |b| b.iter(|| cost_by_nodes(&tree, square)));
         group.bench_function(id("scorer"), |b| b.iter(|| costs.evaluate(tree.clone())));
         group.bench_function(id("mutation and undo"), |b| {
             b.iter(|| {
-                Mutation::random(priced.tree(), &mut random)
+                Mutation::random(incremental.tree(), &mut random)
                     .moves()
-                    .for_each(|step| priced.apply(step));
-                priced.undo();
+                    .for_each(|step| incremental.apply(step));
+                incremental.undo();
             })
         });
         group.bench_function(id("descent"), |b| {

@@ -68,7 +68,7 @@ fn arithmetic(rounds: usize, factor: f32) -> [[f32; 48]; 2] {
     [sums, products]
 }
 
-/// Descending from a local optimum is one sweep, which prices 2n clades at n forks with 20
+/// Descending from a local optimum is one sweep, which scores 2n clades at n nodes with 20
 /// operations each, and a tally. Each reads the matrix once.
 fn limits() {
     let rounds = 10_000_000;
