@@ -159,8 +159,8 @@ class QuartetCosts:
 
         Args:
             trees: A Newick or Nexus file of several trees, a folder of such files, or a list of
-                `Tree`s, Newick texts or files.
-                They may be rooted, lack taxa, and have polytomies and [&W] weights.
+                `Tree` objects, Newick texts or files. They may be rooted, lack taxa, and have
+                polytomies and [&W] weights.
             contract: First contracts the edges of less than this support. Above 1, it is a
                 percentage for trees whose support runs from 0 to 1.
             species: The species of each individual, as a mapping or the path of a table.

@@ -1,4 +1,4 @@
-"""The word of gene trees on the edges of any given tree."""
+"""Quartet support and local posteriors (Sayyari and Mirarab 2016) for any given species tree."""
 
 from __future__ import annotations
 

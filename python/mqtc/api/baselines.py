@@ -1,4 +1,4 @@
-"""The methods that the paper compares itself with."""
+"""Neighbour joining (Saitou and Nei 1987), BIONJ (Gascuel 1997) and UPGMA, for comparison."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ def bionj(matrix: MatrixLike, labels: Iterable[object] | None = None) -> Tree:
 
 
 def upgma(matrix: MatrixLike, labels: Iterable[object] | None = None) -> Tree:
-    """The rooted tree of average linkage.
+    """The rooted tree of average linkage (Sokal and Michener 1958).
 
     Args:
         matrix: Distances, in any form that `solve` takes.

@@ -73,9 +73,9 @@ def cluster(
     apply to the data is named in a warning or an error, before anything is measured.
 
     Args:
-        data: A path, a list of `Path`s, or objects in any form that `ncd` takes. Or an alignment
-            or a table as for `distances`, distances as for `solve`, or gene trees. A square,
-            symmetric table is taken for distances.
+        data: A path, a list of `Path` objects, or objects in any form that `ncd` takes. Or an
+            alignment or a table as for `distances`, distances as for `solve`, or gene trees. A
+            square, symmetric table is taken for distances.
         labels: Names for the objects, in place of their own.
         metric: One that `distances` takes, or "precomputed" to insist on distances. "auto" is
             as for `distances`, but "log-ncd" in place of "ncd".

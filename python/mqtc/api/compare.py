@@ -103,7 +103,7 @@ def compare(
 
     Args:
         matrix, labels: Distances, and names for their objects, as for `solve`.
-        trees: More trees to score: `Tree`s, Newick texts or paths, listed or by name.
+        trees: More trees to score, listed or by name. Each is a `Tree`, Newick text or a path.
         weighting: "near" adds the row "near". All trees are then scored under that weighting, and
             their gains and distances refer to that row.
         reference: A tree on the same labels, of any degree, whose splits are counted in each tree.

@@ -1,4 +1,4 @@
-"""The normalised compression distance: (Z(xy) - min(Z(x), Z(y))) / max(Z(x), Z(y))."""
+"""The normalised compression distance (Li et al. 2004; Cilibrasi and Vitányi 2005)."""
 
 from __future__ import annotations
 
@@ -38,8 +38,8 @@ def ncd(
     """The compression distances between objects. Identical objects are at distance 0.
 
     Args:
-        objects: A mapping from labels to bytes, texts or `Path`s; a list or pandas Series of
-            those; or a path as for `read_objects`.
+        objects: A mapping from labels to bytes, texts or `Path` objects; a list or pandas Series
+            of those; or a path as for `read_objects`.
         labels: Names for the objects, in place of their own.
         compressor: "ppmd", "zlib", "bzip2", "xz", "zstd", or a callable from bytes to a size.
             "dna" reads nucleotides on both strands, and "parse" is a quick one for any bytes.

@@ -1,4 +1,4 @@
-"""Finding the cheapest tree."""
+"""Finding the tree of minimum quartet cost (Cilibrasi and Vitányi 2011)."""
 
 from __future__ import annotations
 

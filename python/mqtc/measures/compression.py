@@ -1,4 +1,4 @@
-"""The measures between objects: the compression distance, and its logarithm."""
+"""The normalised compression distance (Cilibrasi and Vitányi 2005), and its logarithm."""
 
 from __future__ import annotations
 

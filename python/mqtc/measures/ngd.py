@@ -1,4 +1,4 @@
-"""The paper's distance between names, from how often they occur alone and together."""
+"""The normalised Google distance (Cilibrasi and Vitányi 2007), from counts of names and pairs."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Our own coders, which index x once and write every y as copies from it and literals."""
+"""Our own coders, which index x once and write every y as copies from it and literals.
+
+`Parse` is cross parsing (Ziv and Merhav 1993). `Substitutions` follows Jukes and Cantor 1969.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Support by drawing the columns of an alignment, of genomes or of a table anew, with repeats."""
+"""The bootstrap (Felsenstein 1985), on the columns of an alignment, of genomes or of a table."""
 
 from __future__ import annotations
 

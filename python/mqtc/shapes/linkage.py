@@ -27,7 +27,7 @@ class _Cluster(NamedTuple):
 def linkage(shape: Shape) -> Floats:
     """The height of a node is the mean path between its two sides, of sizes a and b.
 
-    Unless all leaves are equally deep, that is multiplied by √(2ab/(a+b)) as in Ward's method, so
+    Unless all leaves are equally deep, that is multiplied by √(2ab/(a+b)) as in Ward 1963, so
     that large groups separate before single leaves do. It is raised where needed to lie above all
     nodes before it, so that SciPy can cut the tree into any number of clusters.
     """

@@ -1,4 +1,4 @@
-"""The ways in which the inner edges of a tree part its leaves."""
+"""The splits of a tree, whose differences make the distance of Robinson and Foulds 1981."""
 
 from __future__ import annotations
 
