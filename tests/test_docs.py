@@ -12,6 +12,10 @@ import pytest
 from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+INDEX, API, REFERENCES = (
+    (ROOT / "docs" / name).read_text("utf-8") for name in ("index.rst", "api.md", "references.md")
+)
+GUIDES = re.findall(r"^   ([\w-]+)$", INDEX[INDEX.index("Guides") : INDEX.index("Reference")], re.M)
 
 
 def examples(page):
@@ -30,7 +34,6 @@ def examples(page):
 )
 def test_examples_run(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    (tmp_path / "docs").mkdir()
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     }
@@ -58,3 +61,24 @@ def test_links_lead_to_pages_and_headings():
 def test_the_manual_names_every_public_function():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in mqtc.__all__ if name[0].islower() and f"`{name}" not in manual] == []
+
+
+def test_the_reference_has_every_public_name():
+    public = {*mqtc.__all__, "QuartetClustering"} - {"__version__"}
+    assert set(re.findall(r":: mqtc\.(\w+)", API)) == public
+
+
+@pytest.mark.parametrize("name", GUIDES)
+def test_a_guide_opens_with_a_command_on_an_example(name):
+    text = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    assert re.match(r"# .*\n\n```sh\nmqtc \w+ examples/", text)
+
+
+def test_all_citations_are_listed_and_all_references_are_cited():
+    listed = set(re.findall(r"^- \*\*(.+?)\.\*\*", REFERENCES, re.M))
+    manual = " ".join(" ".join(page.read_text("utf-8").split()) for page in PAGES)
+    assert set(re.findall(r"\[([^][]+ \d{4})\]\(references.md\)", manual)) == listed
+    sources = [*(ROOT / "python").rglob("*.py"), *(ROOT / "rust").rglob("*.rs")]
+    code = re.sub(r"\s+(//[/!]?\s+)?", " ", " ".join(own.read_text("utf-8") for own in sources))
+    cited = re.findall(r"[A-Z][\w-]+ (?:and [A-Z]\w+ |et al\. )(?:19|20)\d\d", code)
+    assert cited and set(cited) <= listed
