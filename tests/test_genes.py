@@ -164,7 +164,7 @@ def test_an_edge_has_its_support_length_and_posterior():
         mqtc.solve(np.ones((4, 4)) - np.eye(4), posterior=True)
 
 
-def test_edges_that_no_gene_bears_on_get_a_warning():
+def test_edges_without_an_informative_gene_get_a_warning():
     genes = QuartetCosts.from_trees(["((a,b),(c,d));", "((d,e),(f,g));"])
     with pytest.warns(mqtc.InputWarning, match="no gene tree bears on [1-4] of the 4 inner"):
         assert mqtc.solve(genes).quartet_share == 1
