@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -38,6 +39,15 @@ def run() -> int:
     return code
 
 
+def _expanded(path: str) -> list[str]:
+    """No shell expands wildcards on Windows."""
+    if not re.search(r"[*?[]", path) or os.path.lexists(path):
+        return [path]
+    from glob import glob
+
+    return sorted(glob(path)) or [path]  # noqa: PTH207
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit code."""
     from mqtc.cli import commands
@@ -53,6 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if options.command is None:
         parser.print_help(sys.stderr)
         return _BAD_INPUT
+    for name in ("paths", "matrix", "trees"):
+        if isinstance(given := getattr(options, name, None), list):
+            setattr(options, name, [path for own in given for path in _expanded(own)])
     if isinstance(sys.stdout, io.TextIOWrapper):
         # What is piped is a file like any other that we write, whatever the locale.
         encoding = None if sys.stdout.isatty() else "utf-8"

@@ -12,12 +12,16 @@ from mqtc.base.labels import printable
 _COLOURS = {"error": "bold red", "warning": "bold yellow", "stopped": "bold yellow"}
 
 
+def width() -> int:
+    """Python 3.10 passes on the 0 of a terminal that has no size."""
+    return get_terminal_size().columns or 80
+
+
 def say(message: str) -> None:
     message = printable(message)
     if sys.stderr.isatty():
         # The terminal itself would break a line inside a number.
-        width = get_terminal_size().columns
-        message = fill(message, width, break_long_words=False, break_on_hyphens=False)
+        message = fill(message, width(), break_long_words=False, break_on_hyphens=False)
     print(message, file=sys.stderr)
 
 
