@@ -21,6 +21,7 @@ _SEQUENCE = lazy_pattern(r"[-A-Za-z*.?~!]+|[-?.ACGTUNacgtun\d\s]+")
 _LETTERS = lazy_pattern(
     rb"^[ \t]*([-A-Za-z*]{%d,}|[ACGTUN]{4,}|[acgtun]{4,})\s*$" % LEAST_TELLING, re.MULTILINE
 )
+_END_OF_A_SEQUENCE = lazy_pattern(rb"[-A-Za-z*.?~! ]+")
 # Files that were joined end to end each bring their byte-order mark.
 _INDENT = b" \t\xef\xbb\xbf"
 
@@ -29,7 +30,7 @@ def resembles(lines: list[str], is_named: bool) -> bool:
     """Whether headers and sequence follow each other, as they do not in a quoted mail."""
     lines = [line for line in lines if not line.startswith((";", "#"))]
     is_titled, lines = bool(lines) and not lines[0].startswith(">"), without_title(lines, ">")
-    body = [line for line in lines if not line.startswith(">")]
+    body = [line.partition(">")[0] for line in lines if not line.startswith(">")]
     is_plain = bool(body) and all(map(_SEQUENCE.fullmatch, body))
     first = takewhile(lambda line: line[0] != ">", dropwhile(lambda line: line[0] == ">", lines))
     letters = without_layout("".join(first).encode())
@@ -73,11 +74,15 @@ def bodies(text: bytes) -> Iterator[tuple[str, bytes, Callable[[], int]]]:
 
 def _header_starts(text: bytes) -> Iterator[int]:
     """Searching for the sign is far quicker than going through a genome's lines."""
-    end = 0
+    end, is_below_a_header = 0, False
     while (sign := text.find(b">", end)) >= 0:
         start, end = text.rfind(b"\n", 0, sign) + 1, text.find(b"\n", sign) + 1 or len(text)
-        if not text[start:sign].strip(_INDENT):
+        if not (before := text[start:sign].strip(_INDENT)):
+            is_below_a_header = True
             yield start
+        elif is_below_a_header and _END_OF_A_SEQUENCE.fullmatch(before):
+            # Files were joined, and one of them lacked its last line break.
+            yield sign
 
 
 def _without_comments(text: bytes) -> bytes:

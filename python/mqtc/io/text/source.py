@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, TypeVar, cast
 
 from mqtc.base import limits
 from mqtc.base.arguments import StrPath
@@ -21,6 +21,10 @@ from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import cells, workbook
 from mqtc.io.text.cells import Lines
 from mqtc.io.text.unpacking import PACKINGS, unpacked
+
+T = TypeVar("T")
+
+EMPTY = "the file is empty"
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,7 +42,7 @@ _BINARY_KINDS = {
 }
 _HEAD_LINES, _HEAD_CHARACTERS = 200, 1 << 20
 _SEPARATORS = ' \t,;"'
-_MOST_KEPT = 32 << 20
+_MOST_KEPT, _LONG_LINE = 32 << 20, 2000
 
 # An error handler for UTF-8, which lets a file be decoded in one pass whichever it is in.
 _WINDOWS_FALLBACK = "mqtc.windows-1252"
@@ -101,6 +105,7 @@ class Source:
 
     def __init__(self, open_packed: Callable[[], BinaryIO], unpack: bool) -> None:
         self._open_packed = open_packed
+        self._parsed: dict[object, Any] = {}
         with open_packed() as stream:
             start, self.size = stream.read(10), stream.seek(0, os.SEEK_END)
         packings = (name for name, magic in PACKINGS.items() if unpack and magic.match(start))
@@ -112,7 +117,7 @@ class Source:
         with self.binary() as stream:
             self.start = stream.read(4096)
         if not self.start:
-            raise InputError("the file is empty")
+            raise InputError(EMPTY)
 
     def _unpack(self) -> None:
         """Unpacks once, keeping a modest size at most, so that a bomb does no harm."""
@@ -141,6 +146,12 @@ class Source:
     def content(self) -> bytes:
         with self.binary() as stream:
             return stream.read()
+
+    def parsed(self, parse: Callable[[str], T]) -> T:
+        """What a function makes of the text. It is called once, however many ask."""
+        if parse not in self._parsed:
+            self._parsed[parse] = parse(self.text())
+        return cast(T, self._parsed[parse])
 
     def holds_more_than(self, count: int, mark: bytes) -> bool:
         """A quick count in little memory, to be made before any parsing."""
@@ -179,7 +190,13 @@ class Source:
     @cached_property
     def first_lines(self) -> list[str]:
         """Those of `start` that are not blank, as far as they can be decoded."""
-        text = self.start.decode(self.encoding or "latin-1", "replace")
+        start = self.start
+        if self.encoding == "utf-8-sig" and b"\n" not in start[:_LONG_LINE] and b"\r" not in start:
+            # The header of a long read can fill all of it.
+            with self.binary() as stream:
+                line = stream.readline(_MOST_KEPT)
+                start = line[:_LONG_LINE] + b"\n" + stream.read(len(start))
+        text = start.decode(self.encoding or "latin-1", "replace")
         return [line.strip() for line in text.splitlines() if line.strip()]
 
     @cached_property
@@ -245,7 +262,7 @@ class Source:
             if len(head) == _HEAD_LINES or (characters > _HEAD_CHARACTERS and len(head) > 8):
                 break
         if not head:
-            raise InputError("the file is empty")
+            raise InputError(EMPTY)
         return head
 
     @cached_property
