@@ -1,4 +1,4 @@
-"""Inputs in the shapes that people report, from the folder `inputs` of the reference data."""
+"""Inputs in the shapes that people report, from the reference data."""
 
 import json
 import shutil
@@ -10,8 +10,9 @@ from helpers import run
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["table", "folder", "gene-trees", "alignment"])
-def test_each_gives_its_tree_or_says_what_is_amiss(data, tmp_path, kind):
-    folder = shutil.copytree(data / "inputs", tmp_path / "inputs")
+@pytest.mark.parametrize("name", ["inputs", "more-inputs"])
+def test_each_gives_its_tree_or_says_what_is_amiss(data, tmp_path, name, kind):
+    folder = shutil.copytree(data / name, tmp_path / "inputs")
     cases = json.loads((folder / "manifest.json").read_text())
     for case in (own for own in cases if own["kind"] == kind):
         for link, target in case.get("links", {}).items():

@@ -10,6 +10,8 @@ from mqtc.io.matrices.formats import WRITERS
 from mqtc.options import MATRIX_SUFFIXES
 from mqtc.result import FIGURES
 
+NEED_BARE_LABELS = "FastTree, IQ-TREE, MrBayes, ape, ete3 and toytree"
+
 
 def add_files(add: Callable[..., object], *flags: str, help: str) -> None:
     """A flag that names a file to write, and may repeat."""
@@ -40,7 +42,7 @@ def add_tree_files(parser: ArgumentParser) -> Callable[..., object]:
     add(
         "--no-quotes",
         action="store_true",
-        help="write bare labels in Newick, for ape, ete3 and toytree",
+        help=f"write bare labels in Newick, for {NEED_BARE_LABELS}",
     )
     return add
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
 import time
 from argparse import Namespace
@@ -17,6 +16,7 @@ from mqtc.base.arguments import thread_count, whole_number
 from mqtc.base.errors import located, note, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
+from mqtc.cli.output_flags import NEED_BARE_LABELS
 from mqtc.figures import drawing, page
 from mqtc.figures.style import MIDPOINT_NOTE
 from mqtc.io import edges, leaves
@@ -172,7 +172,9 @@ class Outputs:
         if is_newick and self._flags.support and shape_of(tree).support_name:
             terminal.say(caption(shape_of(tree).support_name))
         if is_newick and not self._flags.no_quotes and not all(map(is_bare, tree.labels)):
-            terminal.say("Some labels are quoted; ape, ete3 and toytree need --no-quotes.")
+            terminal.say(f"Some labels are quoted; {NEED_BARE_LABELS} need --no-quotes.")
+        if "newick" in self._formats.values() and self._flags.edge_values:
+            terminal.say("FigTree reads the values of edges only from Nexus, as in -o tree.nex.")
 
     def _write_tree(self, found: Tree | Result, path: str) -> None:
         flags = self._flags
@@ -228,5 +230,5 @@ def _is_standard_output(path: str) -> bool:
 
 
 def _fits(text: str) -> bool:
-    is_narrow = max(map(len, text.splitlines())) <= shutil.get_terminal_size().columns
+    is_narrow = max(map(len, text.splitlines())) <= terminal.width()
     return is_narrow and "utf" in sys.stdout.encoding.lower()

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 from mqtc._core import survey_columns
 from mqtc.base.errors import InputError, listed, tentatively, warn
 from mqtc.base.labels import distinct
-from mqtc.base.limits import MOST_WITHOUT_A_MATRIX, too_many
-from mqtc.io.alignments import letters
+from mqtc.io.alignments import fasta, letters
 from mqtc.io.alignments.records import Records
-from mqtc.io.objects import fasta
 from mqtc.io.text.source import Source
 
 # By so many standard errors must columns agree, unless gaps or the format say that they are some.
@@ -42,13 +40,7 @@ def of_alignment(records: Records, threads: int | None) -> Rows:
 
 def of_fasta(source: Source, threads: int | None) -> Rows | None:
     """`None` for sequences that were not meant as an alignment."""
-    if source.holds_more_than(MOST_WITHOUT_A_MATRIX, b"\n>"):
-        raise too_many("records")
-    names, rows = [], []
-    for name, body, _ in fasta.bodies(source.utf8()):
-        names.append(name)
-        rows.append(body.translate(None, b" \t\r\n"))
-    return _of_sequences(Records(names, rows), threads)
+    return _of_sequences(fasta.read(source), threads)
 
 
 def of_objects(records: Records, needs_gaps: bool, threads: int | None) -> Rows | None:

@@ -12,6 +12,7 @@ from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, advice_or, located
 from mqtc.data.dataset import Dataset, Loading, OpenFile, places_of
 from mqtc.data.distances import distances_in, request_in
+from mqtc.io import foreign
 from mqtc.io.identify import Form, Kind
 from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.options import FOR_DISTANCES, FOR_TABLES, Options
@@ -90,6 +91,8 @@ def _from_file(source: Source, loading: Loading) -> Dataset | None:
 def _identified(source: Source, loading: Loading) -> OpenFile:
     """Cells may be distances or observations, unless the caller or an option says which."""
     form = request_in(loading.options).form_of(source)
+    if foreign.is_table(form.format) and loading.options.given(*FOR_TABLES):
+        form = Form((Kind.CELLS,), "table")
     is_open = loading.takes_objects and not loading.options.given(*FOR_DISTANCES, *FOR_TABLES)
     if form.kinds[0] is Kind.CELLS and is_open and (found := distances_in(source, form.format)):
         return OpenFile(source, Form((Kind.DISTANCES,), form.format), found)

@@ -38,6 +38,8 @@ class Table(Measurable):
     """The heading of the labels."""
     words: str | None = None
     """Where it holds words, whose numbers in `values` tell only which are equal."""
+    misfit: str | None = None
+    """Why its words are no observations of its rows, and what to do."""
     is_transposed: bool = False
     place: str = ""
     """What stands before messages about it."""
@@ -91,9 +93,8 @@ def _table(found: Observations, labels: Iterable[object] | None, options: Option
         values, rows, columns = values.T, columns, rows and [str(name) for name in rows]
     check_unmeasured(len(values))
     names = checked_labels(rows if labels is None else labels, len(values))
-    return Table(
-        names, values, columns or (), found.corner, found.words, options.transpose, placed("")
-    )
+    about = found.corner, found.words, found.misfit, options.transpose, placed("")
+    return Table(names, values, columns or (), *about)
 
 
 def _choice(options: Options) -> Choice:

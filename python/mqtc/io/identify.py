@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mqtc.base.errors import InputError, advice_or
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io import foreign, quartets
 from mqtc.io.alignments import formats as alignments
 from mqtc.io.matrices import formats as matrices
@@ -52,22 +54,27 @@ GENE_TREES = "trees"
 """The name of their format, which is Newick or Nexus."""
 MAY_BE_DISTANCES = (Kind.DISTANCES, Kind.CELLS, Kind.OTHER)
 
-_NEXUS_BLOCKS = {
-    "distances": Kind.DISTANCES,
-    "data": Kind.ALIGNMENT,
-    "characters": Kind.ALIGNMENT,
-    "trees": Kind.TREES,
+_NEXUS_KINDS: dict[Kind, tuple[Any, ...]] = {
+    Kind.DISTANCES: (["matrix"], "distances"),
+    Kind.ALIGNMENT: (["matrix"], "data", "characters"),
+    Kind.TREES: (["tree", "utree"], "trees"),
 }
+_NAMED_SEQUENCE = lazy_pattern(
+    r"(?![ACGTUN]+\s|[acgtun]+\s|\d+\s)\S+[ \t]+([-A-Z\d?.*~()\[\]{}]{20,}|[-acgtun?.]{20,})(\s|$)"
+)
+_LEAST_RECORDS = 3
 
 
 def identify(source: Source) -> Form:
     for name, format in matrices.FORMATS.items():
         if format.magic and source.start.startswith(format.magic):
             return Form((Kind.DISTANCES,), name)
-    if found := sequences.format_of(source):
-        return Form((Kind.SEQUENCES,), found)
     if found := foreign.format_of(source):
         return Form((Kind.FOREIGN,), found)
+    if found := sequences.format_of(source):
+        return Form((Kind.SEQUENCES,), found)
+    if any(re.search(nexus.MARK, line, re.IGNORECASE) for line in source.first_lines):
+        return _of_nexus(source)
     try:
         return _marked(source) or _unmarked(source)
     except InputError:
@@ -89,12 +96,15 @@ def _of_quartets(dialect: str) -> Form:
     return Form((Kind.QUARTETS, Kind.TREES) if dialect == "wqfm" else (Kind.QUARTETS,), dialect)
 
 
+def _of_nexus(source: Source) -> Form:
+    document = source.parsed(nexus.parse)
+    kinds = tuple(kind for kind, blocks in _NEXUS_KINDS.items() if document.having(*blocks))
+    return Form(kinds, "nexus") if kinds else Form((Kind.FOREIGN,), "sets")
+
+
 def _marked(source: Source) -> Form | None:
     if source.shows(nexus.MARK):
-        # A block may follow any amount of others, so this one look is not bounded.
-        blocks = nexus.block_names(source.text())
-        kinds = tuple(kind for name, kind in _NEXUS_BLOCKS.items() if name in blocks)
-        return Form(kinds or (Kind.DISTANCES,), "nexus")
+        return _of_nexus(source)
     if found := alignments.format_of(source):
         return Form((Kind.ALIGNMENT,), found)
     for name, format in matrices.FORMATS.items():
@@ -111,13 +121,21 @@ def _marked(source: Source) -> Form | None:
 def _unmarked(source: Source) -> Form:
     formats = matrices.FORMATS.items()
     alike = (name for name, format in formats if format.resembles and format.resembles(source))
-    return Form(
-        (Kind.CELLS if source.is_workbook or cells.are_rows(source.head) else Kind.OTHER,),
-        next(alike, "table"),
-    )
+    if source.is_workbook or cells.are_rows(source.head):
+        return Form((Kind.CELLS,), next(alike, "table"))
+    if (found := next(alike, None)) is None:
+        records = sum(bool(_NAMED_SEQUENCE.match(line.strip())) for line in source.head)
+        if records >= max(_LEAST_RECORDS, len(source.head) / 4):
+            return Form((Kind.FOREIGN,), "rows")
+        if source.shows(r"^\s*\d*\s*\(\s*\([^\n]*,"):
+            return Form((Kind.FOREIGN,), "parentheses")
+    return Form((Kind.OTHER,), found or "table")
 
 
 def tree_format(source: Source) -> str:
     """That of a file which is to be one tree. Newick's reader names the fault of any other."""
-    format = identify(source).format
+    form = identify(source)
+    if form.format in ("nexml", "phyloxml", "sets"):
+        raise form.refusal("trees")
+    format = form.format
     return format if format in trees.READERS else "newick"

@@ -13,7 +13,7 @@ from mqtc.base.arrays import Floats, square_copy
 from mqtc.base.errors import InputError, listed, quoted
 from mqtc.data.table import Table
 from mqtc.measures.measure import Measure, Measuring, Source
-from mqtc.measures.table_advice import review
+from mqtc.measures.table_advice import advice_on_words, review
 
 
 def _rows_for_the_core(metric: str, table: Table, measuring: Measuring) -> Floats:
@@ -48,10 +48,7 @@ def _prepared(table: Table, metric: str, is_scaled: bool) -> Floats:
     """A copy of the values, which are standardised if asked."""
     if table.words and metric != "hamming":
         raise InputError(
-            f"{table.place}not every column is numeric: {table.words}. Name the labels with "
-            "--label-column and drop others with --ignore (label_column= and ignore=), or count "
-            "unequal words and allele calls with --metric hamming. To compare texts, save each "
-            "text as a file of a folder, or give one column as a pandas Series"
+            f"{table.place}not every column is numeric: {table.words}. {advice_on_words(table)}"
         )
     rows = np.array(table.values, np.float64, order="C")
     if is_scaled:

@@ -17,6 +17,8 @@ _ROWS_SAMPLED, _COLUMNS_SAMPLED = 60, 500
 # The share of the squared distances that one column makes, of all pairs and of the near ones.
 _DOMINANT, _DOMINANT_NEARBY = 0.95, 0.8
 _LEAST_LOCI = 7
+# By Zipf's law, the commonest fifth of the words make up about half of any text or more.
+_LEAST_WORDS, _LEAST_COMMON = 30, 0.4
 _MARGIN = lazy_pattern(r"(grand |sub.?)?totals?|sums?|all|means?|averages?", re.IGNORECASE)
 _FEATURES = lazy_pattern(
     r"#?(otu|asv|gene|feature|probe|transcript|locus|kmer)s?[\W_]?(id|name)?", re.I
@@ -32,6 +34,25 @@ def review(metric: str, table: Table, measuring: Measuring) -> None:
         warn(table.place + doubt)
 
 
+def advice_on_words(table: Table) -> str:
+    """It recommends hamming only where that would mean something."""
+    if table.misfit:
+        return table.misfit[0].upper() + table.misfit[1:]
+    advice = "Name the labels with --label-column and drop others with --ignore"
+    advice += " (label_column= and ignore=)"
+    if _are_categories(table.values):
+        return f"{advice}, or count unequal words and allele calls with --metric hamming"
+    return f"{advice}. To compare texts, save each text as a file of a folder, or give a Series"
+
+
+def _are_categories(values: Floats) -> bool:
+    """Whether most columns repeat their values, as measurements and free text do not."""
+    sample = np.sort(values[:: len(values) // _ROWS_SAMPLED + 1, :_COLUMNS_SAMPLED], axis=0)
+    repeats = (sample[1:] == sample[:-1]).sum(axis=0)
+    is_measured = (sample != sample.round()) & (sample > 0)
+    return bool(2 * np.count_nonzero((repeats > 0) & ~is_measured.any(axis=0)) >= len(repeats))
+
+
 def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
     values = table.values
     sample = values[np.unique(np.linspace(0, len(values) - 1, _ROWS_SAMPLED).astype(int))]
@@ -41,6 +62,13 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
     shared = set(table.labels) & set(table.columns)
     if is_square or 2 * len({name for name in shared if not name.isdigit()}) > len(values) > 3:
         yield "the table is square like a matrix of distances; if it is one, give it to solve"
+    if table.misfit:
+        yield table.misfit
+    elif metric == "hamming" and len(values) > _LEAST_LOCI and not _are_categories(values):
+        yield (
+            "hamming counts unequal values, and most columns hold measurements or hardly repeat "
+            "any; for measurements use another metric, and drop words with --ignore"
+        )
     if not table.is_transposed and _has_samples_in_columns(table):
         yield (
             f"the samples seem to lie in the columns, {listed(table.columns, 3)}, but the rows "
@@ -83,7 +111,18 @@ def _has_samples_in_columns(table: Table) -> bool:
         bool(_FEATURES.fullmatch(table.corner))
         or 2 * sum(bool(_FEATURE.match(row)) for row in rows) > len(rows)
         or 2 * sum(bool(_SAMPLE.match(name)) for name in names) > len(names)
+        or _are_word_frequencies(table)
     )
+
+
+def _are_word_frequencies(table: Table) -> bool:
+    """Rows named by plain words, of which every column finds the same ones common."""
+    values = np.nan_to_num(table.values[:, :_ROWS_SAMPLED])
+    are_words = 10 * sum(row.islower() and row.isalpha() for row in table.labels) > 8 * len(values)
+    if len(values) < _LEAST_WORDS or not are_words or values.min() < 0 or not values.any(0).all():
+        return False
+    commonest = values[np.argsort(-values.sum(axis=1))[: len(values) // 5]]
+    return bool((commonest.sum(axis=0) > _LEAST_COMMON * values.sum(axis=0)).all())
 
 
 def _margins(table: Table) -> list[str]:

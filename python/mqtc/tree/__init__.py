@@ -67,7 +67,7 @@ class Tree(Drawable):
             lengths: Whether to write branch lengths.
             support: `True` gives each internal node one number, that of `Tree.support`. With
                 "all", an edge that was read with several, as in 88/95, gets each. "values" adds
-                all that `edges` gives, in a comment such as [&q1=0.5,q2=0.3], which FigTree reads.
+                all that `edges` gives, as NHX comments, which DendroPy and ete read.
             quote: Without it, labels are bare, with underscores for what would need quotes.
 
         Returns:

@@ -7,13 +7,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import dropwhile, takewhile
 
-from mqtc.base.errors import InputError, warn
+from mqtc.base.errors import warn
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.alignments.records import Records, gathered
+from mqtc.io.alignments.symbols import MATCH, translated
 from mqtc.io.text.comments import statements
 from mqtc.io.text.source import Source
 
-CLUSTAL_MARK = r"(clustal|muscle|probcons|msaprobs|kalign)[wxo]?\b.*(alignment|format|\d\.\d)"
+CLUSTAL_MARK = (
+    r"(clustal|muscle|probcons|msaprobs|kalign)[wxo]?\b.*(alignment|format|\d\.\d)"
+    r"|clustal ?[wxo]?\d?[ \t]*$|.{0,60} multiple (sequence )?alignment.{0,30}$"
+)
 STOCKHOLM_MARK = r"# stockholm \d"
 _COUNT_OF_LETTERS = lazy_pattern(r"(?<=[^\d\s])\s+\d+\s*$")
 _CONSERVATION = lazy_pattern(r"[\s*:.]*")
@@ -57,16 +61,18 @@ def read_mega(source: Source) -> Records:
     settings = dict(re.findall(r"(\w+)\s*=\s*(\S+)", commands.lower()))
     body = re.sub(r'(?im)^\s*(![^;]*;|title\b.*|#mega\b.*)|"[^"]*"', "", text)
     entries = (re.match(r"(\S*)(.*)", entry, re.DOTALL) for entry in body.split("#")[1:])
-    records = gathered((re.sub(r"_?\{.*\}$", "", e[1]), e[1], e[2]) for e in entries if e)
-    meanings = {"indel": "-", "missing": "?", "identical": ".", "matchchar": "."}
-    signs = {settings[key]: sign for key, sign in meanings.items() if key in settings}
+    records = gathered(_without_groups((entry[1], entry[2]) for entry in entries if entry))
+    records.check_lengths()
+    meanings = {"indel": "-", "missing": "?", "identical": MATCH, "matchchar": MATCH}
+    symbols = {settings[key]: own for key, own in meanings.items() if key in settings}
     alphabet = _MEGA_TYPES.get(settings.get("datatype", ""))
-    return with_usual_signs(records, signs)._replace(alphabet=alphabet)
+    return translated(records, symbols)._replace(alphabet=alphabet)
 
 
-def with_usual_signs(records: Records, signs: dict[str, str]) -> Records:
-    """`signs` maps the file's own for a gap, an unknown letter and a match to "-", "?" and "."."""
-    if odd := [sign for sign in signs if len(sign.encode()) != 1]:
-        raise InputError(f"{odd[0]!r} cannot stand for a gap, a missing letter or a match")
-    table = bytes.maketrans("".join(signs).upper().encode(), "".join(signs.values()).encode())
-    return records._replace(rows=[row.upper().translate(table) for row in records.rows])
+def _without_groups(entries: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str, str]]:
+    """A name need carry its {group} only the first time."""
+    first_group: dict[str, str] = {}
+    for word, letters in entries:
+        name = re.sub(r"_?\{.*\}$", "", word)
+        first = first_group.setdefault(name, word)
+        yield name, first if name in (word, first) else word, letters

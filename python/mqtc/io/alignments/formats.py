@@ -23,6 +23,10 @@ def _begins(mark: str) -> Callable[[Source], bool]:
     return lambda source: source.shows(rf"\A(.*\n){{0,3}}({mark})")
 
 
+def _is_clustal(source: Source) -> bool:
+    return _begins(blocks.CLUSTAL_MARK)(source) and source.shows(r"^\S+[ \t]+[-a-z?.*~ ]+\d*\s*$")
+
+
 def _is_mega(source: Source) -> bool:
     is_marked = source.shows(mega.MARK) and source.shows(_MEGA_LETTERS)
     return is_marked and not source.shows(r"datatype\s*=\s*dist")
@@ -31,10 +35,11 @@ def _is_mega(source: Source) -> bool:
 FORMATS = {
     # Its blocks say what it holds.
     "nexus": Format(nexus.read, lambda _: False),
-    "clustal": Format(blocks.read_clustal, _begins(blocks.CLUSTAL_MARK)),
     "stockholm": Format(blocks.read_stockholm, _begins(blocks.STOCKHOLM_MARK)),
     "mega": Format(blocks.read_mega, _is_mega),
     "phylip": Format(phylip.read, phylip.resembles),
+    # Its first line may be the title of another format.
+    "clustal": Format(blocks.read_clustal, _is_clustal),
 }
 
 

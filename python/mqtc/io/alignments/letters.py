@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from string import ascii_uppercase, digits
+from string import ascii_letters, ascii_uppercase, digits
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +14,21 @@ Letters = NDArray[np.uint8]
 
 _NO_LETTER = "-?.~*!"
 UNKNOWN = {"dna": _NO_LETTER + "NX", "protein": _NO_LETTER + "X", "states": _NO_LETTER}
-_VALID = (ascii_uppercase + digits + _NO_LETTER).encode()
+_VALID = (ascii_letters + digits + _NO_LETTER).encode()
 _LETTERS_SAMPLED = 1 << 18
+_MOST_SPELT_OUT = 0.02
 # These make a third of a protein, and are no codes for bases.
 _ONLY_AMINO_ACIDS, _MOST_STRAY = "EFILPQ", 0.02
 
 
 def are_valid(row: bytes) -> bool:
-    return not row.upper().translate(None, _VALID)
+    return not row.translate(None, _VALID)
 
 
 def of_records(records: Records) -> tuple[Letters, str]:
     """In upper case and without match dots, and the name of their alphabet."""
     for name, row in zip(records.names, records.rows, strict=True):
-        if stray := row.upper().translate(None, _VALID):
+        if stray := row.translate(None, _VALID):
             sign = row[(site := row.index(stray[0])) :].decode(errors="replace")[0]
             raise InputError(f"the record {quoted(name)} holds {sign!r} at site {site + 1:,}")
     letters = np.empty((len(records.rows), len(records.rows[0])), np.uint8)
@@ -44,10 +45,19 @@ def _sample(letters: Letters) -> Letters:
 
 
 def _has_match_dots(letters: Letters) -> bool:
-    """Where dots are gaps, the other rows spell out the letters that they share with the first."""
+    """Otherwise dots are gaps, or padding at the ends of rows as mothur writes it."""
     first, others = letters[0], _sample(letters[1:])
-    spelt_out = np.count_nonzero((others == first) & (first >= ord("0")) & (first != ord("?")))
-    return ord(".") not in first and bool(np.count_nonzero(others == ord(".")) > spelt_out)
+    others = others[(others == ord(".")).any(axis=1)]
+    if ord(".") in first or not len(others):
+        return False
+    is_dot, is_letter = others == ord("."), (others >= ord("0")) & (others != ord("?"))
+    spelt_out = np.count_nonzero(is_letter & (others == first))
+    # Rows that use match dots do not spell out the letters that they share with the first.
+    if spelt_out <= _MOST_SPELT_OUT * np.count_nonzero(is_letter):
+        return True
+    # Some do so in parts, but then their dots do not come in one run at each end.
+    runs = np.count_nonzero(is_dot[:, 1:] & ~is_dot[:, :-1] & is_letter[:, :-1])
+    return bool(np.count_nonzero(is_dot) > spelt_out and runs > 2 * len(others))
 
 
 def _alphabet(letters: Letters) -> str:

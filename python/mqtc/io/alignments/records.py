@@ -34,6 +34,8 @@ class Records(NamedTuple):
 
 
 def squeezed(text: str) -> bytes:
+    if text.isascii():
+        return text.encode().translate(None, b" \t\n\v\f\r")
     return "".join(text.split()).encode()
 
 

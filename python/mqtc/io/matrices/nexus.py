@@ -13,8 +13,8 @@ from mqtc.base.limits import check_objects
 from mqtc.io.matrices.layouts import Found, Layout
 from mqtc.io.text import numbers
 from mqtc.io.text.choosing import check_index
-from mqtc.io.text.comments import quoted_word, unquoted
-from mqtc.io.text.nexus import WORD, Block, blocks, opening_lines
+from mqtc.io.text.comments import IN_COMMENT, quoted_word, unquoted
+from mqtc.io.text.nexus import Block, opening_lines, parse, tokens
 from mqtc.io.text.output import fitted_labels
 from mqtc.io.text.source import Source
 
@@ -22,28 +22,33 @@ _Lines = Iterator[tuple[int, list[str]]]
 _Rows = tuple[list[str], list[list[Floats]]]
 """The labels, and the pieces of each row."""
 
-_NO = ("no", "false")
+_KNOWN = {
+    "dimensions": ("newtaxa", "ntax", "nchar"),
+    "format": ("triangle", "diagonal", "labels", "missing", "interleave"),
+    "matrix": None,
+    "property": None,
+}
 
 
 def read(source: Source, index: int) -> tuple[Found, int]:
-    text = source.text()
-    found = blocks(text)
-    matrices = [block for block in found if block.name == "distances" and block.named("matrix")]
-    if not matrices:
+    document = source.parsed(parse)
+    if not (matrices := document.having(["matrix"], "distances")):
         raise InputError("there is no DISTANCES block with a MATRIX")
     check_index(index, len(matrices), "matrices")
     block = matrices[index]
-    matrix, settings = block.named("matrix")[0], block.settings("format")
-    layout = Layout(settings.get("triangle", "lower"), _is_on("diagonal", settings, True))
+    block.warn_of_unknown(_KNOWN)
+    matrix = block.named("matrix")[0]
+    settings = {key: value.lower() for key, value in block.settings("format").items()}
+    layout = Layout(settings.get("triangle", "lower"), settings.get("diagonal") != "no")
     if layout.triangle not in ("lower", "upper", "both"):
         raise InputError(f"TRIANGLE is {quoted(layout.triangle)}, not LOWER, UPPER or BOTH")
-    has_labels = _is_on("labels", settings, True)
-    first_line = text.count("\n", 0, matrix.offset) + 1
+    has_labels = settings.get("labels") != "no"
+    first_line = document.text.count("\n", 0, matrix.offset) + 1
     lines = _lines(
         matrix.body, first_line, settings.get("missing", "?"), settings.get("labels") == "right"
     )
     count = _count(block, matrix.body, layout, has_labels)
-    is_interleaved = _is_on("interleave", settings, False)
+    is_interleaved = settings.get("interleave", "no") != "no"
     names, rows = (_interleaved if is_interleaved else _sequential)(
         lines, count, layout, has_labels
     )
@@ -58,18 +63,15 @@ def read(source: Source, index: int) -> tuple[Found, int]:
                 f"line {first_line}: row {quoted(names[row]) if names else row + 1} of the MATRIX "
                 f"has {len(values):,} values, and its FORMAT calls for {layout.width(row, count):,}"
             )
-    return Found(layout.square(whole), names or block.taxa or None), len(matrices)
-
-
-def _is_on(key: str, settings: dict[str, str], default: bool) -> bool:
-    if f"no{key}" in settings:
-        return False
-    return settings[key] not in _NO if key in settings else default
+    return Found(layout.square(whole), block.with_taxa_named(names) or block.taxa or None), len(
+        matrices
+    )
 
 
 def _lines(body: str, first: int, missing: str, is_label_last: bool) -> _Lines:
-    for number, line in enumerate(body.split("\n"), first):
-        words = WORD.findall(line) if "'" in line or '"' in line else line.split()
+    number = first - 1
+    for line in body.split("\n"):
+        number, words = number + 1 + line.count(IN_COMMENT), tokens(line)
         if missing != "?":
             words = words[:1] + ["?" if word.lower() == missing else word for word in words[1:]]
         if words:
@@ -77,14 +79,11 @@ def _lines(body: str, first: int, missing: str, is_label_last: bool) -> _Lines:
 
 
 def _count(block: Block, body: str, layout: Layout, has_labels: bool) -> int:
-    declared = block.settings("dimensions").get("ntax", "")
-    if declared.isascii() and declared.isdigit():
-        count = int(declared[:30])
-    elif block.taxa:
-        count = len(block.taxa)
+    if (declared := block.declared("ntax")) is not None or block.taxa:
+        count = len(block.taxa) if declared is None else declared
     else:
         # The number of words gives it away.
-        words, count = len(WORD.findall(body)), 1
+        words, count = len(tokens(body)), 1
         while (
             count * (layout.width(0, count) + layout.width(count - 1, count) + 2 * has_labels)
             < 2 * words

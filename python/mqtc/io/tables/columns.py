@@ -15,12 +15,15 @@ from mqtc.base.errors import InputError, listed, nearest, note, quoted, warn
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.tables.grid import Grid
 from mqtc.io.tables.header import MAY_COUNT_ROWS, NAMES_LABELS, rises_evenly
+from mqtc.io.tables.misfits import misfit
 from mqtc.io.text import numbers
 
+_COLUMNS_EXAMINED = 12
 _TRUTHS = {"true": "1", "false": "0", "<na>": "", "nat": ""}
 # chewBBACA marks a new allele, and says why a locus has none.
 _NEW_ALLELE = lazy_pattern(r"(?:INF-\*?|\*)(\d+)")
 _NO_ALLELE = lazy_pattern(r"LNF|ASM|ALM|NIPH(EM)?|PLOT[35]?|LOTSC|PAMA")
+_PLINK = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
 _NAMES_AN_IDENTIFIER = lazy_pattern(r"(.*[\W_])?id", re.IGNORECASE)
 
 
@@ -33,6 +36,8 @@ class Observations(NamedTuple):
     """The heading of the labels."""
     words: str | None
     """Where it holds words, if anywhere."""
+    misfit: str | None
+    """Why its words are no observations of its rows, and what to do."""
 
 
 class Choice(NamedTuple):
@@ -85,12 +90,17 @@ def of_grid(
         labels = [(labels or range(len(values)))[row] for row in np.flatnonzero(is_kept).tolist()]
     faults = [_first_word(header[p], columns[p], grid.places, choice.missing) for p in worded[:5]]
     more = f"; and {len(worded) - 5:,} more" if worded[5:] else ""
+
+    def named(places: list[int]) -> dict[str, Sequence[Any]]:
+        return {header[place]: columns[place] for place in places}
+
     return Observations(
         labels,
         values[is_kept],
         grid.header and [header[place] for place in kept],
         "" if label is None else header[label],
         "; ".join(faults) + more or None,
+        misfit(named(worded[:_COLUMNS_EXAMINED]), named([] if label is None else [label])),
     )
 
 
@@ -112,6 +122,9 @@ def _rows_kept(
 
 def _identifiers(grid: Grid, parsed: dict[int, Floats | None]) -> list[int]:
     """The columns that are no measurements, even if they hold numbers."""
+    if list(grid.header or ())[: len(_PLINK)] == _PLINK:
+        # The individual comes first, as the one to take for the labels.
+        return [place for place in (1, 0, 2, 3, 4, 5) if place in parsed]
     first = next(iter(parsed))
     heading, values = grid.header and grid.header[first], parsed[first]
     if heading is None:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from mqtc.base.errors import InputError, warn
+from mqtc.base.labels import repeats
 from mqtc.io.tables.header import is_header
 from mqtc.io.tables.separators import without_thousands
 from mqtc.io.text import cells, numbers
@@ -25,7 +27,7 @@ class Grid(NamedTuple):
 def read(source: Source, has_header: bool | None) -> Grid:
     delimiter = cells.delimiter_in([line for line in source.head if not line.startswith("# ")])
     split = cells.split(source.lines(), delimiter)
-    lines = _without_titles([line for line in split if line[1][0].partition(" ")[0] != "#"])
+    lines = _without_titles(_without_comments(list(split), delimiter))
     rows, header = [row for _, row in lines], None
     margin = min((next(p for p, cell in enumerate(row) if cell) for row in rows), default=0)
     rows = [row[margin:] for row in rows] if margin else rows
@@ -33,6 +35,8 @@ def read(source: Source, has_header: bool | None) -> Grid:
         has_header = len(rows) > 1 and is_header(rows[0], rows[1:])
     if has_header and rows:
         header, lines = rows.pop(0), lines[1:]
+        if _continues_header(header, rows):
+            header, lines = _joined(header, rows.pop(0)), lines[1:]
         # R writes no name above its row names.
         header = [""] * (2 * sum(len(row) > len(header) for row in rows) > len(rows)) + header
     width = len(header) if header else max(map(len, rows), default=0)
@@ -43,6 +47,29 @@ def read(source: Source, has_header: bool | None) -> Grid:
     _warn_of_cut_lines(source, short, delimiter, width)
     columns = list(zip(*(row + [""] * (width - len(row)) for row in rows), strict=True))
     return Grid(header, without_thousands(columns, delimiter), [f"line {n}" for n, _ in lines])
+
+
+def _without_comments(lines: list[_Line], delimiter: str) -> list[_Line]:
+    """A lone # may also head the numbers of the rows."""
+    kept = [line for line in lines if line[1][0].partition(" ")[0] != "#"]
+    above = [line for line in lines[:200] if kept and line[0] < kept[0][0]][-1:]
+    is_heading = above and above[0][1][0] == "#" and delimiter != cells.SPACE
+    return above + kept if is_heading and len(above[0][1]) >= len(kept[0][1]) else kept
+
+
+def _continues_header(header: list[str], rows: list[list[str]]) -> bool:
+    """Merged cells leave gaps in the header, and a second row without a label below it."""
+    if len(rows) < 2 or rows[0][0] or not (repeats(header[1:]) or "" in header[1:]):
+        return False
+    return all(numbers.number(row[0]) is None for row in rows[1:50])
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    names, above = [], ""
+    for one, other in zip_longest(upper, lower, fillvalue=""):
+        above = one or above
+        names.append(f"{above} {other}".strip())
+    return names
 
 
 def _without_titles(lines: list[_Line]) -> list[_Line]:

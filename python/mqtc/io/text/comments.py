@@ -12,6 +12,8 @@ from mqtc.io.text.source import line_at
 QUOTED = r"""'[^']*(?:''[^']*)*'|"[^"]*\""""
 # An apostrophe inside a word, as in O'Brien, opens no quote.
 _SPECIAL = lazy_pattern(rf"""(?=['"\[;])(?:(?<![^\s(),;=\]])(?:{QUOTED})|[\[;])""")
+IN_COMMENT = "\v"
+"""What a line break inside a comment becomes, since it does not end a row."""
 _BRACKET = lazy_pattern(r"[\[\]]")
 
 
@@ -30,10 +32,8 @@ def statements(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
         position = special.end()
         if special[0] == "[":
             position = _comment_end(text, special.start())
-            pieces += (
-                text[kept : special.start()],
-                re.sub(".", " ", text[special.start() : position]),
-            )
+            blank = re.sub(".", " ", text[special.start() : position]).replace("\n", IN_COMMENT)
+            pieces += text[kept : special.start()], blank
             kept = position
         elif special[0] == ";":
             yield start, "".join([*pieces, text[kept : special.start()]])

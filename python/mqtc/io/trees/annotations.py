@@ -1,4 +1,4 @@
-"""What trees say in their comments: the support of edges, and their own weights."""
+"""Dialects of Newick: support and weights in comments, and lengths with decimal commas."""
 
 from __future__ import annotations
 
@@ -8,9 +8,16 @@ from math import isfinite
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import numbers
+from mqtc.io.text.comments import QUOTED
 
-# A closing parenthesis without a label, up to the end of its edge. Comments are blank by now.
-_UNLABELLED = lazy_pattern(r"\)(?=(\s*(?::[^,()]*)?)[,)])")
+# A closing parenthesis, any label that is no number, and the rest of its edge. Comments are blank.
+_WITHOUT_SUPPORT = lazy_pattern(
+    rf"\)(?!\s*'?[\d.][-+\d./eE]*'?\s*[:,)])(\s*(?:{QUOTED}|[^\s:,()]+))?(?=(\s*(?::[^,()]*)?)[,)])"
+)
+_DECIMAL_POINT = lazy_pattern(r":\s*-?\d*\.")
+_DECIMAL_COMMA = lazy_pattern(r"(:\s*-?\d+),(?=\d+(?:[eE][-+]?\d+)?\s*(?:[,)]|$))")
+# Fewer might be whole lengths, each before a numbered leaf that has none.
+_LEAST_DECIMAL_COMMAS = 4
 _NUMBER = r"([\d.]+(?:[eE][-+]?\d+)?(?:/[\d.]+)*)"
 # As RAxML writes it, or as BEAST, MrBayes, FigTree and NHX do.
 _SUPPORT = lazy_pattern(
@@ -20,16 +27,20 @@ _SUPPORT = lazy_pattern(
 _WEIGHT = lazy_pattern(r"\[&W\s+([^\]]*)\]", re.IGNORECASE)
 
 
-def with_support(text: str, offset: int, statement: str) -> str:
-    """The statement at this offset, with any support from its comments as the labels of nodes."""
+def in_plain_form(text: str, offset: int, statement: str) -> str:
+    """The statement at this offset, with decimal points, and support as the labels of nodes."""
+    if not _DECIMAL_POINT.search(statement):
+        dotted, count = _DECIMAL_COMMA.subn(r"\1.", statement)
+        if count >= max(_LEAST_DECIMAL_COMMAS, statement.count(":") / 2):
+            statement = dotted
     if text.find("[", offset, offset + len(statement)) < 0:
         return statement
 
-    def labelled(edge: re.Match[str]) -> str:
-        found = _SUPPORT.search(text, offset + edge.start(1), offset + edge.end(1))
-        return ")" + (found[1] or found[2] if found else "")
+    def labelled(node: re.Match[str]) -> str:
+        found = _SUPPORT.search(text, offset + node.start(), offset + node.end(2))
+        return ")" + (found[1] or found[2]) if found else node[0]
 
-    return _UNLABELLED.sub(labelled, statement)
+    return _WITHOUT_SUPPORT.sub(labelled, statement)
 
 
 def weight_in(before: str) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, islice
@@ -16,7 +17,7 @@ from mqtc.io.text import nexus as nexus_text
 from mqtc.io.text.comments import statements
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick, nexus
-from mqtc.io.trees.annotations import weight_in, with_support
+from mqtc.io.trees.annotations import in_plain_form, weight_in
 
 # Copies of the text of all trees at once would take more memory than the trees do.
 _TREES_AT_ONCE = 100
@@ -46,17 +47,24 @@ class Rows(NamedTuple):
 
 def read(source: Source, least_support: float) -> Rows:
     """Contracts the edges of less than this support."""
-    text = source.text()
     if not source.shows(nexus_text.MARK):
-        return parse(text, least_support)
-    parts = []
+        return parse(source.text(), least_support)
+    document, parts = source.parsed(nexus_text.parse), []
     # Each block may translate its words in its own way.
-    for block in nexus.tree_blocks(text):
-        commands = block.named("tree", "utree")
-        trees = [nexus.statement(text, command) for command in commands]
-        rows = _rows(text, [command.offset for command in commands], trees, least_support)
+    for block, entries in nexus.trees_by_block(document):
+        entries = entries[:1] if _is_one_tree_twice(entries) else entries
+        trees = [(own.offset, own.newick) for own in entries]
+        rows = _rows(document.text, [own.start for own in entries], trees, least_support)
         parts.append(rows.renamed(list(map(nexus.namer(block), rows.labels))))
     return joined(parts)
+
+
+def _is_one_tree_twice(entries: list[nexus.Entry]) -> bool:
+    """MrBayes writes its consensus with support, and then again without."""
+    if len(entries) != 2:
+        return False
+    first, second = (own.newick.strip() for own in entries)
+    return first != second == re.sub(r"\)[^,():]+", ")", first)
 
 
 def parse(text: str, least_support: float) -> Rows:
@@ -111,7 +119,7 @@ def joined(parts: Sequence[Rows]) -> Rows:
 
 def _rows(text: str, starts: list[int], trees: list[tuple[int, str]], least_support: float) -> Rows:
     """`starts` has the offsets of the statements, and `trees` those of their Newick."""
-    texts = [with_support(text, *tree) for tree in trees]
+    texts = [in_plain_form(text, *tree) for tree in trees]
     found = read_trees(texts, least_support)
     if found["unread"]:
         # The thorough reader names the fault, or else its tree is spelled the usual way.

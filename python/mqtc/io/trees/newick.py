@@ -17,7 +17,7 @@ from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, statements, unquoted
 from mqtc.io.text.output import fitted_labels
 from mqtc.io.text.source import Source, line_at
-from mqtc.io.trees.annotations import with_support
+from mqtc.io.trees.annotations import in_plain_form
 from mqtc.shapes.shape import Edge, Labelled, Shape
 from mqtc.shapes.support import AS_READ, earlier_as_read
 
@@ -63,7 +63,7 @@ def _pick(text: str, index: int) -> tuple[Labelled, int]:
     if not trees:
         raise InputError(NO_TREE)
     check_index(index, len(trees), "trees")
-    names, shape = parse_statement(text, trees[index][0], with_support(text, *trees[index]))
+    names, shape = parse_statement(text, trees[index][0], in_plain_form(text, *trees[index]))
     return (distinct(names), shape), len(trees)
 
 
@@ -87,6 +87,12 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
             if length is None or abs(length) == float("inf"):
                 fault = f"{quoted(token)} is not a branch length"
             edges[-1], token = edges[-1]._replace(length=length or 0.0), "length"
+        elif (previous, token) == ("length", ":"):
+            # As in Rich Newick, a second number is the support.
+            token = "second colon"
+        elif previous == "second colon" and numbers.is_number(token):
+            is_inner = edges[-1].one < 0
+            edges[-1], token = edges[-1]._replace(values=_values(token) if is_inner else {}), "end"
         elif token == "(" and expects_node:
             opened += 1
             open_nodes.append(-opened)
@@ -97,12 +103,12 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
             edges.append(Edge(len(names) - 1, open_nodes[-1] if open_nodes else 0))
             fault = _leaf_fault(token, names) or (None if open_nodes else 'expected "("')
             token = "name"
-        elif token in (",", ")") and open_nodes:
+        elif token in (",", ")") and open_nodes and previous != "second colon":
             if token == ")":
                 edges.append(Edge(open_nodes.pop(), open_nodes[-1] if open_nodes else 0))
         elif previous == ")" and token not in ("(", ")", ",", ":"):
             edges[-1], token = edges[-1]._replace(values=_values(token)), "name"
-        elif token != ":" or previous == "length":
+        elif token != ":" or previous in ("second colon", "end"):
             fault = f"unexpected {quoted(token)}"
         if fault:
             place = offset + match.start()
@@ -162,7 +168,9 @@ def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: Shown, 
     return with_words(shape, words, lengths, support)
 
 
-def with_words(shape: Shape, words: Sequence[str], lengths: bool, support: Shown) -> str:
+def with_words(
+    shape: Shape, words: Sequence[str], lengths: bool, support: Shown, is_nexus: bool = False
+) -> str:
     earlier = map(earlier_as_read, range(1, _MOST_VALUES) if support in ("all", "values") else ())
     columns = [shape.values[name] for name in earlier if name in shape.values]
     columns += [shape.support] if support else []
@@ -170,15 +178,17 @@ def with_words(shape: Shape, words: Sequence[str], lengths: bool, support: Shown
     def ending(node: int) -> str:
         if node == shape.root:
             return ";"
-        length, label = shape.lengths[node], ""
+        length, label, comment = shape.lengths[node], "", ""
         if node >= shape.leaves:
             values = [column[node] for column in columns]
             texts = ["" if isnan(value) else f"{value:.15g}" for value in values]
             # An edge that had one number keeps one, beside others that had several.
             label = "/".join(texts) if any(texts[:-1]) else "".join(texts)
             if support == "values" and (named := shape.values_above(node)):
-                label += f"[&{','.join(f'{_word(name)}={own:.7g}' for name, own in named.items())}]"
-        return label + (f":{length!r}" if lengths and not isnan(length) else "")
+                pairs = [f"{_word(name)}={own:.7g}" for name, own in named.items()]
+                # FigTree reads only the first form, and only in Nexus. ete reads only NHX.
+                comment = f"[&{','.join(pairs)}]" if is_nexus else f"[&&NHX:{':'.join(pairs)}]"
+        return label + (f":{length!r}" if lengths and not isnan(length) else "") + comment
 
     pieces = []
     pending: list[int | str] = [shape.root]

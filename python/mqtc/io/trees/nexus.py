@@ -3,32 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
-from mqtc.base.errors import InputError
+from mqtc.base.errors import InputError, warn
 from mqtc.base.labels import distinct
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text.choosing import check_index
 from mqtc.io.text.comments import QUOTED, quoted_word, unquoted
-from mqtc.io.text.nexus import Block, Command, blocks, opening_lines
+from mqtc.io.text.nexus import Block, Document, folded, opening_lines, parse, tokens
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick
-from mqtc.io.trees.annotations import with_support
+from mqtc.io.trees.annotations import in_plain_form
 from mqtc.shapes.shape import Labelled, Shape
 from mqtc.shapes.support import AS_READ, caption
 
+COMMANDS = ("tree", "utree")
+_KNOWN = dict.fromkeys((*COMMANDS, "translate", "dimensions", "properties"))
 _TREE_NAME = lazy_pattern(rf"""(?:{QUOTED}|[^='"])*=""")
-_TRANSLATION = lazy_pattern(rf"([^\s,]+)\s+({QUOTED}|[^,]*)")
+
+
+class Entry(NamedTuple):
+    start: int
+    """The offset of its command, after which its weight may come."""
+    offset: int
+    newick: str
 
 
 def read(source: Source, index: int) -> tuple[Labelled, int]:
     """The chosen tree, and how many the file holds."""
-    text = source.text()
-    found = tree_blocks(text)
-    trees = [(block, command) for block in found for command in block.named("tree", "utree")]
+    document = source.parsed(parse)
+    trees = [(block, tree) for block, own in trees_by_block(document) for tree in own]
     check_index(index, len(trees), "trees")
-    block, command = trees[index]
-    offset, tree = statement(text, command)
-    words, shape = newick.parse_statement(text, offset, with_support(text, offset, tree))
+    (block, (_, offset, tree)), text = trees[index], document.text
+    words, shape = newick.parse_statement(text, offset, in_plain_form(text, offset, tree))
     labels = distinct(list(map(namer(block), words)))
     if set(labels) == set(block.taxa) and len(labels) == len(block.taxa):
         place = {label: leaf for leaf, label in enumerate(block.taxa)}
@@ -36,42 +44,42 @@ def read(source: Source, index: int) -> tuple[Labelled, int]:
     return (labels, shape), len(trees)
 
 
-def tree_blocks(text: str) -> list[Block]:
-    found = [b for b in blocks(text) if b.name == "trees" and b.named("tree", "utree")]
-    if not found:
+def trees_by_block(document: Document) -> list[tuple[Block, list[Entry]]]:
+    if not (blocks := document.having(COMMANDS, "trees")):
         raise InputError("there is no TREES block with a TREE")
-    return found
+    return [(block, list(_entries(document.text, block))) for block in blocks]
 
 
-def statement(text: str, command: Command) -> tuple[int, str]:
-    """The Newick of a TREE command, with its offset."""
-    name = _TREE_NAME.match(command.body)
-    if not name:
-        raise InputError(f'{line_at(text, command.offset)}: the TREE has no "="')
-    return command.offset + name.end(), command.body[name.end() :]
+def _entries(text: str, block: Block) -> Iterator[Entry]:
+    block.warn_of_unknown(_KNOWN)
+    for place, (_, body, offset, is_closed) in enumerate(block.named(*COMMANDS)):
+        # A program that is still running, or was killed, leaves its last tree unfinished.
+        if place and not is_closed and not 0 < body.count("(") == body.count(")"):
+            warn(f"{line_at(text, offset)}: the tree ends early, and was left out")
+        elif name := _TREE_NAME.match(body):
+            yield Entry(offset, offset + name.end(), body[name.end() :])
+        else:
+            raise InputError(f'{line_at(text, offset)}: the TREE has no "="')
 
 
 def namer(block: Block) -> Callable[[str], str]:
     """From a word in a tree to its taxon: by TRANSLATE, by name in any case, or by number."""
+    words = [word for own in block.named("translate") for word in [*tokens(own.body, ","), ","]]
     pairs = (
-        pair for command in block.named("translate") for pair in _TRANSLATION.findall(command.body)
+        list(map(unquoted, own)) for is_comma, own in groupby(words, ",".__eq__) if not is_comma
     )
-    translation = {unquoted(word): unquoted(label.strip()) or word for word, label in pairs}
-    loosely = {_loose(word): label for word, label in translation.items()}
+    translation = {word: " ".join(label) or word for word, *label in pairs}
+    loosely = {folded(word): label for word, label in translation.items()}
     taxa = {str(number): label for number, label in enumerate(block.taxa, 1)}
-    taxa |= {_loose(label): label for label in block.taxa}
+    taxa |= {folded(label): label for label in block.taxa}
     exact = set(block.taxa)
 
     def name(word: str) -> str:
         if word in translation or word not in exact:
-            word = translation.get(word) or loosely.get(_loose(word), word)
-        return word if word in exact else taxa.get(_loose(word), word)
+            word = translation.get(word) or loosely.get(folded(word), word)
+        return word if word in exact else taxa.get(folded(word), word)
 
     return name
-
-
-def _loose(name: str) -> str:
-    return name.casefold().replace("_", " ")
 
 
 def lines(
@@ -86,5 +94,5 @@ def lines(
     if support and shape.support_name not in (None, AS_READ):
         yield f"  [{caption(shape.support_name)}]"
     mark = "[&R]" if shape.is_rooted else "[&U]"
-    yield f"  TREE mqtc = {mark} {newick.with_words(shape, words, lengths, support)}"
+    yield f"  TREE mqtc = {mark} {newick.with_words(shape, words, lengths, support, is_nexus=True)}"
     yield "END;"
