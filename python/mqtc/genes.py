@@ -83,7 +83,8 @@ class GeneRequest(NamedTuple):
 
     def genes_in(self, source: Source) -> Genes:
         rows = self._once_each(gene_files.read(source, self._least_support))
-        if len(rows.leaves) > 4 and rows.depths[1:].all() and not self.paralogs:
+        is_one_tree = rows.depths[1:].all() and not rows.tally["written_twice"]
+        if len(rows.leaves) > 4 and is_one_tree and not self.paralogs:
             raise InputError(
                 "this holds a tree, where distances, quartets or several gene trees were expected"
             )

@@ -67,7 +67,7 @@ def test_pir_becomes_fasta(tmp_path):
         ("DNA, one = 1-300\nGTR+G, two = 301-720\\3, 302-720\\3\n", "partitions"),
         ('<?xml version="1.0"?>\n<!-- a run -->\n<beast version="2.0"></beast>', "BEAST"),
         ("my taxa, aligned by eye\n" + LINES, "named sequences.*FASTA"),
-        ("6(((a,b),c),(d,e)); // a tree", "like Newick"),
+        (" 1\n(((a,b) #1,c),(d,e)); // a tree", "like Newick"),
         (f"6 3000 P\n{LINES}", "option 'P'.*PAML"),
     ],
     ids=range(5),

@@ -140,6 +140,7 @@ def test_a_consensus_that_is_written_twice_counts_once(file):
     twice = file(in_nexus(PLAIN_TREE, PLAIN_TREE.replace(")80", ")").replace(")90", ")")), "a")
     two = file(in_nexus(PLAIN_TREE, PLAIN_TREE), "b")
     assert QuartetCosts.from_trees([twice, two]).resolved_quartets == 15
+    assert QuartetCosts.from_trees(twice).resolved_quartets == 5
 
 
 @pytest.mark.parametrize(("schema", "name"), [("newick", "t.nwk"), ("nexus", "t.nex")])

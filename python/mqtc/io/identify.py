@@ -123,13 +123,12 @@ def _unmarked(source: Source) -> Form:
     alike = (name for name, format in formats if format.resembles and format.resembles(source))
     if source.is_workbook or cells.are_rows(source.head):
         return Form((Kind.CELLS,), next(alike, "table"))
-    if (found := next(alike, None)) is None:
-        records = sum(bool(_NAMED_SEQUENCE.match(line.strip())) for line in source.head)
-        if records >= max(_LEAST_RECORDS, len(source.head) / 4):
-            return Form((Kind.FOREIGN,), "rows")
-        if source.shows(r"^\s*\d*\s*\(\s*\([^\n]*,"):
-            return Form((Kind.FOREIGN,), "parentheses")
-    return Form((Kind.OTHER,), found or "table")
+    records = sum(bool(_NAMED_SEQUENCE.match(line.strip())) for line in source.head)
+    if records >= max(_LEAST_RECORDS, len(source.head) / 4):
+        return Form((Kind.FOREIGN,), "rows")
+    if source.shows(r"^[ \t]*\d*[ \t]*\([ \t]*\([^\n]*,"):
+        return Form((Kind.FOREIGN,), "parentheses")
+    return Form((Kind.OTHER,), next(alike, "table"))
 
 
 def tree_format(source: Source) -> str:

@@ -17,7 +17,7 @@ WORD = lazy_pattern(rf"(?:{QUOTED})(?!\S)|\S+")
 _NAME = lazy_pattern(r"\s*(\w*)")
 _BEGIN = lazy_pattern(r"\bbegin\s+(\w+)$", re.IGNORECASE)
 _SWITCHES = ("diagonal", "labels", "tokens", "interleave", "transpose", "respectcase")
-_IN_ANY_BLOCK = ("title", "link", "blockid", "ids", "taxlabels", "end", "endblock", "")
+_IN_ANY_BLOCK = ("title", "link", "blockid", "id", "ids", "taxlabels", "end", "endblock", "")
 
 
 def tokens(text: str, punctuation: str = "") -> list[str]:

@@ -34,7 +34,7 @@ class Rows(NamedTuple):
     weights: list[float]
     """One for each tree."""
     tally: Counter[str]
-    """The edges "supported" and "contracted", and the trees "in_shares" and "in_percent"."""
+    """Edges "supported" and "contracted"; trees "in_shares", "in_percent" and "written_twice"."""
     place: Callable[[int], str]
     """Where the tree with this index stands, for messages."""
 
@@ -52,9 +52,11 @@ def read(source: Source, least_support: float) -> Rows:
     document, parts = source.parsed(nexus_text.parse), []
     # Each block may translate its words in its own way.
     for block, entries in nexus.trees_by_block(document):
-        entries = entries[:1] if _is_one_tree_twice(entries) else entries
+        is_consensus = _is_one_tree_twice(entries)
+        entries = entries[:1] if is_consensus else entries
         trees = [(own.offset, own.newick) for own in entries]
         rows = _rows(document.text, [own.start for own in entries], trees, least_support)
+        rows.tally["written_twice"] += is_consensus
         parts.append(rows.renamed(list(map(nexus.namer(block), rows.labels))))
     return joined(parts)
 
