@@ -139,3 +139,14 @@ def test_word_frequencies_are_turned_to_compare_the_texts():
 def test_many_lines_that_begin_like_a_refused_format_are_quickly_passed_over(file):
     text = "# STOCKHOLM 1.0\n" + "#=GF DR a; b; c;\n" * 200 + LINES + "//\n"
     assert mqtc.cluster(file(text)).tree == TRUE
+
+
+def test_a_column_that_counts_the_rows_is_named_wherever_it_is():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(0, 3, (9, 3)), columns=list("abc"))
+    with pytest.warns(InputWarning, match="'#' only counts the rows"):
+        mqtc.distances(counted := frame.assign(**{"#": range(1, 10)}))
+    assert np.array_equal(mqtc.distances(counted, ignore="#"), mqtc.distances(frame))
+
+
+def test_a_nul_does_not_make_one_leaf_of_an_alignment(file):
+    refused(file("6 30\n" + "".join(f"{n}\0 {row[:30]}\n" for n, row in ROWS.items())), "NUL")

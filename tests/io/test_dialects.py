@@ -226,11 +226,12 @@ def lines(heading, form):
     "content",
     [
         lines("#,name,a,b,c,d\n", "{},{},{},{},{},{}\n"),
+        lines("My traits\n\n#,name,a,b,c,d\n", "{},{},{},{},{},{}\n"),
         lines("FID IID PAT MAT SEX PHENOTYPE a b c d\n", "0 {1} 0 0 1 {0}0 {2} {3} {4} {5}\n"),
         lines("Sample,A,A,B,B\n,1,2,1,2\n", "{1},{2},{3},{4},{5}\n"),
         merged_workbook(),
     ],
-    ids=["numbered", "plink", "two headers", "merged cells"],
+    ids=["numbered", "numbered below a title", "plink", "two headers", "merged cells"],
 )
 def test_a_table_gives_its_measurements_alone(file, content):
     found, plain = mqtc.distances(file(content)), mqtc.distances(FRAME)

@@ -81,7 +81,8 @@ def identify(source: Source) -> Form:
         if source.is_workbook:
             raise
         # Bytes that cannot be decoded can still be compressed. Any reader names the fault again.
-        is_table = source.is_mostly_text and cells.are_rows(source.first_lines)
+        has_nul = source.encoding is None and len(source.first_lines) > _LEAST_RECORDS
+        is_table = source.is_mostly_text and (has_nul or cells.are_rows(source.first_lines))
         return Form((Kind.CELLS if is_table else Kind.OTHER,), "table")
 
 

@@ -17,6 +17,8 @@ _ROWS_SAMPLED, _COLUMNS_SAMPLED = 60, 500
 # The share of the squared distances that one column makes, of all pairs and of the near ones.
 _DOMINANT, _DOMINANT_NEARBY = 0.95, 0.8
 _LEAST_LOCI = 7
+# In fewer rows, a column may count them or repeat no value by chance.
+_LEAST_ROWS = 8
 # By Zipf's law, the commonest fifth of the words make up about half of any text or more.
 _LEAST_WORDS, _LEAST_COMMON = 30, 0.4
 _MARGIN = lazy_pattern(r"(grand |sub.?)?totals?|sums?|all|means?|averages?", re.IGNORECASE)
@@ -64,7 +66,7 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
         yield "the table is square like a matrix of distances; if it is one, give it to solve"
     if table.misfit:
         yield table.misfit
-    elif metric == "hamming" and len(values) > _LEAST_LOCI and not _are_categories(values):
+    elif metric == "hamming" and len(values) >= _LEAST_ROWS and not _are_categories(values):
         yield (
             "hamming counts unequal values, and most columns hold measurements or hardly repeat "
             "any; for measurements use another metric, and drop words with --ignore"
@@ -79,6 +81,13 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
             f"{quoted(name)} holds the totals or means of the others; "
             f"leave it out with --ignore {quoted(name)}, or ignore="
         )
+    if len(values) >= _LEAST_ROWS and values.shape[1] > 2 and not table.is_transposed:
+        is_counting = (values[0] == 1) & (np.diff(values[:_ROWS_SAMPLED], axis=0) == 1).all(axis=0)
+        for column in np.flatnonzero(is_counting)[:1].tolist():
+            yield (
+                f"the column {_name_of(table, column)} only counts the rows, but was measured; "
+                "leave it out with --ignore, or ignore="
+            )
     if _are_alleles(sample[:, :_COLUMNS_SAMPLED]) and not table.words:
         if metric != "hamming":
             yield (
@@ -91,7 +100,7 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
                 "say so with --missing-value 0, or missing_value=0"
             )
     elif adds_up_sizes and (column := _dominant(values, sample)) is not None:
-        name = quoted(table.columns[column]) if table.columns else f"number {column + 1}"
+        name = _name_of(table, column)
         yield (
             f"the column {name} makes nearly all of the distance; weigh the columns alike "
             "with --scale, or leave it out with --ignore (scale=True, ignore=)"
@@ -101,6 +110,10 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
             f"over half of the values are missing for {listed(thin)}, whose distances are "
             "therefore rough; --ignore, or ignore=, leaves a row out"
         )
+
+
+def _name_of(table: Table, column: int) -> str:
+    return quoted(table.columns[column]) if table.columns else f"number {column + 1}"
 
 
 def _has_samples_in_columns(table: Table) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
+from math import inf
 from typing import Any, NamedTuple
 
 from mqtc.base.errors import InputError, warn
@@ -51,10 +52,14 @@ def read(source: Source, has_header: bool | None) -> Grid:
 
 def _without_comments(lines: list[_Line], delimiter: str) -> list[_Line]:
     """A lone # may also head the numbers of the rows."""
-    kept = [line for line in lines if line[1][0].partition(" ")[0] != "#"]
-    above = [line for line in lines[:200] if kept and line[0] < kept[0][0]][-1:]
-    is_heading = above and above[0][1][0] == "#" and delimiter != cells.SPACE
-    return above + kept if is_heading and len(above[0][1]) >= len(kept[0][1]) else kept
+    width = max((len(row) for _, row in lines[-20:]), default=0)
+    width_of_header = inf if delimiter == cells.SPACE else width
+
+    def is_comment(row: list[str]) -> bool:
+        is_header = row[0] == "#" and len(row) >= width_of_header and not _has_values(row)
+        return row[0].partition(" ")[0] == "#" and not is_header
+
+    return [line for line in lines if not is_comment(line[1])]
 
 
 def _continues_header(header: list[str], rows: list[list[str]]) -> bool:
