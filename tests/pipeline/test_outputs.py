@@ -89,3 +89,9 @@ def test_an_earlier_species_tree_does_not_count_as_a_gene():
 def test_an_earlier_output_that_was_not_read_is_replaced():
     for _ in range(2):
         run("cluster", "genes", "-o", "genes/species.json", check=True)
+
+
+def test_a_full_cache_need_not_be_writable(monkeypatch):
+    first = mqtc.ncd("texts", compressor="zlib", cache="sizes.db")
+    monkeypatch.setattr("os.access", lambda *_: False)
+    assert (mqtc.ncd("texts", compressor="zlib", cache="sizes.db").values == first.values).all()

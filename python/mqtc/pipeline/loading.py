@@ -27,7 +27,9 @@ def load_any(source: Any, labels: Iterable[object] | None, options: Options) -> 
     if options.compressor is not None:
         coder_for(options.compressor, options.level)
     by_name: dict[str, tuple[type[Dataset], ...]] = {"auto": KINDS, "precomputed": (Distances,)}
-    kinds = by_name.get(options.implied_metric) or kinds_for(measure.takes if measure else None)
+    kinds = by_name.get(str(options.implied_metric)) or kinds_for(
+        measure.takes if measure else None
+    )
     with _naming(options.given("metric", "per", *FOR_COMPRESSION, *_FOR_READING)):
         return load(source, kinds, labels, options)
 

@@ -128,7 +128,7 @@ def _check_files(data: Dataset, options: Options, demands: Demands) -> None:
         output_format(path, None, SUFFIXES)
     outputs = [*demands.outputs, *(Output(spelled("save_matrix"), p) for p in options.save_matrix)]
     outputs += [
-        Output(spelled(name), getattr(options, name))
+        Output(spelled(name), getattr(options, name), must_be_writable=name != "cache")
         for name in options.given("save_counts", "cache")
         if name in data.accepts
     ]
