@@ -86,6 +86,14 @@ def test_hapmap_is_read_by_the_columns_of_its_samples(file):
     assert mqtc.cluster(path, ignore=list(about), **flags).tree == TRUE
 
 
+def test_plinks_transposed_genotypes_are_read_by_the_columns_of_their_samples(file):
+    doses = CALLS.ne(CALLS["t0"], axis=0).astype(int) * 2
+    about = pd.DataFrame({"CHR": 1, "SNP": [f"s{n}" for n in doses.index], "(C)M": 0})
+    path = file(about.join(doses).to_csv(sep="\t", index=False))
+    refused(path, "PLINK.*--transpose")
+    assert mqtc.cluster(path, ignore=["CHR", "(C)M"], transpose=True).tree == TRUE
+
+
 @pytest.mark.parametrize(
     "columns", [["CONCEPT", "DOCULECT", "COGID"], ["Parameter_ID", "Language_ID", "Value"]]
 )
@@ -102,6 +110,7 @@ def test_a_table_in_long_form_is_pivoted(file, columns):
 def test_sequences_in_a_table_are_not_sent_to_hamming(file):
     path = file("name,sequence\n" + LINES.replace(" ", ","))
     assert "hamming" not in refused(path, "'sequence' holds sequences; save them as FASTA")
+    refused(file("id,sequence\n" + LINES.replace(" ", ",").replace("t", ""), "numbered"), "FASTA")
     with pytest.warns(InputWarning, match="FASTA"):
         mqtc.distances(path, metric="hamming")
     assert mqtc.cluster(pd.read_csv(path, index_col=0)["sequence"]).tree == TRUE

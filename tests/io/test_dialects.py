@@ -59,6 +59,9 @@ ALIGNMENTS = {
     "mega with groups once": "#MEGA\n!Format DataType=DNA;\n"
     + named(ROWS, 0, 60, "#{}_{{north}} {}\n")
     + named(ROWS, 60, None, "#{} {}\n"),
+    "mega with groups last": "#MEGA\n!Format DataType=DNA;\n"
+    + named(ROWS, 0, 60, "#{} {}\n")
+    + named(ROWS, 60, None, "#{}_{{north}} {}\n"),
     "phylip with a comment": f"6 120\n{named(ROWS)}# made by a program; sequential",
     "phylip with notes": f"6 120\n{named(ROWS)}\nNotes\nSites 1 to 12 were checked by eye.\n",
     "phylip with a tree": f"6 120\n{named(ROWS, 0, 60)}\n{bare(60, 120)}\n1\n(1,2,(3,4),(5,6));\n",
@@ -90,7 +93,7 @@ def test_phylip_with_more_sequences_than_it_says_is_refused(file):
 
 
 def test_a_set_of_states_in_phylip_is_one_site(file):
-    text = "3 12\na 0011[01]0011001\nb 00110{01}011001\nc 111100011001\n"
+    text = "3 12\na 0011[01]0011001\nb 00110{0/1}011001\nc 111100011001\n"
     assert rows_in(file(text)) == {"a": "0011?0011001", "b": "00110?011001", "c": "111100011001"}
 
 
@@ -111,6 +114,7 @@ PLAIN_TREE = "((a:0.5,b:0.25)80:0.125,c:1.5,(d:0.75,e:2.5)90:0.0625);"
     "text",
     [
         PLAIN_TREE.replace(".", ","),
+        PLAIN_TREE.replace(".", ",").replace("0:", "0,00:"),
         "((a:0.5,b:0.25):0.125:80,c:1.5,(d:0.75,e:2.5):0.0625:90);",
         "((a:0.5,b:0.25)n1:0.125[&&NHX:B=80],c:1.5,(d:0.75,e:2.5)'n 2':0.0625[&&NHX:D=N:B=90]);",
         "((a:0.5,b:0.25)80:0.125[&&NHX:B=1],c:1.5,(d:0.75,e:2.5)90:0.0625);",
@@ -130,9 +134,10 @@ def in_nexus(*trees):
     return "#NEXUS\nbegin trees;\n" + "".join(f"tree t = {tree}\n" for tree in trees)
 
 
-def test_the_unfinished_last_tree_of_a_running_program_is_left_out(file):
+@pytest.mark.parametrize("last", [PLAIN_TREE[:20], "((a:1[&rate=0.", "[&"])
+def test_the_unfinished_last_tree_of_a_running_program_is_left_out(file, last):
     with pytest.warns(InputWarning, match="line 5: the tree ends early"):
-        genes = QuartetCosts.from_trees(file(in_nexus(PLAIN_TREE, PLAIN_TREE, PLAIN_TREE[:20])))
+        genes = QuartetCosts.from_trees(file(in_nexus(PLAIN_TREE, PLAIN_TREE, last).strip()))
     assert genes.resolved_quartets == 10
 
 
@@ -165,7 +170,7 @@ def read(header, bases):
         "{0}_forward_paired.fq {0}_forward_unpaired.fq {0}_reverse_paired.fq",
         "{0}_L2_R1.fq {0}_L2_R2.fq {0}_L4_R1.fq {0}_L4_R2.fq",
         "{0}_L001.fastq {0}_L002.fastq",
-        "{0}/FAQ1_pass_x_0.fastq {0}/FAQ1_pass_x_1.fastq",
+        "{0}/FAQ123_pass_x_0.fastq {0}/FAQ123_pass_x_1.fastq",
         "{0}/reads.fastq",
     ],
 )
@@ -197,6 +202,13 @@ def test_names_that_only_look_like_lanes_stay_apart_until_they_are_written_in_fu
     with pytest.warns(InputWarning, match="one lane of a sample"):
         assert list(mqtc.read_objects(tmp_path / "short")) == ["worm_L1", "worm_L2"]
     assert list(mqtc.read_objects(tmp_path / "full")) == ["worm"]
+
+
+def test_reads_that_are_named_alike_in_several_folders_get_a_warning(file, tmp_path):
+    for seed, name in enumerate(["x/part0.fq", "x/part1.fq", "y/part0.fq", "y/part1.fq"]):
+        file(read("r", dna(150, seed).decode()), name)
+    with pytest.warns(InputWarning, match="if each folder is one sample"):
+        assert len(mqtc.read_objects(tmp_path)) == 4
 
 
 def test_a_read_may_have_a_header_of_any_length(file):

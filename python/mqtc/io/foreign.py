@@ -84,6 +84,12 @@ _FORMATS = {
         rb"rs#?\s+alleles\s+chrom\s",
         is_table=True,
     ),
+    "traw": _Foreign(
+        "genotypes in PLINK's transposed form",
+        "keep the columns of the samples, and use --transpose",
+        rb"CHR\s+SNP\s+\(C\)M\s",
+        is_table=True,
+    ),
     "cldf": _Foreign(
         "a word list in CLDF, which is in long form",
         TO_PIVOT,

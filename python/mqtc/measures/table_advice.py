@@ -11,6 +11,7 @@ from mqtc.base.arrays import Floats, resembles_distances
 from mqtc.base.errors import listed, quoted, warn
 from mqtc.base.patterns import lazy_pattern
 from mqtc.data.table import Table
+from mqtc.io.tables.header import MAY_COUNT_ROWS
 from mqtc.measures.measure import Measuring
 
 _ROWS_SAMPLED, _COLUMNS_SAMPLED = 60, 500
@@ -81,13 +82,11 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
             f"{quoted(name)} holds the totals or means of the others; "
             f"leave it out with --ignore {quoted(name)}, or ignore="
         )
-    if len(values) >= _LEAST_ROWS and values.shape[1] > 2 and not table.is_transposed:
-        is_counting = (values[0] == 1) & (np.diff(values[:_ROWS_SAMPLED], axis=0) == 1).all(axis=0)
-        for column in np.flatnonzero(is_counting)[:1].tolist():
-            yield (
-                f"the column {_name_of(table, column)} only counts the rows, but was measured; "
-                "leave it out with --ignore, or ignore="
-            )
+    for name in _counters(table):
+        yield (
+            f"the column {quoted(name)} only counts the rows, but was measured; "
+            "leave it out with --ignore, or ignore="
+        )
     if _are_alleles(sample[:, :_COLUMNS_SAMPLED]) and not table.words:
         if metric != "hamming":
             yield (
@@ -100,7 +99,7 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
                 "say so with --missing-value 0, or missing_value=0"
             )
     elif adds_up_sizes and (column := _dominant(values, sample)) is not None:
-        name = _name_of(table, column)
+        name = quoted(table.columns[column]) if table.columns else f"number {column + 1}"
         yield (
             f"the column {name} makes nearly all of the distance; weigh the columns alike "
             "with --scale, or leave it out with --ignore (scale=True, ignore=)"
@@ -112,8 +111,14 @@ def _doubts(table: Table, metric: str, is_scaled: bool) -> Iterator[str]:
         )
 
 
-def _name_of(table: Table, column: int) -> str:
-    return quoted(table.columns[column]) if table.columns else f"number {column + 1}"
+def _counters(table: Table) -> list[str]:
+    """A heading that is a word of its own, such as dose, says that they are measurements."""
+    first = table.values[:_ROWS_SAMPLED]
+    if len(first) < _LEAST_ROWS or not table.columns or table.is_transposed:
+        return []
+    is_counting = (first[0] == 1) & (np.diff(first, axis=0) == 1).all(axis=0)
+    names = (table.columns[column] for column in np.flatnonzero(is_counting).tolist())
+    return [name for name in names if MAY_COUNT_ROWS.fullmatch(name) or not name[:1].isalnum()]
 
 
 def _has_samples_in_columns(table: Table) -> bool:

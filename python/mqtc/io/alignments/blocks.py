@@ -70,9 +70,9 @@ def read_mega(source: Source) -> Records:
 
 
 def _without_groups(entries: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str, str]]:
-    """A name need carry its {group} only the first time."""
+    """A name need carry its {group} only once."""
     first_group: dict[str, str] = {}
     for word, letters in entries:
         name = re.sub(r"_?\{.*\}$", "", word)
-        first = first_group.setdefault(name, word)
-        yield name, first if name in (word, first) else word, letters
+        is_usual = word == name or word == first_group.setdefault(name, word)
+        yield name, "" if is_usual else word, letters

@@ -23,7 +23,7 @@ BLOCKS = ("data", "characters")
 _ALPHABETS = {
     **dict.fromkeys(("dna", "rna", "nucleotide"), "dna"),
     **dict.fromkeys(("standard", "restriction", "binary", "snp", "integerdata"), "states"),
-    "protein": "protein",
+    **dict.fromkeys(("protein", "aminoacid"), "protein"),
 }
 # Each with the only values that can be read.
 _FIXED = {

@@ -60,7 +60,7 @@ def _sites(members: list[str], sets: Mapping[str, Command], sites: int) -> set[i
         word = pending.pop() if pending else ""
         if word != "." and not (word.isdecimal() and len(word) < 20 and 0 < int(word) <= sites):
             raise InputError(
-                f"the characters to leave out include {quoted(word)}, which is neither a CHARSET "
+                f"ELIMINATE or EXSET excludes {quoted(word)}, which is neither a CHARSET "
                 f"nor a number from 1 to {sites:,}"
             )
         return sites if word == "." else int(word)

@@ -14,12 +14,12 @@ from mqtc.base.errors import InputError, note, warn
 from mqtc.base.limits import check_unmeasured
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.alignments.records import Records
-from mqtc.io.alignments.symbols import sites_in
+from mqtc.io.alignments.symbols import STATE_SET, sites_in
 from mqtc.io.text import numbers
 from mqtc.io.text.source import Source
 
 _COUNTS = lazy_pattern(r"\s*(\d{1,12})\s+(\d{1,12})((?:\s+(?:[A-Z]{1,3}|[isg]))*)\s*", re.ASCII)
-_STATES = lazy_pattern(r"[-A-Za-z\d?*~()\[\]{}]+|[-A-Za-z?*~.]+", re.ASCII)
+_STATES = lazy_pattern(r"[-A-Za-z\d?*~]+|[-A-Za-z?*~.]+", re.ASCII)
 _GENES = lazy_pattern(r"\s*G\s+\d[\d\s]*")
 # Interleaved, sequential, and the genes and codons of PAML, which change no letter.
 _OPTIONS = "ISGC"
@@ -58,6 +58,7 @@ def _is_name(word: str, sites: int) -> bool:
 
 
 def _has_states(row: str, sites: int) -> bool:
+    row = STATE_SET.sub("?", row)
     words = row.split()[1:] or [row.strip()[_STRICT_WIDTH * (len(row.strip()) > _STRICT_WIDTH) :]]
     if not _STATES.fullmatch(words[-1]):
         return False

@@ -13,13 +13,13 @@ from mqtc.io.alignments.records import Records, squeezed
 
 MATCH = "\0"
 """The meaning of a symbol that repeats the first row."""
-_STATE_SET = lazy_pattern(r"\{[^{}]*\}|\([^()]*\)|\[[^\[\]]*\]")
+STATE_SET = lazy_pattern(r"\{[^{}]*\}|\([^()]*\)|\[[^\[\]]*\]")
 
 
 def sites_in(text: str) -> bytes:
     """A set of states, as in {01} or (AG), is one site, whose state counts as unknown."""
     has_sets = "{" in text or "(" in text or "[" in text
-    return squeezed(_STATE_SET.sub("?", text) if has_sets else text)
+    return squeezed(STATE_SET.sub("?", text) if has_sets else text)
 
 
 def translated(

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from mqtc.base.errors import InputError, listed, note, warn
-from mqtc.base.labels import LABEL_SUFFIX
+from mqtc.base.labels import LABEL_SUFFIX, repeats
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.objects import sequences
 from mqtc.io.objects.listing import File
@@ -17,14 +17,17 @@ from mqtc.io.text.source import EMPTY
 
 _READS = lazy_pattern(
     r"(?P<sample>.+?)([._-](L|lane)(?P<lane>\d{1,3}))?"
-    r"(?P<mate>[._-]((R|read)?[12](?P<trimmomatic>[PU])?|forward|reverse))?(_00\d)?"
+    r"(?P<mate>[._-]((R|read)?[12](P|(?P<unpaired>U))?|forward|reverse))?(_00\d)?"
     r"(_(val|(?P<galore>unpaired))_[12])?(?P<rest>([._][a-z]+)*\.f(ast)?q(\.\w+)?)",
     re.IGNORECASE,
 )
 _PAIRED_OR_NOT = lazy_pattern(r"[._](un)?paired|[._]singles?", re.IGNORECASE)
+_UNPAIRED = lazy_pattern(r"[._](unpaired|single)", re.IGNORECASE)
 # Nanopore's software writes the reads of a sample in numbered chunks.
 _BARCODE = lazy_pattern(r"barcode\d+|unclassified")
-_CHUNK = lazy_pattern(r"(fastq_runid_[\da-f]+|\w+_(pass|fail)_.*?)(_\d+)+\.f(ast)?q(\.\w+)?")
+_CHUNK = lazy_pattern(
+    r"(fastq_runid_[\da-f]+|[A-Z]{3}\d+_(pass|fail)_.*?)(_\d+)+\.f(ast)?q(\.\w+)?"
+)
 _ILLUMINA_LANE = lazy_pattern(r"([^:]+:){3}(\d)(:\d+){3}")
 _READ_NAME = lazy_pattern(r"@(\S+?)(/[12]|(?<=\.\d)\.[12])?(\s|$)")
 # As Prokka, Bakta and the NCBI name them.
@@ -45,6 +48,8 @@ class _Reads(NamedTuple):
     """Such as .trimmed.fq, which keeps raw and trimmed reads apart."""
     lane: str = ""
     has_mate: bool = False
+    perhaps_of: str | None = None
+    """The sample that it belongs to, if a doubtful part of its name is a lane."""
 
 
 def gathered(files: list[File]) -> list[File]:
@@ -60,19 +65,15 @@ def _reads_in(file: File) -> _Reads | None:
         return _Reads(folder)
     if chunk := _CHUNK.fullmatch(file.name):
         return _Reads((*folder, chunk[1]))
-    sample, lane, stage = (
-        found["sample"],
-        found["lane"] or "",
-        _PAIRED_OR_NOT.sub("", found["rest"]),
-    )
-    is_single = found["galore"] or (found["trimmomatic"] or "").upper() == "U"
-    is_single = is_single or re.search("unpaired|single", found["rest"], re.IGNORECASE)
+    sample, lane, rest = found["sample"], found["lane"] or "", found["rest"]
+    is_single = bool(found["galore"] or found["unpaired"] or _UNPAIRED.search(rest))
     if not (lane or found["mate"] or is_single):
         return None
+    stage, has_mate = _PAIRED_OR_NOT.sub("", rest), bool(found["mate"]) and not is_single
     # L2 may as well be a larval stage or a line, unless the reads say that it is their lane.
     if lane and not lane.startswith("00") and _lane_of(file) != lane.lstrip("0"):
-        sample, lane = file.name[: found.end("lane")], f"? {sample}"
-    return _Reads((*folder, sample), stage, lane, bool(found["mate"] and not is_single))
+        return _Reads((*folder, file.name[: found.end("lane")]), stage, "", has_mate, sample)
+    return _Reads((*folder, sample), stage, lane, has_mate)
 
 
 def _with_mates(files: list[File]) -> list[File]:
@@ -83,8 +84,8 @@ def _with_mates(files: list[File]) -> list[File]:
     kept, joined, unlike, doubtful = [], list[str](), [], defaultdict(set)
     for own in samples.values():
         (first, reads), *others = own.items()
-        if reads and reads.lane.startswith("?"):
-            doubtful[reads.lane].add(reads.sample[-1])
+        if reads and reads.perhaps_of:
+            doubtful[reads.perhaps_of].add(reads.sample[-1])
         is_whole_folder = reads and reads.sample == first.parts[:-1]
         if reads and (others or is_whole_folder) and (parts := _if_one_sample(own)):
             name = (*reads.sample[:-1], f"{reads.sample[-1]}.fastq")
@@ -105,7 +106,22 @@ def _with_mates(files: list[File]) -> list[File]:
             f"{listed(lanes)} may each be one lane of a sample, but their reads do not say so, so "
             "each is an object; to join them, write their numbers in full, as in _L002"
         )
+    _warn_of_chunks(kept)
     return kept
+
+
+def _warn_of_chunks(files: list[File]) -> None:
+    """Samples have names of their own, so reads that are named alike in many folders are pieces."""
+    names = defaultdict(list)
+    for file in files:
+        if file.parts[1:] and _READS.fullmatch(file.name):
+            names[file.parts[:-1]].append(file.name)
+    shared = set(repeats(name for own in names.values() for name in own))
+    if folders := [folder[-1] for folder, own in names.items() if len(shared & set(own)) > 1]:
+        warn(
+            f"each file of reads is an object, though they are named alike in {listed(folders)}; "
+            "if each folder is one sample, concatenate its files"
+        )
 
 
 def _if_one_sample(files: dict[File, _Reads | None]) -> list[File]:

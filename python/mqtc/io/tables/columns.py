@@ -66,8 +66,14 @@ def of_grid(
         if others := [header[p] for p in identifiers if p != label and header[p]]:
             note(f"columns of identifiers were not measured: {listed(others)}")
     kept = [p for p in kept if p != label and (header[p] or any(map(str, columns[p])))]
+
+    def named(places: list[int]) -> dict[str, Sequence[Any]]:
+        return {header[place]: columns[place] for place in places}
+
+    labelled = named([] if label is None else [label])
     if not kept or not grid.places:
-        raise InputError("the table holds no numbers")
+        why = misfit(labelled, {}) if grid.places else None
+        raise InputError("the table holds no numbers" + f": {why}" * bool(why))
     labels = own_labels if label is None else list(columns[label])
     names = [str(name) for name in labels or ()]
     for name in set(choice.ignored) - {*header, *names}:
@@ -91,16 +97,13 @@ def of_grid(
     faults = [_first_word(header[p], columns[p], grid.places, choice.missing) for p in worded[:5]]
     more = f"; and {len(worded) - 5:,} more" if worded[5:] else ""
 
-    def named(places: list[int]) -> dict[str, Sequence[Any]]:
-        return {header[place]: columns[place] for place in places}
-
     return Observations(
         labels,
         values[is_kept],
         grid.header and [header[place] for place in kept],
         "" if label is None else header[label],
         "; ".join(faults) + more or None,
-        misfit(named(worded[:_COLUMNS_EXAMINED]), named([] if label is None else [label])),
+        misfit(named(worded[:_COLUMNS_EXAMINED]), labelled),
     )
 
 

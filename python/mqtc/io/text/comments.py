@@ -49,6 +49,9 @@ def _comment_end(text: str, start: int) -> int:
         depth += 1 if bracket[0] == "[" else -1
         if depth == 0:
             return bracket.end()
+    # In a last line that was cut short, the statement's own reader knows what is lost.
+    if text.find(";", start) < 0 and text.find("\n", start) < 0:
+        return len(text)
     raise InputError(f"{line_at(text, start)}: a [comment] is never closed")
 
 

@@ -16,6 +16,7 @@ _WITHOUT_SUPPORT = lazy_pattern(
 )
 _DECIMAL_POINT = lazy_pattern(r":\s*-?\d*\.")
 _DECIMAL_COMMA = lazy_pattern(r"(:\s*-?\d+),(?=\d+(?:[eE][-+]?\d+)?\s*(?:[,)]|$))")
+_COMMA_IN_SUPPORT = lazy_pattern(r"(\)\s*\d+),(?=\d+\s*(?::|$))")
 # Fewer might be whole lengths, each before a numbered leaf that has none.
 _LEAST_DECIMAL_COMMAS = 4
 _NUMBER = r"([\d.]+(?:[eE][-+]?\d+)?(?:/[\d.]+)*)"
@@ -32,7 +33,7 @@ def in_plain_form(text: str, offset: int, statement: str) -> str:
     if not _DECIMAL_POINT.search(statement):
         dotted, count = _DECIMAL_COMMA.subn(r"\1.", statement)
         if count >= max(_LEAST_DECIMAL_COMMAS, statement.count(":") / 2):
-            statement = dotted
+            statement = _COMMA_IN_SUPPORT.sub(r"\1.", dotted)
     if text.find("[", offset, offset + len(statement)) < 0:
         return statement
 
