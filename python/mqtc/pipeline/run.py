@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import ExitStack
 from functools import partial
 from math import isnan
+from typing import TYPE_CHECKING, cast
 
 from mqtc.base.errors import warn
 from mqtc.context import Context
@@ -16,6 +17,9 @@ from mqtc.pipeline.plan import Plan
 from mqtc.result import Result
 from mqtc.running.progress import announce
 from mqtc.shapes.support import SUPPORTS
+
+if TYPE_CHECKING:
+    from mqtc.data.measurable import Measurable
 
 _MOST_WITHOUT_EVIDENCE = 0.5
 
@@ -88,10 +92,10 @@ def _refined(plan: Plan, context: Context, draft: Draft | None) -> Draft:
 def _with_support_capped(plan: Plan, context: Context, draft: Draft) -> Draft:
     """For the edges that no site supports, under a measure that counts sites."""
     shape, metric = draft.shape, plan.metric
-    if metric is None or not metric.sites or shape.leaves < 4:
+    if metric is None or not (sites := metric.sites) or shape.leaves < 4:
         return draft
-    data = metric.data.subset(plan.duplicates.kept)
-    is_supported = data.supported_edges(shape, metric.sites, context.threads)
+    data = cast("Measurable", plan.kept)
+    is_supported = data.supported_edges(shape, sites, context.threads)
 
     def capped(name: str) -> list[float]:
         edges = zip(shape.values[name], is_supported, strict=True)
