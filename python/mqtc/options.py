@@ -40,9 +40,9 @@ _MOST_RUNS = 10_000
 MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
 
 COUNTS_NEED_SEQUENCES = "only the metrics substitutions and columns have counts of sites to save"
-_NEEDS_A_TABLE = "needs one table, with a row of numbers for each object"
+NEEDS_A_TABLE = "needs one table, with a row of numbers for each object"
 _REFUSALS = {
-    "table": f"a choice of rows or columns {_NEEDS_A_TABLE}",
+    "table": f"a choice of rows or columns {NEEDS_A_TABLE}",
     "compression": "compression compares objects, not the rows of a table; save each text as a "
     "file of a folder, or in Python give one column as a pandas Series",
 }
@@ -110,7 +110,7 @@ class Options:
         None, "measure", "--cache FILE", "keep compressed sizes here, to resume or to add objects")
     scale: bool = _option(
         False, "measure", "--scale", "give each column the same spread first",
-        refusal=f"scaling {_NEEDS_A_TABLE}")
+        refusal=f"scaling {NEEDS_A_TABLE}")
 
     compressor: Any = _option(
         None, "compression", "-c --compressor", "(default for ncd: ppmd)")

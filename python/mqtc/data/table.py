@@ -20,7 +20,7 @@ from mqtc.io.tables import grid
 from mqtc.io.tables.columns import Choice, Observations, of_grid
 from mqtc.io.tables.grid import Grid
 from mqtc.io.text import cells
-from mqtc.options import FOR_TABLES, Options
+from mqtc.options import FOR_TABLES, NEEDS_A_TABLE, Options
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +28,7 @@ class Table(Measurable):
     noun = "a table"
     accepts = ("metric", "scale", *FOR_TABLES, "pairs", "bootstrap", "save_matrix")
     default_metric, sparse_from, takes_scipy_metrics = "euclidean", 5000, True
-    need = "needs one table, with a row of numbers for each object"
+    need = NEEDS_A_TABLE
 
     values: Floats
     """NaN where one is missing."""

@@ -10,11 +10,13 @@ from mqtc.base.errors import InputError, advice_or
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io import foreign, quartets
 from mqtc.io.alignments import formats as alignments
+from mqtc.io.alignments.nexus import BLOCKS as ALIGNMENT_BLOCKS
 from mqtc.io.matrices import formats as matrices
 from mqtc.io.objects import sequences
 from mqtc.io.text import cells, nexus
 from mqtc.io.text.source import Source
 from mqtc.io.trees import formats as trees
+from mqtc.io.trees.nexus import COMMANDS as TREE_COMMANDS
 
 
 class Kind(Enum):
@@ -56,8 +58,8 @@ MAY_BE_DISTANCES = (Kind.DISTANCES, Kind.CELLS, Kind.OTHER)
 
 _NEXUS_KINDS: dict[Kind, tuple[Any, ...]] = {
     Kind.DISTANCES: (["matrix"], "distances"),
-    Kind.ALIGNMENT: (["matrix"], "data", "characters"),
-    Kind.TREES: (["tree", "utree"], "trees"),
+    Kind.ALIGNMENT: (["matrix"], *ALIGNMENT_BLOCKS),
+    Kind.TREES: (TREE_COMMANDS, "trees"),
 }
 _NAMED_SEQUENCE = lazy_pattern(
     r"(?![ACGTUN]+\s|[acgtun]+\s|\d+\s)\S+[ \t]+([-A-Z\d?.*~()\[\]{}]{20,}|[-acgtun?.]{20,})(\s|$)"
