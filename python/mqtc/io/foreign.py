@@ -12,8 +12,8 @@ from mqtc.io.text.source import Source
 class _Foreign(NamedTuple):
     what: str
     advice: str
-    start: bytes
-    """A pattern that the file begins with."""
+    start: bytes = b""
+    """A pattern that the file begins with, if one tells it."""
     inside: bytes = b""
     """Bytes that it holds further on, where other files begin alike."""
     is_table: bool = False
@@ -109,24 +109,21 @@ _FORMATS = {
     "sets": _Foreign(
         "a Nexus file with neither a MATRIX nor a TREE, such as one of partitions",
         "give the file that has the characters, distances or trees",
-        rb"(?!)",
     ),
     "parentheses": _Foreign(
         "like Newick, but in a dialect",
         "keep the trees alone, each ending in a semicolon",
-        rb"(?!)",
     ),
     "rows": _Foreign(
         "a list of named sequences in an unknown format",
         "save it as FASTA, with each name on a line that begins with >",
-        rb"(?!)",
     ),
 }
 
 
 def format_of(source: Source) -> str | None:
     for name, format in _FORMATS.items():
-        begins_so = re.match(format.start, source.start, re.DOTALL)
+        begins_so = format.start and re.match(format.start, source.start, re.DOTALL)
         if begins_so and (not format.inside or format.inside in source.content()):
             return name
     return None

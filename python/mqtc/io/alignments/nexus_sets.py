@@ -20,7 +20,7 @@ def excluded(document: Document, block: Block, sites: int) -> set[int]:
             continue
         for command in other.named("charset", "exset", "wtset"):
             is_default, name, owner, members = _definition(command)
-            if folded(owner or block.title) != (block.title or folded(owner)):
+            if owner and block.title and folded(owner) != block.title:
                 continue
             if command.name == "charset":
                 sets[folded(name)] = command
