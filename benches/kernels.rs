@@ -8,7 +8,7 @@ use mqtc_core::control::Control;
 use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::{Costs, Descender, Incremental};
 use mqtc_core::scorer::cost_by_nodes;
-use mqtc_core::search::{Pool, exact};
+use mqtc_core::search::{Pool, exhaustive};
 use mqtc_core::tree::Tree;
 use mqtc_core::tree::mutation::Mutation;
 use rand::SeedableRng;
@@ -53,7 +53,7 @@ fn proving(criterion: &mut Criterion) {
         let values = points(n);
         let costs = Distances::new(Square::new(&values, n));
         criterion.bench_function(&format!("exact/{n}"), |b| {
-            b.iter(|| exact::optimum(&costs, control.until(None)))
+            b.iter(|| exhaustive::optimum(&costs, control.until(None)))
         });
     }
 }

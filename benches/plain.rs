@@ -1,4 +1,4 @@
-//! m and M and the exact search, against their plain single-threaded definitions; and a sweep
+//! m and M and the exhaustive search, against their plain single-threaded definitions; and a sweep
 //! against the limits of one core.
 
 use std::hint::black_box;
@@ -9,7 +9,7 @@ use mqtc_core::Square;
 use mqtc_core::control::Control;
 use mqtc_core::costs::matrix::{Distances, bounds};
 use mqtc_core::costs::{Costs, Descender, Problem};
-use mqtc_core::search::exact;
+use mqtc_core::search::exhaustive;
 use mqtc_core::{Random, reference};
 use rand::SeedableRng;
 
@@ -39,7 +39,7 @@ fn main() {
         costs.with_square(|square| bounds::exact(square, halt)).expect("no halt").least
     });
     compare("exact", 22, reference::least_cost, |costs| {
-        costs.evaluate(exact::optimum(costs, halt).expect("no halt")).cost
+        costs.evaluate(exhaustive::optimum(costs, halt).expect("no halt")).cost
     });
     limits();
 }

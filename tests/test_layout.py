@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT
 
 CORE = ROOT / "rust" / "core" / "src"
-LAYERS = "tuning block memory tree control alignment distances joining costs fit refine search"
-LAYERS = [*LAYERS.split(), "sparse", "scorer", "reference"]
+LAYERS = "tuning block memory tree control alignment distances joining costs fit refine proof"
+LAYERS = [*LAYERS.split(), "search", "sparse", "scorer", "reference"]
 
 
 def sources(layer):

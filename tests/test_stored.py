@@ -54,6 +54,7 @@ def test_pickles_of_classes_that_have_moved():
     )
     assert isinstance(table, mqtc.Comparison) and table["nj"].tree == report.tree
     assert (report.phase, stop.result.score, step.score) == ("done", 1, 1)
+    assert report.score_bound is stop.result.score_bound is None
     assert (type(error), type(warning)) == (mqtc.InputError, mqtc.InputWarning)
     assert pickle.loads(pickle.dumps(table)) == table
 
@@ -98,3 +99,10 @@ def test_gene_trees_keep_their_support_from_version_5_and_count_as_sure_before()
     older = pickle.loads((STORED / "objects-4.pickle").read_bytes())[2]
     result = mqtc.cluster(older)
     assert "no support" in result.provenance["refinement"] and result.cost == mqtc.solve(older).cost
+
+
+def test_the_bound_of_json_5_and_pickles_6():
+    pickled = pickle.loads((STORED / "result-6.pickle").read_bytes())
+    for result in (mqtc.read_result(STORED / "result-5.json"), pickled):
+        assert (result.stopped_by, result.optimal, len(result.tree)) == ("stalled", False, 27)
+        assert result.score < result.score_bound < 1

@@ -40,7 +40,9 @@ __all__ = [
 
 # The parent of every node but the last. Leaves come first, and every node before its parent.
 _Parents: TypeAlias = list[int]
-_Report: TypeAlias = Callable[[str, float | None, int, float | None, _Parents | None], object]
+_Report: TypeAlias = Callable[
+    [str, float | None, int, float | None, float | None, _Parents | None], object
+]
 _Block: TypeAlias = tuple[int, list[int]]
 _Poll: TypeAlias = Callable[[_Parents], tuple[list[_Parents], int] | None]
 
@@ -100,6 +102,7 @@ class _Solved(TypedDict):
     cost: float
     score: float
     score_error: float
+    score_bound: float | None
     stopped_by: str
     trees_examined: int
     is_rough: bool

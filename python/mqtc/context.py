@@ -56,10 +56,11 @@ class Context:
         score: float | None = None,
         examined: int = 0,
         tree: Tree | None = None,
+        bound: float | None = None,
     ) -> None:
         if self.listener is not None:
             seconds = perf_counter() - self._began
-            self.listener(Progress(phase, seconds, fraction, score, examined, tree))
+            self.listener(Progress(phase, seconds, fraction, score, examined, tree, bound))
 
     def phase_reporter(self, phase: str) -> _Report | None:
         """For work of the core that has one phase."""
@@ -74,10 +75,11 @@ class Context:
             fraction: float | None,
             examined: int,
             score: float | None,
+            bound: float | None,
             parents: list[int] | None,
         ) -> None:
             nonlocal best
             best = best if parents is None else tree_of(parents)
-            self.report(phase, fraction, score, examined, best)
+            self.report(phase, fraction, score, examined, best, bound)
 
         return None if self.listener is None else report

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_PICKLE_VERSION = 4
+_PICKLE_VERSION = 6
 FIGURES = ("tree", "heatmap", "history")
 
 
@@ -52,14 +52,17 @@ class Result:
         score: Its S(T): 1 if it has the cheapest topology of every quartet, and 0 if the worst.
         cost: The summed cost of its quartets.
         score_error: The standard error of `score`; 0 unless that was estimated from a sample.
+        score_bound: An S(T) that no tree exceeds. The method "exact" finds one, and a tree that is
+            proved best gives one. Otherwise `None`.
         paper_score: Where `cluster` used the near weighting, the tree's S(T) under the paper's.
             Only that can be compared with published figures. Otherwise `None`.
         quartet_share: For gene trees, the share of their quartets that the tree has, which is
             ASTRAL's normalised score. Otherwise `None`.
         posterior: Whether the support of edges is their local posterior probability.
-        optimal: Whether the tree is proved best, by exhaustive search or by S(T) = 1.
+        optimal: Whether the tree is proved best: no tree's S(T) is higher by more than 1e-7.
         stopped_by: "optimal", "agreement", "patience", "target", "time_limit" or "interrupted".
-            The sparse search and a refinement may also end with "passes", once all are made.
+            A proof may also end with "stalled", once its bound has ceased to improve, and the
+            sparse search and a refinement with "passes", once all are made.
         method: The search that was asked for.
         weighting: The costs that `score` and `cost` refer to: the paper's "uniform", or "near".
         seed: The seed that repeats this run.
@@ -77,6 +80,7 @@ class Result:
     score: float
     cost: float
     score_error: float
+    score_bound: float | None = None
     paper_score: float | None = None
     quartet_share: float | None = None
     posterior: bool = False

@@ -135,7 +135,6 @@ def test_cluster_is_ncd_and_then_solve():
     [
         (["solve", "absent.phy"], "absent.phy: No such file"),
         (["solve", MAMMALS, "--seed", "-1"], "seed"),
-        (["solve", MAMMALS, "--method", "exact"], "at most 26"),
         (["solve", MAMMALS, "--stop", "never", "--outgroup", "platipus"], "'platypus'"),
         (["solve", MAMMALS, "--stop", "never", "--clusters", "35"], "from 1 to 34"),
         (["solve", MAMMALS, "--stop", "never", "-o", "absent/t.nwk"], "cannot write absent/t.nwk"),

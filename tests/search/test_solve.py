@@ -64,8 +64,8 @@ def test_exact_finds_the_best_of_all_trees(count):
 
 def test_auto_proves_small_problems_and_exact_refuses_large_ones():
     assert mqtc.solve(uniform(10)).optimal
-    with pytest.raises(mqtc.InputError, match=r'at most 26 .* "auto"'):
-        mqtc.solve(uniform(40), method="exact")
+    with pytest.raises(mqtc.InputError, match=r'at most 128 .* "auto"'):
+        mqtc.solve(uniform(129), method="exact")
 
 
 def test_additive_distances_give_back_their_tree():
@@ -168,7 +168,7 @@ def test_a_large_problem_reports_the_error_of_its_score():
         ("search", 60, {"stop": "never"}),
         ("search", 60, {"stop": "never", "method": "metropolis"}),
         ("search", 60, {"stop": "never", "method": "hillclimb"}),
-        ("exact", 24, {"method": "exact"}),
+        ("exact", 60, {"method": "exact"}),
     ],
 )
 def test_ctrl_c_gives_the_best_tree_so_far(phase, count, options):

@@ -50,7 +50,8 @@ def solve(
         labels: Names for the objects, in place of the problem's own or "0", "1", ….
         weighting: The paper's "uniform" costs, or "near" to count quartets of near pairs most.
             That is more accurate where far distances are the noisy ones, as between sequences.
-        method: "auto", the paper's "metropolis" or "hillclimb", or "exact" for a proof.
+        method: "auto", the paper's "metropolis" or "hillclimb", or "exact", which proves the
+            optimum of up to 128 objects or else bounds it.
         seed: With no time limit, one seed gives one tree, whatever the number of threads.
         threads: All cores by default.
         time_limit: Also stop after this many seconds, all phases counted.

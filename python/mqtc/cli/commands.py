@@ -79,7 +79,7 @@ def score(flags: Namespace) -> None:
             outputs.show(own)
             return
     with Context.of(options) as context:
-        [(cost, value, error)] = scores_of([tree], problem, context, flags.exact, flags.scorer)
+        [(cost, value, error, _)] = scores_of([tree], problem, context, flags.exact, flags.scorer)
     share = problem.quartet_share(cost)
     if flags.json:
         of_genes = {} if share is None else {"quartet_share": share}

@@ -54,6 +54,8 @@ class Score(NamedTuple):
     cost: float
     value: float
     error: float
+    bound: float | None = None
+    """An S(T) that no tree exceeds."""
 
 
 UNKNOWN_SCORE = Score(0.0, 0.0, 1.0)

@@ -6,6 +6,7 @@ Both take the fields of a result.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from math import ceil
 from typing import Any
 
 from mqtc.base.provenance import measure_in_words
@@ -14,6 +15,7 @@ _REASONS = {
     "optimal": "proved optimal",
     "agreement": "independent runs agree",
     "patience": "no further gain",
+    "stalled": "the bound has stalled",
     "passes": "all passes made",
     "target": "target reached",
     "time_limit": "time limit reached",
@@ -54,7 +56,8 @@ def line(run: Mapping[str, Any]) -> str:
     if run["quartet_share"] is not None:
         text += f", with {share_text(run['cost'], run['quartet_share'])}"
     examined = f"{_counted(run['trees_examined'], 'tree')} examined in {run['seconds']:.3g} s"
-    return f"{text} ({_reason(run)}; {examined})"
+    bound = f"{_bound(run)}; " if _has_gap(run) else ""
+    return f"{text} ({_reason(run)}; {bound}{examined})"
 
 
 def headed(
@@ -86,6 +89,8 @@ def headed(
         changed += " Lengths are substitutions per site." * _is_by_likelihood(run)
         report.append(("Refinement", f"By {provenance['refinement']}. {changed}"))
     unproved = f"Not proved best, so a better tree may exist. The search ended: {_reason(run)}."
+    if _has_gap(run):
+        unproved += f" It is proved that {_bound(run)}."
     if run["optimal"] or "refinement" not in provenance:
         report.append(("Proof", "No tree fits better." if run["optimal"] else unproved))
     said = dict.fromkeys(map(str, (*provenance["warnings"], *warnings)))
@@ -106,6 +111,15 @@ def _paper_score(run: Mapping[str, Any]) -> str:
     return f"{run['paper_score']:.{4 if run['score_error'] else 7}f}" + (
         f" ± {error:.1g}" if error else ""
     )
+
+
+def _has_gap(run: Mapping[str, Any]) -> bool:
+    return run["score_bound"] is not None and not run["optimal"]
+
+
+def _bound(run: Mapping[str, Any]) -> str:
+    """Rounded upward, so that it is true as printed."""
+    return f"no tree has S(T) above {ceil(run['score_bound'] * 1e7) / 1e7:.7f}"
 
 
 def _reason(run: Mapping[str, Any]) -> str:

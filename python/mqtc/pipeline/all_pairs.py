@@ -59,7 +59,8 @@ class AllPairs:
                 "the time limit ended the search before its first descent had finished, "
                 "so simple moves would still improve this tree; allow more time"
             )
-        score = Score(solved["cost"] + problem.offset, solved["score"], solved["score_error"])
+        cost, bound = solved["cost"] + problem.offset, solved["score_bound"]
+        score = Score(cost, solved["score"], solved["score_error"], bound)
         is_false_proof = solved["stopped_by"] == "optimal" and not self.can_prove
         return Draft(
             Shape.fitted(len(problem.labels), solved["tree"]),

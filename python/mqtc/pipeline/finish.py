@@ -31,15 +31,18 @@ def finish(draft: Draft, plan: Plan, way: Way, context: Context) -> Result:
         for counts in draft.mutations or ([], [])
     )
     is_perfect = score.value == 1 and not score.error
+    is_optimal = way.can_prove and (draft.stopped_by == "optimal" or is_perfect)
+    bound = score.value if is_optimal and score.bound is None else score.bound
     result = Result(
         tree=tree,
         score=score.value,
         cost=score.cost,
         score_error=score.error,
+        score_bound=bound if way.can_prove else None,
         paper_score=draft.paper_score,
         quartet_share=None if score is UNKNOWN_SCORE else plan.data.quartet_share(score.cost),
         posterior="posterior" in draft.shape.values,
-        optimal=way.can_prove and (draft.stopped_by == "optimal" or is_perfect),
+        optimal=is_optimal,
         stopped_by=draft.stopped_by if draft.cause is None else "interrupted",
         method=plan.options.method,
         weighting=plan.weighting,
@@ -55,7 +58,7 @@ def finish(draft: Draft, plan: Plan, way: Way, context: Context) -> Result:
     )
 
     def announced(draft: Draft) -> Draft:
-        context.report("done", 1.0, result.score, result.trees_examined, tree)
+        context.report("done", 1.0, result.score, result.trees_examined, tree, result.score_bound)
         return draft
 
     return unless_cut_short(result, draft.then(announced).cause or way.failure)

@@ -48,6 +48,8 @@ class Progress:
     trees_examined: int = 0
     tree: Tree | None = None
     """The best tree so far. It stays the same object until a better one is found."""
+    score_bound: float | None = None
+    """An S(T) that no tree exceeds, once a proof has begun."""
 
 
 # Pickles name it by its public place, which does not move.
@@ -96,8 +98,11 @@ def _is_due(report: Progress, is_wanted: bool) -> bool:
 
 def _facts(report: Progress) -> str:
     score = "" if report.score is None else f"S(T) {report.score:.7f}  "
-    trees = f"{report.trees_examined:,} trees  " if report.trees_examined else ""
-    return f"{score}{trees}{report.seconds:.1f} s"
+    if report.score is not None and report.score_bound is not None:
+        effort = f"gap {report.score_bound - report.score:.2g}  "
+    else:
+        effort = f"{report.trees_examined:,} trees  " if report.trees_examined else ""
+    return f"{score}{effort}{report.seconds:.1f} s"
 
 
 class _Cell:

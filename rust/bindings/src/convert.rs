@@ -123,6 +123,7 @@ pub fn stop_name(stop: Stop) -> &'static str {
         Stop::Optimal => "optimal",
         Stop::Agreement => "agreement",
         Stop::Patience => "patience",
+        Stop::Stalled => "stalled",
         Stop::Target => "target",
         Stop::TimeLimit => "time_limit",
         Stop::Interrupted => "interrupted",

@@ -18,8 +18,8 @@ const POLL: Duration = Duration::from_millis(50);
 pub struct Watch<'py> {
     /// All cores if `None`.
     pub threads: Option<usize>,
-    /// Called with the phase, its fraction done, the trees examined, the best S(T), and the
-    /// best tree if it is new.
+    /// Called with the phase, its fraction done, the trees examined, the best S(T), its bound,
+    /// and the best tree if it is new.
     pub report: Option<Bound<'py, PyAny>>,
 }
 
@@ -81,6 +81,7 @@ impl Watch<'_> {
             status.fraction,
             status.examined,
             status.score,
+            status.score_bound,
             parents,
         ))?;
         Ok(())

@@ -7,6 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use pulp::{Simd, WithSimd};
 
 pub const LANES: usize = 8;
+/// Adding this rounds to a whole number, which then stands in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
 
 /// A number for each lane.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -125,11 +127,26 @@ impl<S: Simd> Wide<S> {
         self.map(|value| exponent(value) as f32) * std::f32::consts::LN_2 + z * series
     }
 
+    /// 2ˣ to about one part in a hundred, for numbers that are not positive.
+    #[inline(always)]
+    pub fn rough_exp2(self) -> Self {
+        let x = self.at_least(-120.0);
+        let rounded = x + ROUNDER;
+        let rest = x - (rounded - ROUNDER);
+        rounded.exp2_of_rounded() * ((rest * 0.2357 + std::f32::consts::FRAC_1_SQRT_2) * rest + 1.0)
+    }
+
+    /// log₂ x to about 0.01, for normal, positive numbers.
+    #[inline(always)]
+    pub fn rough_log2(self) -> Self {
+        let exponent = self.map(|value| (value.to_bits() as i32 >> 23) as f32);
+        let mantissa = self.map(|value| f32::from_bits(value.to_bits() & 0x7f_ffff | 0x3f80_0000));
+        (exponent - 127.0) + (mantissa - 1.0) * (mantissa * -0.3466 + 1.6932)
+    }
+
     /// eˣ − 1, for numbers that are not positive.
     #[inline(always)]
     pub fn exp_m1(self) -> Self {
-        /// Adding this rounds to a whole number, which then stands in the low bits.
-        const ROUNDER: f32 = 12_582_912.0;
         let x = self.at_least(-30.0);
         let rounded = x * std::f32::consts::LOG2_E + ROUNDER;
         let rest = x - (rounded - ROUNDER) * std::f32::consts::LN_2;
@@ -137,8 +154,14 @@ impl<S: Simd> Wide<S> {
         for factorial in [120.0, 24.0, 6.0, 2.0, 1.0] {
             series = series * rest + 1.0 / factorial;
         }
-        let power = rounded.map(|value| f32::from_bits(value.to_bits().wrapping_add(127) << 23));
+        let power = rounded.exp2_of_rounded();
         power * series * rest + (power - 1.0)
+    }
+
+    /// 2ˣ, given x + [`ROUNDER`].
+    #[inline(always)]
+    fn exp2_of_rounded(self) -> Self {
+        self.map(|value| f32::from_bits(value.to_bits().wrapping_add(127) << 23))
     }
 }
 

@@ -38,6 +38,8 @@ pub struct Status {
     pub tree: Option<Arc<Tree>>,
     /// Its S(T), once m and M are known.
     pub score: Option<f64>,
+    /// An S(T) that no tree exceeds, once a proof has begun.
+    pub score_bound: Option<f64>,
 }
 
 /// Shared between the caller and the workers.

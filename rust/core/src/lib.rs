@@ -14,6 +14,7 @@ pub mod distances;
 pub mod fit;
 pub mod joining;
 pub mod memory;
+pub mod proof;
 pub mod reference;
 pub mod refine;
 pub mod scorer;
@@ -48,10 +49,10 @@ pub enum Error {
          2e15 quartets in all"
     )]
     TooManyQuartets,
-    /// The exact search was asked for more leaves than it takes.
+    /// The exact method was asked for more leaves than it takes.
     #[error(
-        "method \"exact\" takes at most {most} objects for this kind of input, not {leaves}; \
-         use the default method \"auto\", which has no such limit"
+        "method \"exact\" takes at most {most} objects, not {leaves}; use the default method \
+         \"auto\", which has no such limit"
     )]
     TooManyForExact {
         /// The leaves of the problem.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-// The exact search, whose time grows as 3ⁿ and whose tables as 2ⁿ.
+// The exhaustive search, whose time grows as 3ⁿ and whose tables as 2ⁿ.
 
 /// Up to here a proof takes no longer than the default search, so it is made instead.
 pub const MOST_LEAVES_ALWAYS_PROVED_FROM_MATRIX: usize = 13;
@@ -12,6 +12,15 @@ pub const MOST_LEAVES_ALWAYS_PROVED_FROM_QUARTETS: usize = 11;
 pub const MOST_LEAVES_PROVED_FROM_MATRIX: usize = 26;
 /// Listed quartets make each step of a proof more expensive.
 pub const MOST_LEAVES_PROVED_FROM_QUARTETS: usize = 20;
+
+// The proof by a bound, whose memory grows as n⁵.
+
+/// Real distances make a tenth to a quarter of the quintets active, and random ones more, in vain.
+pub const QUINTETS_FOR_EACH_ACTIVE: usize = 3;
+/// So many take a quarter of a gigabyte, which is not worth saving.
+pub const QUINTETS_ALWAYS_ALLOWED: usize = 4_000_000;
+/// Finding the parts of each clade takes time as the square of this.
+pub const MOST_SPLITS_LISTED: usize = 1 << 17;
 
 // The default search.
 

@@ -17,7 +17,7 @@ from mqtc.shapes.shape import Shape
 
 Stored: TypeAlias = tuple[Sequence[str], Shape, Neighbours | None]
 
-_FORMAT, _VERSION = "mqtc-result", 4
+_FORMAT, _VERSION = "mqtc-result", 5
 _SCALARS: dict[str, type] = {
     "score": float,
     "cost": float,
@@ -31,6 +31,7 @@ _SCALARS: dict[str, type] = {
     "seconds": float,
 }
 _OF_GENES: dict[str, type] = {"quartet_share": float, "posterior": bool}
+_IF_KNOWN = ("score_bound", "paper_score")
 _HISTOGRAMS = ("accepted_mutations", "rejected_mutations")
 _STEP = ("trees_examined", "seconds", "score", "cost")
 
@@ -48,8 +49,7 @@ def text(
         fields |= {name: run[name] for name in _SCALARS}
         if run["quartet_share"] is not None:
             fields |= {name: run[name] for name in _OF_GENES}
-        if run["paper_score"] is not None:
-            fields["paper_score"] = run["paper_score"]
+        fields |= {name: run[name] for name in _IF_KNOWN if run[name] is not None}
     fields["newick"] = newick.text(labels, shape, lengths=True, support=True, quote=True)
     fields["labels"] = labels
     nodes = _inner_nodes(shape)
@@ -120,7 +120,7 @@ def run_in(fields: Mapping[str, Any]) -> dict[str, Any]:
     try:
         run = {name: kind(fields[name]) for name, kind in _SCALARS.items()}
         run |= {name: kind(fields[name]) for name, kind in _OF_GENES.items() if name in fields}
-        run |= {name: float(fields[name]) for name in ["paper_score"] if name in fields}
+        run |= {name: float(fields[name]) for name in _IF_KNOWN if name in fields}
         run |= {name: {int(k): int(v) for k, v in fields[name].items()} for name in _HISTOGRAMS}
         run["leaf_fit"] = {label: float(fit) for label, fit in fields["leaf_fit"].items()}
         steps = ([step[name] for name in _STEP] for step in fields["history"])

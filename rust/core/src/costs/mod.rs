@@ -44,6 +44,11 @@ pub trait Costs: Sync + Sized {
         Tree::random(self.leaves(), random)
     }
 
+    /// The share of the cost of an internal node with these sides, if a quick formula gives it.
+    fn share(&self, _sides: [&[usize]; 3]) -> Option<f64> {
+        None
+    }
+
     /// The costs of the ways to join some groups of leaves, which become the leaves from 1 on. Leaf
     /// 0 stands for all the rest. Each internal node has the share that it would have in a whole
     /// tree.
@@ -142,6 +147,19 @@ impl Bounds {
 /// C(n, k), in floating point.
 pub fn choose(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * n.saturating_sub(i) as f64 / (i + 1) as f64)
+}
+
+/// Gives `visit` every quartet with its costs. `None` if halted.
+fn visit_all_quartets(
+    leaves: usize,
+    costs: impl Fn([usize; 4]) -> [f64; 3],
+    halt: Halt,
+    mut visit: impl FnMut([usize; 4], [f64; 3]),
+) -> Option<()> {
+    all_quartets(leaves).try_for_each(|quartet| {
+        visit(quartet, costs(quartet));
+        (quartet[..3] != [0, 1, 2] || !halt.is_due()).then_some(())
+    })
 }
 
 /// Every set of four leaves.

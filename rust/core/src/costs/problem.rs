@@ -29,6 +29,10 @@ pub trait Problem: Subsets {
     /// m and M estimated from a sample on this tree, to a standard error of S(T) if time allows.
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds;
 
+    /// Gives `visit` each quartet whose topologies may differ in cost, once, with the costs of
+    /// `ab|cd`, `ac|bd` and `ad|bc` up to a constant. `None` if halted.
+    fn each_quartet(&self, halt: Halt, visit: impl FnMut([usize; 4], [f64; 3])) -> Option<()>;
+
     /// A tree from another method, which the search should never end below.
     fn baseline(&self, _halt: Halt) -> Option<Tree> {
         None

@@ -1,5 +1,5 @@
-//! What the exact search needs from costs: the cost of an internal node, from its two clades as bit
-//! sets.
+//! What the exhaustive search needs from costs: the cost of an internal node, from its two clades as
+//! bit sets.
 //!
 //! The anchor is in no set, and bit `i` stands for leaf `i + 1`.
 

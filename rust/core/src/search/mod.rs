@@ -2,13 +2,14 @@
 
 mod arrivals;
 mod auto;
-pub mod exact;
+pub mod exhaustive;
 mod explorer;
 mod fusion;
 mod hill_climb;
 mod metropolis;
 mod optima_walk;
 mod paper;
+mod proving;
 mod record;
 mod regions;
 pub mod remote;
@@ -25,7 +26,7 @@ use self::remote::Remote;
 use crate::control::{Control, Phase};
 use crate::costs::{Bounds, Costed, Descender, Problem};
 use crate::tree::Tree;
-use crate::{Error, Random, memory};
+use crate::{Error, Random};
 
 /// The standard error that a sampled S(T) is brought down to.
 const SAMPLED_ERROR: f64 = 1e-4;
@@ -35,13 +36,13 @@ const ROUGH_ERROR: f64 = 10.0 * SAMPLED_ERROR;
 /// How to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    /// Walks over local optima, fresh starts and fusion; the exact search where that is instant.
+    /// Walks over local optima, fresh starts and fusion; a proof where that is instant.
     Auto,
     /// The paper's first algorithm.
     HillClimb,
     /// The paper's improved algorithm.
     Metropolis,
-    /// Dynamic programming over subsets.
+    /// A proof of the optimum, or failing that a bound on it.
     Exact,
 }
 
@@ -67,6 +68,8 @@ pub enum Stop {
     Agreement,
     /// No gain came for long.
     Patience,
+    /// The bound of a proof has ceased to improve.
+    Stalled,
     /// S(T) reached the target.
     Target,
     /// Time ran out.
@@ -158,6 +161,8 @@ pub struct Outcome {
     pub score: f64,
     /// The standard error of S(T); zero when m and M are exact.
     pub score_error: f64,
+    /// An S(T) that no tree exceeds, if a proof was tried.
+    pub score_bound: Option<f64>,
     /// Why the search ended.
     pub stop: Stop,
     /// Local optima for the default search, and mutated trees for the paper's.
@@ -186,7 +191,9 @@ pub fn solve_with<P: Problem>(
     remote: Option<&dyn Remote>,
     control: &Control,
 ) -> Result<Outcome, Error> {
-    check_size(problem, options.method)?;
+    if options.method == Method::Exact {
+        proving::check_size(problem)?;
+    }
     let options = &options.for_one_run();
     let mut random = Random::seed_from_u64(options.seed);
     let (first, optima) = first_trees(problem, options, true, control, &mut random);
@@ -202,7 +209,7 @@ pub fn solve_with<P: Problem>(
         || options.method == Method::Auto && is_open && problem.leaves() <= P::INSTANT_LEAVES;
     let mut mutations = None;
     let stop = if is_proved {
-        prove(problem, &first, &mut record, control, &mut random)
+        proving::search(problem, &first, &mut record, control, &mut random)
     } else if let Some(remote) = remote {
         remote::search(problem, &first, &mut record, options, remote)
     } else if options.method == Method::Auto {
@@ -212,18 +219,6 @@ pub fn solve_with<P: Problem>(
         paper::search(problem, &mut record, options, &mut random, lengths)
     };
     Ok(conclude(problem, record, stop, mutations, options, control))
-}
-
-fn check_size<P: Problem>(problem: &P, method: Method) -> Result<(), Error> {
-    let (leaves, most) = (problem.leaves(), P::MOST_LEAVES);
-    if method == Method::Exact && leaves > most {
-        return Err(Error::TooManyForExact { leaves, most });
-    }
-    if method == Method::Exact {
-        // The tables of the recurrence take this much for each set of leaves.
-        memory::reserve(28 << (leaves - 1));
-    }
-    Ok(())
 }
 
 /// One or two trees to answer with, should the search be stopped while m and M are summed,
@@ -264,7 +259,8 @@ fn set_bounds(problem: &impl Problem, record: &mut Record, options: &Options, co
     let until_share =
         |share| control.until(options.share_of_time(share).map(|t| Instant::now() + t));
     let allowed = options.share_of_time(1.0 / 3.0).map(|time| time + GRACE);
-    let can_sum = problem.can_sum(if options.is_provisional { Some(GRACE) } else { allowed });
+    let can_sum = options.method == Method::Exact
+        || problem.can_sum(if options.is_provisional { Some(GRACE) } else { allowed });
     let deadline = options.share_of_time(0.6).map(|time| Instant::now() + time + GRACE);
     if let Some(bounds) = can_sum.then(|| problem.summed_bounds(control.until(deadline))).flatten()
     {
@@ -284,29 +280,6 @@ fn set_bounds(problem: &impl Problem, record: &mut Record, options: &Options, co
 /// The least sample takes about this long, so a sum that does too is never given up for it.
 const GRACE: Duration = Duration::from_millis(5);
 
-fn prove<P: Problem>(
-    problem: &P,
-    first: &[Costed],
-    record: &mut Record,
-    control: &Control,
-    random: &mut Random,
-) -> Stop {
-    if problem.leaves() > P::INSTANT_LEAVES {
-        // The proof has no tree until it ends, so have a good one in case it is stopped.
-        auto::search(problem, first, record, &Options::default(), random);
-    }
-    if let Some(stop) = record.stop_reason() {
-        return stop;
-    }
-    control.enter(Phase::Exact);
-    let Some(tree) = exact::optimum(problem, record.halt()) else {
-        return record.stop_reason().unwrap_or(Stop::TimeLimit);
-    };
-    record.count(1);
-    record.offer(&problem.evaluate(tree));
-    Stop::Optimal
-}
-
 fn conclude(
     problem: &impl Problem,
     record: Record,
@@ -315,6 +288,7 @@ fn conclude(
     options: &Options,
     control: &Control,
 ) -> Outcome {
+    let score_bound = record.score_bound();
     let Record { best, examined, mut history, bounds, tolerance, optima, .. } = record;
     let bounds = match bounds {
         Some(bounds) if bounds.error.is_none() || options.target.is_some() => bounds,
@@ -332,6 +306,7 @@ fn conclude(
         cost: units.raw(best.cost),
         score: bounds.score(best.cost, tolerance),
         score_error: bounds.error.unwrap_or(0.0),
+        score_bound,
         tree: best.tree,
         stop,
         examined,

@@ -25,6 +25,8 @@ pub(super) struct Record<'a> {
     pub examined: u64,
     pub history: Vec<Step>,
     pub bounds: Option<Bounds>,
+    /// A cost that no tree is below.
+    lower_bound: Option<f64>,
     /// When the search has to end for the time limit to be kept.
     pub deadline: Option<Instant>,
     pub tolerance: f64,
@@ -48,6 +50,7 @@ impl<'a> Record<'a> {
             examined: first.len() as u64,
             history,
             bounds: None,
+            lower_bound: None,
             deadline,
             tolerance,
             optima,
@@ -72,6 +75,16 @@ impl<'a> Record<'a> {
 
     pub fn score(&self) -> Option<f64> {
         self.bounds.map(|bounds| bounds.score(self.best.cost, self.tolerance))
+    }
+
+    pub fn set_lower_bound(&mut self, cost: f64) {
+        self.lower_bound = Some(cost);
+        self.control.update(|status| status.score_bound = self.score_bound());
+    }
+
+    pub fn score_bound(&self) -> Option<f64> {
+        let bounds = self.bounds.filter(|bounds| bounds.error.is_none())?;
+        Some(bounds.score(self.lower_bound?, self.tolerance))
     }
 
     pub fn count(&mut self, trees: u64) {

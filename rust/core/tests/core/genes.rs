@@ -12,7 +12,7 @@ use crate::inputs::{Case, cases, config, cost_of_list};
 
 /// Random genes with gaps, polytomies and up to `copies` individuals of a taxon, and their
 /// quartets.
-fn genes(case: &mut Case, copies: usize) -> (Forest, Vec<Quartet>) {
+pub fn genes(case: &mut Case, copies: usize) -> (Forest, Vec<Quartet>) {
     let (mut leaves, mut depths, mut list) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..case.random.random_range(1..40) {
         let mut row: Vec<_> = (0..case.leaves * copies).map(|leaf| leaf % case.leaves).collect();
@@ -36,7 +36,7 @@ fn genes(case: &mut Case, copies: usize) -> (Forest, Vec<Quartet>) {
     (Forest::new(case.leaves, &leaves, &depths).unwrap(), list)
 }
 
-fn prepared(forest: &Forest) -> GeneTrees<'_> {
+pub fn prepared(forest: &Forest) -> GeneTrees<'_> {
     GeneTrees::new(forest, Control::default().until(None)).unwrap()
 }
 

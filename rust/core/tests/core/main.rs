@@ -7,6 +7,7 @@ mod inputs;
 mod large;
 mod near;
 mod paper;
+mod proof;
 mod search;
 mod trees;
 mod votes;

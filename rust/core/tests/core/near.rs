@@ -3,7 +3,7 @@ use mqtc_core::control::Control;
 use mqtc_core::costs::matrix::Near;
 use mqtc_core::costs::{Costs, Descender, Problem, all_quartets};
 use mqtc_core::reference::cost_by_quartets;
-use mqtc_core::search::{Method, Options, exact, solve};
+use mqtc_core::search::{Method, Options, exhaustive, solve};
 use mqtc_core::tree::Tree;
 use ntest::timeout;
 use proptest::prelude::*;
@@ -67,7 +67,7 @@ proptest! {
     fn exact_matches_enumeration(case in cases(4..=7)) {
         let near = near(case.square());
         let costs = all_trees(case.leaves).into_iter().map(|tree| near.evaluate(tree).cost);
-        let tree = exact::optimum(&near, Control::default().until(None)).unwrap();
+        let tree = exhaustive::optimum(&near, Control::default().until(None)).unwrap();
         assert_close(by_quartets(&near, &tree), costs.fold(f64::INFINITY, f64::min));
     }
 
@@ -77,7 +77,7 @@ proptest! {
         let (starts, control): (Vec<_>, _) = ((0..100).map(|_| case.tree()).collect(), Control::default());
         let (near, halt) = (near(case.square()), control.until(None));
         let costs = starts.into_iter().map(|tree| near.descender().descend(tree, halt).cost);
-        let tree = exact::optimum(&near, halt).unwrap();
+        let tree = exhaustive::optimum(&near, halt).unwrap();
         assert_close(by_quartets(&near, &tree), costs.fold(f64::INFINITY, f64::min));
     }
 }

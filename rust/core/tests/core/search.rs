@@ -40,7 +40,7 @@ proptest! {
         let list = case.list();
         let quartets = Quartets::new(case.leaves, list.clone()).unwrap();
         let expected = least(all_trees(case.leaves).into_iter().map(|t| quartets.evaluate(t).cost));
-        let tree = mqtc_core::search::exact::optimum(&quartets, Control::default().until(None));
+        let tree = mqtc_core::search::exhaustive::optimum(&quartets, Control::default().until(None));
         assert_close(cost_of_list(&tree.unwrap(), &list), quartets.units().raw(expected));
     }
 
@@ -48,7 +48,7 @@ proptest! {
     #[timeout(300_000)]
     fn exact_and_the_default_match_the_plain_recurrence(case in cases(9..=15)) {
         let (distances, expected) = (Distances::new(case.square()), reference::least_cost(case.square()));
-        let tree = mqtc_core::search::exact::optimum(&distances, Control::default().until(None));
+        let tree = mqtc_core::search::exhaustive::optimum(&distances, Control::default().until(None));
         assert_close(cost_by_nodes(&tree.unwrap(), case.square()), expected);
         assert_close(solved(&distances, Method::Auto).cost, expected);
     }

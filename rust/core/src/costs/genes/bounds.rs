@@ -26,17 +26,29 @@ pub(super) fn can_sum(forest: &Forest, allowed: Option<Duration>) -> bool {
     is_quick && allowed.is_none_or(|time| seconds <= time.as_secs_f64() || quartets < 1e3)
 }
 
-/// `None` if halted first.
-pub(super) fn summed(forest: &Forest, halt: Halt) -> Option<Bounds> {
-    let (mut quartets, mut sums) = (all_quartets(forest.leaves()).peekable(), [0.0; 2]);
+/// Counts all quartets, a batch at a time. `None` if halted first.
+pub(super) fn each_batch(
+    forest: &Forest,
+    halt: Halt,
+    mut visit: impl FnMut(&[Quartet]),
+) -> Option<()> {
+    let mut quartets = all_quartets(forest.leaves()).peekable();
     while quartets.peek().is_some() {
         let batch: Vec<_> = quartets.by_ref().take(LARGEST_BATCH).collect();
-        for quartet in forest.listed(&batch, Some(halt))? {
-            let (least, most) = extremes(quartet.costs);
+        visit(&forest.listed(&batch, Some(halt))?);
+    }
+    Some(())
+}
+
+/// `None` if halted first.
+pub(super) fn summed(forest: &Forest, halt: Halt) -> Option<Bounds> {
+    let mut sums = [0.0; 2];
+    each_batch(forest, halt, |batch| {
+        for (least, most) in batch.iter().map(|quartet| extremes(quartet.costs)) {
             sums = [sums[0] + least, sums[1] + most];
         }
         halt.advance(batch.len() as f64 / choose(forest.leaves(), 4));
-    }
+    })?;
     let [least, most] = sums.map(|sum| sum - 0.5 * forest.quartets.with_twins);
     Some(Bounds { least, most, error: None })
 }

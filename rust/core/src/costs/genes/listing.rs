@@ -1,4 +1,4 @@
-//! The counts of some single quartets, for m and M, the fit of leaves and the exact search.
+//! The counts of some single quartets, for m and M, the fit of leaves and the exhaustive search.
 //!
 //! A pair's *height* is that of its lowest common ancestor in a gene tree. By the four-point
 //! condition, the topology of a quartet has the least sum of heights, and the other two sums are

@@ -135,6 +135,12 @@ impl Problem for GeneTrees<'_> {
         self.sample.bounds(self.forest, tree, error, halt)
     }
 
+    fn each_quartet(&self, halt: Halt, mut visit: impl FnMut([usize; 4], [f64; 3])) -> Option<()> {
+        bounds::each_batch(self.forest, halt, |batch| {
+            batch.iter().for_each(|quartet| visit(quartet.leaves(), quartet.costs));
+        })
+    }
+
     fn baseline(&self, _halt: Halt) -> Option<Tree> {
         Some(self.starts.overall.clone())
     }

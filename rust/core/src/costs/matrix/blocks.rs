@@ -1,4 +1,4 @@
-//! How the exact search walks its tables.
+//! How the exhaustive search walks its tables.
 //!
 //! They outgrow the cache, so a family of sets goes through each pair of their blocks together,
 //! eight pairs at a time.

@@ -1,4 +1,4 @@
-//! The inner loop of the exact search under the paper's costs.
+//! The inner loop of the exhaustive search under the paper's costs.
 //!
 //! Among the sets S of one size s, the internal node that splits S into A and B costs
 //! −½·(cut(A)·b·c + cut(B)·a·c + cut(S)·a·b) with c = n − s and b = s − a. The first two terms

@@ -22,7 +22,7 @@ use crate::Random;
 use crate::Square;
 use crate::control::Halt;
 use crate::costs::lanes::Number;
-use crate::costs::{Bounds, Costed, Problem, Units, choose, estimate};
+use crate::costs::{Bounds, Costed, Problem, Units, choose, estimate, visit_all_quartets};
 use crate::joining;
 use crate::memory::Doubles;
 use crate::tree::Tree;
@@ -200,6 +200,12 @@ impl Problem for Distances<'_> {
             if self.centring.factor > 0.0 { 4.0 * (n - 1) as f64 / (n - 3) as f64 } else { 0.0 };
         let controls = [tree.cost / choose(n, 4), squares];
         estimate::sampled(&self.entries(), tree, Some(controls), error, halt)
+    }
+
+    fn each_quartet(&self, halt: Halt, visit: impl FnMut([usize; 4], [f64; 3])) -> Option<()> {
+        self.with_square(|square| {
+            visit_all_quartets(square.order(), |quartet| square.quartet(quartet), halt, visit)
+        })
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {

@@ -103,6 +103,18 @@ impl<W: Weighting> Costs for W {
         self.start(random)
     }
 
+    fn share(&self, sides: [&[usize]; 3]) -> Option<f64> {
+        let entries = self.entries();
+        let opposite = [0, 1, 2].map(|side| {
+            let (one, other) = (sides[(side + 1) % 3], sides[(side + 2) % 3]);
+            one.iter().map(|&leaf| entries.sum_at(leaf, other)).sum::<f64>()
+        });
+        Some(W::Formulas::share([0, 1, 2].map(|side| Side {
+            size: sides[side].iter().map(|&leaf| self.leaf(leaf).size).sum(),
+            cut: opposite[(side + 1) % 3] + opposite[(side + 2) % 3],
+        })))
+    }
+
     fn region(&self, groups: &[&[usize]]) -> Option<impl Costs> {
         Some(Region::<W::Formulas>::new(self, groups))
     }

@@ -1,4 +1,4 @@
-//! The inner loop of the exact search on listed quartets.
+//! The inner loop of the exhaustive search on listed quartets.
 //!
 //! Charge a topology pq|rs to the lowest common ancestor of p and q if r and s are both outside it.
 //! A quartet that the rooted tree shows as two pairs is charged twice that way, so refund it at the

@@ -157,4 +157,9 @@ impl Problem for Quartets {
     fn sampled_bounds(&self, _tree: &Costed, _error: f64, _halt: Halt) -> Bounds {
         self.bounds()
     }
+
+    fn each_quartet(&self, _halt: Halt, mut visit: impl FnMut([usize; 4], [f64; 3])) -> Option<()> {
+        self.list.iter().for_each(|quartet| visit(quartet.leaves(), quartet.costs));
+        Some(())
+    }
 }

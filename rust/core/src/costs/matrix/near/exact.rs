@@ -1,4 +1,4 @@
-//! The inner loop of the exact search under the near weighting.
+//! The inner loop of the exhaustive search under the near weighting.
 //!
 //! Write I(A) for the sum of s inside A, and C for all that is outside the set S. A topology uv|wx
 //! is counted at the lowest common ancestor (LCA) of u and v if w and x are outside it, and so at

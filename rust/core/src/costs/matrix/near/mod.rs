@@ -25,7 +25,7 @@ use crate::Random;
 use crate::Square;
 use crate::control::Halt;
 use crate::costs::lanes::Number;
-use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose, estimate};
+use crate::costs::{Bounds, Costed, Costs, Problem, Units, choose, estimate, visit_all_quartets};
 use crate::joining;
 use crate::memory::Doubles;
 use crate::tree::Tree;
@@ -148,6 +148,10 @@ impl Problem for Near<'_> {
 
     fn sampled_bounds(&self, tree: &Costed, error: f64, halt: Halt) -> Bounds {
         estimate::sampled(&Draws::new(self), tree, None, error, halt)
+    }
+
+    fn each_quartet(&self, halt: Halt, visit: impl FnMut([usize; 4], [f64; 3])) -> Option<()> {
+        visit_all_quartets(self.leaves(), |quartet| self.quartet(quartet), halt, visit)
     }
 
     fn baseline(&self, halt: Halt) -> Option<Tree> {

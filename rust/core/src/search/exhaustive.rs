@@ -1,4 +1,5 @@
-//! The proved optimum, by dynamic programming over subsets in O(3ⁿ). Compare Bryant and Steel 2001.
+//! The exhaustive search, by dynamic programming over subsets in O(3ⁿ). Compare Bryant and Steel
+//! 2001.
 //!
 //! With the anchor set aside, the best tree on a set of leaves is the cheapest way to split it in
 //! two: the best trees on both parts, and the internal node that joins them. Sets of one size do
@@ -13,6 +14,8 @@ use crate::tree::Tree;
 /// The cheapest tree, or `None` if halted first.
 pub fn optimum(costs: &impl Subsets, halt: Halt) -> Option<Tree> {
     let members = costs.leaves() - 1;
+    // The tables of the recurrence take this much for each set of leaves.
+    crate::memory::reserve(28 << members);
     let mut splitter = costs.splitter();
     let mut best = vec![0.0; 1 << members];
     for size in 2..=members {
