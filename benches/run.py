@@ -15,6 +15,7 @@ import genome_trees
 import large_matrices
 import listed_quartets
 import ncd_speed
+import proofs
 import reading_speed
 import species_trees
 import text_trees
@@ -42,6 +43,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
         large_matrices.largest,
         large_matrices.rapidnj,
         best_known_scores.records,
+        proofs.proofs,
+        proofs.hard_proofs,
+        proofs.largest_proofs,
         threads_and_stopping.threads,
         threads_and_stopping.stopping,
         threads_and_stopping.start_up,
