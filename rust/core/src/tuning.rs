@@ -17,7 +17,7 @@ pub const MOST_LEAVES_PROVED_FROM_QUARTETS: usize = 20;
 
 /// Real distances make a tenth to a quarter of the quintets active, and random ones more, in vain.
 pub const QUINTETS_FOR_EACH_ACTIVE: usize = 3;
-/// So many take a quarter of a gigabyte, which is not worth saving.
+/// So many take a sixth of a gigabyte, which is not worth saving.
 pub const QUINTETS_ALWAYS_ALLOWED: usize = 4_000_000;
 /// Finding the parts of each clade takes time as the square of this.
 pub const MOST_SPLITS_LISTED: usize = 1 << 17;

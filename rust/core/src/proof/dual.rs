@@ -7,7 +7,6 @@
 
 use rayon::prelude::*;
 
-use super::quintet::Ascent;
 use super::shared::Shared;
 use super::table::Table;
 use super::tile::{BYTES_OF_A_QUINTET, Reparametrised, Tile};
@@ -26,8 +25,6 @@ const BLOCKS_PER_TASK: usize = 512;
 pub struct Dual<'a> {
     table: &'a Table,
     costs: Vec<Reparametrised>,
-    /// The costs before the last pass, for momentum.
-    previous: Vec<[f32; 2]>,
     /// Tiles with one sum of groups, modulo their number. They share no quartet, so threads may take
     /// them in any order and get the same result.
     rounds: Vec<Vec<Tile>>,
@@ -58,31 +55,23 @@ impl<'a> Dual<'a> {
                 std::array::from_fn(|j| if j < i { 0 } else { five[j] + usize::from(j == i) })
             });
         }
-        let previous: Vec<_> =
-            table.costs.par_iter().map(|own| own.map(|cost| cost as f32)).collect();
-        let costs = previous.par_iter().map(|&own| Shared::new(own)).collect();
-        Self { table, costs, previous, rounds }
+        let single = |own: &[f64; 2]| Shared::new(own.map(|cost| cost as f32));
+        Self { table, costs: table.costs.par_iter().map(single).collect(), rounds }
     }
 
     /// The most that a dual and a certificate take, with a table of so many places.
     pub fn bytes(leaves: usize, places: usize) -> usize {
-        let of_place = 2 * size_of::<[f32; 2]>() + size_of::<[f64; 2]>() + size_of::<[f32; 3]>();
+        let of_place = size_of::<[f32; 2]>() + size_of::<[f64; 2]>() + size_of::<[f32; 3]>();
         of_place * places + BYTES_OF_A_QUINTET * most_active(leaves)
     }
 
-    pub fn active(&self) -> usize {
+    fn active(&self) -> usize {
         self.rounds.iter().flatten().map(Tile::active).sum()
     }
 
     /// Updates each active quintet once, and if `scans`, first looks for others that are violated.
     /// `None` if halted.
-    pub fn pass(&mut self, ascent: Ascent, scans: bool, halt: Halt) -> Option<()> {
-        let pairs = self.previous.par_iter_mut().zip(&self.costs);
-        pairs.with_min_len(BLOCKS_PER_TASK * LANES).for_each(|(previous, costs)| {
-            let now = costs.get();
-            costs.set([0, 1].map(|k| now[k] + (now[k] - previous[k]) * ascent.momentum));
-            *previous = now;
-        });
+    pub fn pass(&mut self, temperature: f32, scans: bool, halt: Halt) -> Option<()> {
         let index = &self.table.index;
         let mut vacant = most_active(index.leaves()) - self.active();
         // If there is room for all, no tile needs a quota.
@@ -93,9 +82,9 @@ impl<'a> Dual<'a> {
                 (!halt.is_due()).then_some(())?;
                 let before = tile.active();
                 if scans && quota > 0 {
-                    tile.admit(index, &self.costs, SLACK * ascent.temperature, quota);
+                    tile.admit(index, &self.costs, SLACK * temperature, quota);
                 }
-                tile.update(&self.costs, ascent);
+                tile.update(&self.costs, temperature);
                 Some(tile.active() - before)
             };
             vacant -= round.par_iter_mut().map(update).sum::<Option<usize>>()?;

@@ -20,7 +20,6 @@ mod tile;
 
 use self::dual::{Certificate, Dual};
 use self::index::QuartetIndex;
-use self::quintet::Ascent;
 use self::table::Table;
 use crate::control::Halt;
 use crate::costs::{Bounds, Costed, Problem, choose};
@@ -37,8 +36,6 @@ pub const LEAST_GAP: f64 = 1e-7;
 /// The first temperature, as a share of what the best tree loses on the mean quartet.
 const HEAT: f64 = 0.7;
 const COOLING: f32 = 0.97;
-/// More would make the ascent unstable.
-const MOMENTUM: f32 = 0.6;
 /// After the first few passes, few quintets are newly violated in each.
 const PASSES_PER_SCAN: usize = 4;
 const PASSES_PER_CERTIFICATE: usize = 8;
@@ -103,20 +100,16 @@ impl<P: Problem, Report: FnMut(&Costed, f64)> Proof<'_, P, Report> {
     fn run(&mut self) -> Option<Verdict> {
         let (mut dual, leaves) = (Dual::new(self.table), self.problem.leaves());
         let mut temperature = (HEAT * self.gap() / choose(leaves, 4)) as f32;
-        let (mut momentum, mut last_rise, mut last_gap) = (MOMENTUM, 0.0, f64::INFINITY);
+        let mut last_gap = f64::INFINITY;
         for pass in 1..=MOST_PASSES {
-            let eased_in = momentum.min((pass - 1) as f32 / (pass + 3) as f32);
             let scans = pass <= PASSES_PER_SCAN || pass % PASSES_PER_SCAN == 0;
-            dual.pass(Ascent { temperature, momentum: eased_in }, scans, self.halt)?;
+            dual.pass(temperature, scans, self.halt)?;
             temperature *= COOLING;
             let has_doubled = pass > 1 && pass.is_power_of_two();
             if !has_doubled && pass % PASSES_PER_CERTIFICATE != 0 {
                 continue;
             }
             let certificate = dual.certificate(self.halt)?;
-            if certificate.rise < std::mem::replace(&mut last_rise, certificate.rise) {
-                momentum *= 0.5;
-            }
             self.raise(self.bounds.least + certificate.rise);
             if has_doubled {
                 self.close(&certificate, width(leaves, pass))?;

@@ -21,23 +21,6 @@ const COLD: f32 = 100.0;
 /// Eight quintets, one in each lane: for each of their quartets, values of topologies 1 and 2.
 pub type Batch = [[Block; 2]; 5];
 
-/// What eight quintets have added to the costs of their quartets.
-#[derive(Clone, Copy, Default)]
-pub struct Messages {
-    pub sent: Batch,
-    /// What they had added a pass earlier, for momentum.
-    previous: Batch,
-}
-
-/// How one pass over the quintets is made.
-#[derive(Clone, Copy)]
-pub struct Ascent {
-    /// How soft the minima are. A tree that costs this much more has half the weight.
-    pub temperature: f32,
-    /// The share of the last pass's change that is made again beforehand.
-    pub momentum: f32,
-}
-
 const fn trees() -> [[usize; 5]; 15] {
     let mut trees = [[0; 5]; 15];
     let mut cell = 0;
@@ -90,27 +73,25 @@ macro_rules! unrolled {
 }
 
 /// One step of block coordinate ascent: each quintet takes back its messages, and deals the costs
-/// of its trees out afresh among its quartets.
+/// of its trees out afresh among its quartets. Minima are soft: a tree that costs one temperature
+/// more has half the weight.
 #[pulp::with_simd(update = Registers)]
 #[inline(always)]
 pub fn update_with<'a, S: Simd>(
     simd: S,
     costs: &'a mut [Batch],
-    messages: &'a mut [Messages],
-    ascent: Ascent,
+    messages: &'a mut [Batch],
+    temperature: f32,
 ) {
     let zero = Wide::splat(simd, 0.0);
-    for (costs, Messages { sent, previous }) in costs.iter_mut().zip(messages) {
+    for (costs, sent) in costs.iter_mut().zip(messages) {
         let mut without = [[zero; 3]; 5];
         for i in 0..5 {
             for k in 0..2 {
-                let last = Wide(simd, sent[i][k]);
-                let with_momentum = last + (last - previous[i][k]) * ascent.momentum;
-                (without[i][k + 1], previous[i][k]) =
-                    (Wide(simd, costs[i][k]) - with_momentum, last.1);
+                without[i][k + 1] = Wide(simd, costs[i][k]) - sent[i][k];
             }
         }
-        let dealt = deal(&without, ascent.temperature);
+        let dealt = deal(&without, temperature);
         for i in 0..5 {
             for k in 0..2 {
                 let cost = dealt[i][k + 1] - dealt[i][0];
@@ -184,9 +165,9 @@ fn hand_back<S: Simd>(
 /// In double precision, the sum over the quintets of the most that they have sent to any one tree,
 /// and the sum of the sizes of all their messages.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn most_sent(messages: &[Messages]) -> [f64; 2] {
+pub fn most_sent(messages: &[Batch]) -> [f64; 2] {
     let (mut total, mut size) = ([0.0; LANES], [0.0; LANES]);
-    for Messages { sent, .. } in messages {
+    for sent in messages {
         let mut wide = [[[0.0; LANES]; 3]; 5];
         for (wide, sent) in wide.iter_mut().zip(sent) {
             for lane in 0..LANES {
@@ -204,13 +185,4 @@ pub fn most_sent(messages: &[Messages]) -> [f64; 2] {
         total = from_fn(|lane| total[lane] + most[lane]);
     }
     [total.iter().sum(), size.iter().sum()]
-}
-
-impl Messages {
-    /// Clears the lanes from this one on, which hold no quintet.
-    pub fn clear_from(&mut self, lane: usize) {
-        for batch in [&mut self.sent, &mut self.previous] {
-            batch.as_flattened_mut().iter_mut().for_each(|block| block.0[lane..].fill(0.0));
-        }
-    }
 }

@@ -4,7 +4,7 @@
 //! with one sum modulo eight are a *layer*, and can be updated side by side.
 
 use super::index::QuartetIndex;
-use super::quintet::{self, Ascent, Batch, Messages};
+use super::quintet::{self, Batch};
 use super::scan;
 use super::shared::Shared;
 use crate::block::LANES;
@@ -12,7 +12,7 @@ use crate::block::LANES;
 /// The costs of a quartet's topologies 1 and 2, with all messages added.
 pub type Reparametrised = Shared<[f32; 2]>;
 
-pub const BYTES_OF_A_QUINTET: usize = size_of::<Messages>() / LANES + size_of::<Quintet>();
+pub const BYTES_OF_A_QUINTET: usize = size_of::<Batch>() / LANES + size_of::<Quintet>();
 /// Their costs are fetched together, so that the misses of the cache overlap.
 const BATCHES_AT_ONCE: usize = 8;
 
@@ -22,7 +22,8 @@ pub type Quintet = u16;
 #[derive(Default)]
 struct Layer {
     quintets: Vec<Quintet>,
-    messages: Vec<Messages>,
+    /// What they have added to the costs of their quartets.
+    messages: Vec<Batch>,
 }
 
 pub struct Tile {
@@ -76,12 +77,12 @@ impl Tile {
             quintets.extend(found);
             let batches = quintets.len().div_ceil(LANES);
             messages.reserve_exact(batches - messages.len());
-            messages.resize(batches, Messages::default());
+            messages.resize(batches, Batch::default());
         }
     }
 
     /// Updates the messages of each active quintet, and with them the costs.
-    pub fn update(&mut self, costs: &[Reparametrised], ascent: Ascent) {
+    pub fn update(&mut self, costs: &[Reparametrised], temperature: f32) {
         let mut batches = [Batch::default(); BATCHES_AT_ONCE];
         let mut quartets = [[0; 5]; BATCHES_AT_ONCE * LANES];
         for Layer { quintets, messages } in &mut self.layers {
@@ -93,7 +94,7 @@ impl Tile {
                         [one.0[k % LANES], two.0[k % LANES]] = costs[place].get();
                     }
                 }
-                quintet::update(&mut batches, messages, ascent);
+                quintet::update(&mut batches, messages, temperature);
                 for (k, quartets) in quartets[..quintets.len()].iter().enumerate() {
                     for ([one, two], &place) in batches[k / LANES].iter().zip(quartets) {
                         costs[place].set([one.0[k % LANES], two.0[k % LANES]]);
@@ -101,7 +102,11 @@ impl Tile {
                 }
             }
             if let Some(unfilled) = messages.get_mut(quintets.len() / LANES) {
-                unfilled.clear_from(quintets.len() % LANES);
+                let vacant = quintets.len() % LANES;
+                unfilled
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .for_each(|block| block.0[vacant..].fill(0.0));
             }
         }
     }
@@ -111,7 +116,7 @@ impl Tile {
         let mut total = [0.0; 2];
         for Layer { quintets, messages } in &self.layers {
             for (k, &quintet) in quintets.iter().enumerate() {
-                let sent = &messages[k / LANES].sent;
+                let sent = &messages[k / LANES];
                 for (place, sent) in places(&self.terms, quintet).into_iter().zip(sent) {
                     for (sum, sent) in sums[place].iter().zip(sent) {
                         sum.set(sum.get() + f64::from(sent.0[k % LANES]));
