@@ -26,8 +26,8 @@ pub const MOST_SPLITS_LISTED: usize = 1 << 17;
 
 /// In a larger tree, SPR moves across a node near the root keep drawing others after them.
 pub const LEAST_LEAVES_DRIFTING: usize = 250;
-/// Up to here a descent from a random tree is instant, and such starts vary the most.
-pub const MOST_LEAVES_STARTED_AT_RANDOM: usize = 350;
+/// Up to here a descent from a rough tree is instant, and such starts vary the most.
+pub const MOST_LEAVES_STARTED_BY_ADDITION: usize = 350;
 /// Up to here mutations of the whole tree do as well as regions.
 pub const MOST_LEAVES_WITHOUT_REGIONS: usize = 350;
 /// The size of regions is drawn from these, so that their borders fall elsewhere each time.

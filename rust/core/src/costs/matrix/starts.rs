@@ -1,4 +1,4 @@
-//! A fair starting tree in O(n log n), by recursive bisection of the leaves, guided by a sample.
+//! Fair starting trees that vary: small ones by random addition, and large ones by bisection.
 
 use rand::seq::SliceRandom;
 
@@ -14,10 +14,32 @@ const LEAST_SHARE: usize = 16;
 
 /// `distances` are centred.
 pub(super) fn fresh(distances: Entries, random: &mut Random) -> Tree {
+    let is_small = distances.order() <= tuning::MOST_LEAVES_STARTED_BY_ADDITION;
+    let edges = if is_small { added(distances, random) } else { bisected(distances, random) };
+    Tree::from_edges(&edges).expect("each internal node has three edges")
+}
+
+/// Takes the leaves in a random order, and attaches each beside the nearest before it. A descent
+/// from there needs far fewer moves than from a random tree, and finds the optimum as often.
+fn added(distances: Entries, random: &mut Random) -> Vec<[usize; 2]> {
     let n = distances.order();
-    if n <= tuning::MOST_LEAVES_STARTED_AT_RANDOM {
-        return Tree::random(n, random);
+    let mut order: Vec<usize> = (0..n).collect();
+    order.shuffle(random);
+    let (mut edges, mut attached_at) = (Vec::with_capacity(2 * n), vec![n; n]);
+    for (count, &leaf) in order.iter().enumerate().skip(3) {
+        let earlier = order[..count].iter().map(|&other| (distances.at(leaf, other), other));
+        let (_, nearest) = earlier.min_by(|a, b| a.0.total_cmp(&b.0)).expect("three came first");
+        let node = n + count - 2;
+        edges.push([attached_at[nearest], node]);
+        (attached_at[nearest], attached_at[leaf]) = (node, node);
     }
+    edges.extend(attached_at.into_iter().enumerate().map(|(leaf, node)| [leaf, node]));
+    edges
+}
+
+/// Halves the leaves again and again, guided by a sample, in O(n log n).
+fn bisected(distances: Entries, random: &mut Random) -> Vec<[usize; 2]> {
+    let n = distances.order();
     let mut leaves: Vec<usize> = (1..n).collect();
     let (mut edges, mut pending, mut unused) = (Vec::new(), vec![(0, &mut leaves[..])], n..);
     while let Some((above, leaves)) = pending.pop() {
@@ -29,7 +51,7 @@ pub(super) fn fresh(distances: Entries, random: &mut Random) -> Tree {
             pending.extend([(node, left), (node, right)]);
         }
     }
-    Tree::from_edges(&edges).expect("each internal node has two children")
+    edges
 }
 
 /// Puts one part first, and gives its size. The parts are found as in 2-means clustering.
