@@ -245,9 +245,9 @@ class Options:
 
     @cached_property
     def _given(self) -> list[str]:
-        return [
-            own.name for own in fields(self) if not _is_default(vars(self)[own.name], own.default)
-        ]
+        values = vars(self)
+        changed = (name for name, default in _DEFAULTS.items() if values[name] is not default)
+        return [name for name in changed if not _is_default(values[name], _DEFAULTS[name])]
 
     def given(self, *names: str) -> list[str]:
         """Those of the names that do not have their default."""
@@ -257,6 +257,7 @@ class Options:
 DECLARED: dict[str, Declaration] = {
     own.name: own.metadata["declaration"] for own in fields(Options)
 }
+_DEFAULTS = {own.name: own.default for own in fields(Options)}
 
 
 def in_group(*groups: str) -> tuple[str, ...]:

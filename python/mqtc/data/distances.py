@@ -52,7 +52,8 @@ class Distances(Problem):
     @classmethod
     def of_value(cls, value: Any, loading: Loading) -> Distances | None:
         if isinstance(value, DistanceMatrix):
-            return replace(cls.of(value).relabelled(loading.labels), too_late=FOR_DISTANCES)
+            matrix = as_matrix(value, loading.labels)
+            return cls(matrix.labels, matrix, too_late=FOR_DISTANCES)
         if loading.takes_objects and (loading.options.given(*FOR_TABLES) or not _is_matrix(value)):
             return None
         return cls.of(request_in(loading.options).matrix_of(value, loading.labels))
@@ -89,20 +90,20 @@ class Distances(Problem):
         return CoreProblem.of_matrix(self.distances.values, self.weighting == "near")
 
     def under(self, weighting: str) -> Distances:
-        return replace(self, weighting=one_of("weighting", weighting, WEIGHTINGS))
+        is_same = one_of("weighting", weighting, WEIGHTINGS) == self.weighting
+        return self if is_same else replace(self, weighting=weighting)
 
     def check_precision(self) -> bool:
         values = self.distances.values
         sample = values[:: len(values) // _ROWS_SAMPLED + 1]
         positive = sample[sample > 0]
-        if self.has_one_tree or not positive.size:
+        tiny = np.count_nonzero(positive < values.max() / _WIDEST_RANGE)
+        if self.has_one_tree or tiny <= len(positive) // 4:
             return True
+        usual = np.partition(positive, len(positive) // 4)[len(positive) // 4]
         # NumPy would copy the whole of a read-only array for its `argmax`.
         one = int(values.max(axis=1).argmax())
         other = int(values[one].argmax())
-        usual = np.partition(positive, len(positive) // 4)[len(positive) // 4]
-        if values[one, other] / _WIDEST_RANGE <= usual:
-            return True
         warn(
             f"the distance between {quoted(self.labels[one])} and {quoted(self.labels[other])}, "
             f"{values[one, other]:.3g}, is so far above usual ones such as {usual:.3g} that the "

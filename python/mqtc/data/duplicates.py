@@ -33,6 +33,10 @@ class Duplicates(NamedTuple):
         beside = {first: rows[each:] for first, rows in groups.items() if rows[each:]}
         return cls(originals, kept, beside)
 
+    @classmethod
+    def none(cls, rows: int) -> Duplicates:
+        return cls(range(rows), list(range(rows)), {})
+
     def for_all_rows(self, of_kept: Sequence[float]) -> list[float]:
         values = dict(zip(self.kept, of_kept, strict=True))
         return [values[original] for original in self.originals]

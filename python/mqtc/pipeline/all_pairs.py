@@ -40,9 +40,11 @@ class AllPairs:
     def search(self) -> Draft:
         plan, context = self._plan, self._context
         problem = self._problem.subset(plan.duplicates.kept)
-        with withheld_warnings():
-            start = plan.start and pruned_to(plan.start, problem.labels)
-        first = None if start is None else start_from(start, problem)
+        first = None
+        if plan.start is not None:
+            with withheld_warnings():
+                start = pruned_to(plan.start, problem.labels)
+            first = start_from(start, problem)
         if problem.has_one_tree:
             return Draft(problem.only_shape(), "optimal", PERFECT)
         with ExitStack() as stack:
@@ -54,7 +56,7 @@ class AllPairs:
                 poll = stack.enter_context(closing(rounds)).poll
             report = context.search_reporter(plan.checkpoint)
             solved, cause = problem.core.solve(plan.settings, context.seconds, first, report, poll)
-        if solved["is_rough"] and start is None and cause is None:
+        if solved["is_rough"] and first is None and cause is None:
             warn(
                 "the time limit ended the search before its first descent had finished, "
                 "so simple moves would still improve this tree; allow more time"

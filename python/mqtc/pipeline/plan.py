@@ -103,9 +103,9 @@ class Plan:
     @cached_property
     def duplicates(self) -> Duplicates:
         """They stay in where the tree is to be that of the best S(T) over all objects."""
-        are_set_aside = self.is_sparse or self.refinement is not None
-        rows = self.data.originals() if are_set_aside else range(len(self.data.labels))
-        return Duplicates.of(rows)
+        if self.is_sparse or self.refinement is not None:
+            return Duplicates.of(self.data.originals())
+        return Duplicates.none(len(self.data.labels))
 
     @cached_property
     def kept(self) -> Dataset:

@@ -15,10 +15,14 @@ pub struct UniformMatrix<'a>(pub Square<'a>);
 
 impl Fit for UniformMatrix<'_> {
     fn edges(&self, tree: &Tree, halt: Halt) -> Edges {
+        let (support, (lengths, neighbours)) = rayon::join(
+            || support::of_edges(tree, self.0, halt),
+            || (lengths::fitted(tree, self.0), neighbours::in_matrix(self.0, halt)),
+        );
         Edges {
-            lengths: Some(lengths::fitted(tree, self.0)),
-            values: vec![("quartets", support::of_edges(tree, self.0, halt))],
-            neighbours: Some(neighbours::in_matrix(self.0, halt)).filter(|_| !halt.is_due()),
+            lengths: Some(lengths),
+            values: vec![("quartets", support)],
+            neighbours: Some(neighbours).filter(|_| !halt.is_due()),
         }
     }
 

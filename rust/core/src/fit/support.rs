@@ -28,8 +28,9 @@ fn is_cheapest(costs: [f64; 3], topology: usize) -> bool {
 /// What a quartet gives the topology: 1 if it is the cheapest, shared among any that tie.
 #[inline]
 pub(crate) fn vote(costs: [f64; 3], topology: usize) -> f64 {
-    let wins = |topology| u8::from(is_cheapest(costs, topology));
-    f64::from(wins(topology)) / f64::from(wins(0) + wins(1) + wins(2))
+    let wins = |topology| usize::from(is_cheapest(costs, topology));
+    let others = wins((topology + 1) % 3) + wins((topology + 2) % 3);
+    [[0.0; 3], [1.0, 0.5, 1.0 / 3.0]][wins(topology)][others]
 }
 
 /// For the edge above each node: of the quartets with one leaf in each of the four subtrees around
@@ -69,7 +70,7 @@ pub fn of_edges(tree: &Tree, matrix: Square, halt: Halt) -> Vec<f64> {
         }
         agreeing / count.min(QUARTETS_PER_EDGE) as f64
     };
-    let values = (0..tree.nodes()).into_par_iter().with_min_len(32).map(support).collect();
+    let values = (0..tree.nodes()).into_par_iter().with_min_len(8).map(support).collect();
     if halt.is_due() { vec![f64::NAN; tree.nodes()] } else { values }
 }
 
