@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mqtc.base.arrays import Floats
 from mqtc.figures.canvas import Canvas
+from mqtc.figures.rooted import branches
 from mqtc.figures.style import Style, lettering, support_texts
 from mqtc.shapes.shape import Shape
 
@@ -55,13 +56,8 @@ def _dendrogram(
         children = shape.children[node]
         steps[node], ys[node] = steps[children].max() + 1, ys[[children[0], children[-1]]].mean()
     xs = -0.3 * size - width * steps / steps.max()
-    elbows = [
-        np.array([(xs[node], ys[node]), (xs[parent], ys[node]), (xs[parent], ys[parent])])
-        for node, parent in enumerate(shape.parents)
-    ]
     canvas.lines(
-        elbows,
-        style.edge_colours(shape)[:-1],
+        *branches(shape, style, ys, lambda node, *ends: np.array([(xs[node], y) for y in ends])),
         linewidths=max(min(size / 9, 100 / shape.leaves), 0.3),
     )
     texts, small = support_texts(shape, style).items(), max(0.5 * size, 4)

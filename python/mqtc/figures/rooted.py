@@ -38,6 +38,22 @@ def places(shape: Shape, to_scale: bool) -> tuple[Floats, Floats]:
     return depths if to_scale else steps.max() - steps, rows
 
 
+def branches(
+    shape: Shape, style: Style, rows: Floats, arc: Callable[[int, float, float], Floats]
+) -> tuple[list[Floats], list[str]]:
+    """Lines and their colours. `arc` gives the points from one row to another, at a node's depth.
+
+    The children of a polytomy would paint over each other, so it has a bar in its own colour.
+    """
+    bars = {node: rows[own] for node, own in enumerate(shape.children) if len(own) > 2}
+    lines, colours = [], style.edge_colours(shape)
+    for node, parent in enumerate(shape.parents):
+        row, start = rows[node], rows[node if parent in bars else parent]
+        lines.append(np.vstack([arc(parent, start, row), arc(node, row, row)[0]]))
+    lines += [arc(node, own.min(), own.max()) for node, own in bars.items()]
+    return lines, colours[:-1] + [colours[node] for node in bars]
+
+
 def draw(labels: Sequence[str], shape: Shape, style: Style, is_circular: bool) -> Figure:
     count, (depths, rows) = shape.leaves, places(shape, style.to_scale)
     size, room, step = lettering(count, _MOST_AROUND if is_circular else _MOST_DOWN)
@@ -62,11 +78,8 @@ def draw(labels: Sequence[str], shape: Shape, style: Style, is_circular: bool) -
             return np.stack([depth * np.cos(turn * row), -depth * np.sin(turn * row)], axis=-1)
         return np.stack(np.broadcast_arrays(depth, -room * row), axis=-1)
 
-    def elbow(node: int, parent: int) -> Floats:
-        across = np.linspace(
-            rows[parent], rows[node], 2 + int(30 * turn * abs(rows[node] - rows[parent]))
-        )
-        return np.vstack([point(depths[parent], across), point(depths[node], rows[node])])
+    def arc(node: int, start: float, end: float) -> Floats:
+        return point(depths[node], np.linspace(start, end, 2 + int(30 * turn * abs(end - start))))
 
     canvas, tips = Canvas(style), rows[:count]
     named = np.flatnonzero(tips % step == 0)
@@ -74,8 +87,7 @@ def draw(labels: Sequence[str], shape: Shape, style: Style, is_circular: bool) -
     if style.to_scale and is_aligned:
         leaders = np.stack([point(depths[named], tips[named]), point(rim, tips[named])], axis=1)
         canvas.lines(list(leaders), FAINT, linewidths=size / 16, linestyles=":")
-    elbows = [elbow(node, parent) for node, parent in enumerate(shape.parents)]
-    canvas.lines(elbows, style.edge_colours(shape)[:-1], linewidths=max(room / 11, 0.55))
+    canvas.lines(*branches(shape, style, rows, arc), linewidths=max(room / 11, 0.55))
     gap = 0.35 * size + (_strips(canvas, style, point, rim, tips) if style.looks else 0)
     for leaf in named.tolist():
         start = point((rim if is_aligned else depths[leaf]) + gap, rows[leaf])

@@ -5,20 +5,25 @@ export const FONT = 12;
 export const place = (view, x, y) => [view.x + x * view.wide, view.y + y * view.high];
 export const nameOf = (node) => node.label ?? `${node.first.label} and ${node.size - 1} more`;
 
+// The children of a polytomy would paint over each other, so it has a bar in its own colour.
+const hasBar = (node) => node.children.length > 2 && !node.isCollapsed;
+
+// The points at a node's depth, from the row of one node to that of another.
+function arcOf(node, from, to, { layout }, view) {
+  if (layout === "unrooted") return [place(view, node.x, node.y)];
+  if (layout === "rectangular") return [place(view, node.x, from.y), place(view, node.x, to.y)];
+  const sweep = to.angle - from.angle;
+  const steps = Math.ceil(Math.abs(sweep) * Math.sqrt(node.depth * view.wide));
+  return Array.from({ length: steps + 1 }, (_, step) => {
+    const angle = from.angle + sweep * step / (steps || 1);
+    return place(view, node.depth * Math.cos(angle), node.depth * Math.sin(angle));
+  });
+}
+
 // The points from a node's parent to the node.
-export function edgeOf(node, { layout }, view) {
-  const { parent } = node, points = [place(view, parent.x, parent.y)];
-  if (layout === "rectangular") points.push(place(view, parent.x, node.y));
-  if (layout === "circular") {
-    const sweep = node.angle - parent.angle;
-    const steps = Math.ceil(Math.abs(sweep) * Math.sqrt(parent.depth * view.wide));
-    for (let step = 1; step <= steps; step++) {
-      const angle = parent.angle + sweep * step / steps;
-      points.push(place(view, parent.depth * Math.cos(angle), parent.depth * Math.sin(angle)));
-    }
-  }
-  points.push(place(view, node.x, node.y));
-  return points;
+export function edgeOf(node, laid, view) {
+  const { parent } = node, from = hasBar(parent) ? node : parent;
+  return [...arcOf(parent, from, node, laid, view), place(view, node.x, node.y)];
 }
 
 // Where a tip's strip and label begin.
@@ -71,6 +76,10 @@ export function scene(laid, view, { isMarked, showsSupport, theme }) {
         colour: theme.muted,
       });
     }
+  }
+  for (const node of laid.nodes.filter((own) => hasBar(own) && !own.isHidden)) {
+    const [first, last] = [node.children[0], node.children.at(-1)];
+    stroke(node.colour ?? theme.ink, 1, arcOf(node, first, last, laid, view));
   }
   const every = Math.ceil(FONT / room), strip = Math.min(Math.max(room, 2), 14);
   let marks = 0;
