@@ -22,6 +22,7 @@ from mqtc.io.text.source import opened
 from mqtc.io.trees import dot, newick, nexus, results
 from mqtc.io.trees.formats import SUFFIXES
 from mqtc.matrix import DistanceMatrix, MatrixLike
+from mqtc.shapes.collapse import collapsed
 from mqtc.tree import Tree, neighbours_of, new_tree, reshaped, shape_of
 from mqtc.tree.drawable import MOST_LEAVES_AS_PICTURE, Groups, page_of
 from mqtc.tree.reading import tree_in
@@ -137,6 +138,7 @@ class Result:
         layout: str | None = None,
         ax: Any = None,
         font: str | None = None,
+        collapse: float | None = None,
     ) -> Figure:
         """Draws the result. This needs the extra `plot`.
 
@@ -145,7 +147,7 @@ class Result:
             figure: The "tree", its "heatmap", or the "history" of S(T).
             matrix: Distances for a heat map. A stored result has lost its own.
             title: In place of S(T).
-            clusters, groups, support, to_scale, layout, ax, font: As for `Tree.draw`.
+            clusters, groups, support, to_scale, layout, ax, font, collapse: As for `Tree.draw`.
 
         Returns:
             The matplotlib figure.
@@ -174,6 +176,7 @@ class Result:
             layout=layout,
             ax=ax,
             font=font,
+            collapse=collapse,
         )
 
     def to_html(
@@ -189,6 +192,7 @@ class Result:
         support: bool = False,
         to_scale: bool = False,
         title: str | None = None,
+        collapse: float | None = None,
     ) -> str:
         """The page of `Tree.to_html`, with a report of the run.
 
@@ -197,6 +201,7 @@ class Result:
             measure: Where the distances came from, in place of what `provenance` says.
             warnings: More to list, beside those of `provenance`.
             layout, groups, clusters, matrix, support, to_scale, title: As for `Tree.to_html`.
+            collapse: As for `Tree.to_newick`.
 
         Returns:
             The page's HTML.
@@ -207,9 +212,12 @@ class Result:
             True
         """
         style = Style((), bool(support), bool(to_scale), title)
-        report = reports.headed(_fields(self), shape_of(self.tree).support_name, measure, warnings)
+        shape, is_collapsed = shape_of(self.tree), collapse is not None
+        report = reports.headed(_fields(self), shape, measure, warnings, is_collapsed)
         fit = _fit_if_wanted(self)
-        return page_of(self.tree, path, layout, groups, clusters, matrix, style, fit, report)
+        return page_of(
+            self.tree, path, layout, groups, clusters, matrix, style, collapse, fit, report
+        )
 
     def __str__(self) -> str:
         return reports.line(_fields(self))
@@ -304,6 +312,7 @@ def write_tree(
     lengths: bool = True,
     support: newick.Shown = False,
     quote: bool = True,
+    collapse: float | None = None,
 ) -> None:
     """Writes a tree or a result.
 
@@ -315,6 +324,7 @@ def write_tree(
         lengths, quote: As for `Tree.to_newick`.
         support: Writes the support of inner edges. One that was read as 88/95 is written so.
             "values" adds their named values, as for `Tree.to_newick`.
+        collapse: As for `Tree.to_newick`. JSON holds the whole tree regardless.
 
     Returns:
         Nothing. The file is replaced whole or not at all.
@@ -328,10 +338,11 @@ def write_tree(
         raise InputError(f"expected a Tree or a Result to write, not {type(tree).__name__}")
     bare, score = tree_of(tree), tree.score if isinstance(tree, Result) else None
     shown: newick.Shown = "values" if support == "values" else "all" if support else False
+    labels, shape = bare.labels, collapsed(shape_of(bare), collapse)
     writers: dict[str, Callable[[], Iterable[str]]] = {
-        "newick": lambda: [bare.to_newick(lengths=lengths, support=shown, quote=quote)],
-        "nexus": lambda: nexus.lines(bare.labels, shape_of(bare), lengths, shown),
-        "dot": lambda: dot.lines(bare.labels, shape_of(bare), score),
+        "newick": lambda: [newick.text(labels, shape, lengths=lengths, support=shown, quote=quote)],
+        "nexus": lambda: nexus.lines(labels, shape, lengths, shown, bare.is_rooted),
+        "dot": lambda: dot.lines(labels, shape, score),
         "json": lambda: [json_text(tree)],
     }
     write_lines(path, writers[output_format(path, format, SUFFIXES)]())

@@ -141,3 +141,16 @@ def test_a_notebook_shows_a_figure_the_page_and_progress():
     [figure], [progress, page] = (cell.outputs for cell in notebook.cells)
     assert "image/png" in figure.data and "<iframe" in page.data["text/html"]
     assert progress.data["text/plain"].startswith("Done 100%  S(T) 0.")
+
+
+def test_a_collapsed_tree_is_drawn_rerooted_and_saved_with_its_polytomies(visit):
+    tree = mqtc.Tree.from_newick("(((0:1,1:1):0,2:1):2,((3:1,4:1):0,5:1):0,6:1);")
+    page = visit(tree.to_html(collapse=0, groups=list("xyxyxyx")))
+    for layout in ("circular", "unrooted", "rectangular"):
+        page.select_option("#layout", layout)
+        assert set(tree.labels) <= texts(page)
+    for key in "nnrnnnurpr":
+        page.press("#tree", key)
+    rerooted = mqtc.Tree.from_newick(saved(page, "#newick"))
+    assert rerooted.splits() == {frozenset("012")}
+    assert path_lengths(rerooted) == pytest.approx(path_lengths(tree))

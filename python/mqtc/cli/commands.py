@@ -165,7 +165,7 @@ def _find_and_write(
         sys.stdout.flush()
         if not flags.quiet:
             terminal.say(str(result))
-            outputs.advise(result.tree)
+            outputs.advise(result)
     if interruption is not None:
         raise interruption
 

@@ -44,7 +44,18 @@ def add_tree_files(parser: ArgumentParser) -> Callable[..., object]:
         action="store_true",
         help=f"write bare labels in Newick, for {NEED_BARE_LABELS}",
     )
+    add_collapse(add)
     return add
+
+
+def add_collapse(add: Callable[..., object]) -> None:
+    # The value is required, since a bare flag would swallow the path after it.
+    add(
+        "--collapse",
+        type=float,
+        metavar="SUPPORT",
+        help="contract empty inner edges, and those with less support; 0 for the empty ones alone",
+    )
 
 
 def add_tree_output(parser: ArgumentParser) -> None:

@@ -7,17 +7,18 @@ import time
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import mqtc
 from mqtc import DistanceMatrix, InputError, Progress, Result, Tree
-from mqtc.base.arguments import thread_count, whole_number
+from mqtc.base.arguments import real_number, thread_count, whole_number
 from mqtc.base.errors import located, note, warn
 from mqtc.base.labels import matches, outgroup_leaves
 from mqtc.cli import terminal
 from mqtc.cli.output_flags import NEED_BARE_LABELS
-from mqtc.figures import drawing, page
+from mqtc.figures import drawing, page, reports
 from mqtc.figures.style import MIDPOINT_NOTE
 from mqtc.io import edges, leaves
 from mqtc.io.text.output import (
@@ -60,6 +61,9 @@ class Outputs:
         self._warn_of_idle_flags()
         if flags.outgroup and flags.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
+        if flags.collapse is not None:
+            # Only a tree from a file can have support that is no share.
+            real_number("--collapse", flags.collapse, 0, inf if flags.command == "draw" else 1)
         if flags.group_column and not flags.groups:
             raise InputError("--group-column names a column of the table of --groups")
         self._groups: Any = flags.groups and leaves.read_groups(flags.groups, flags.group_column)
@@ -101,7 +105,7 @@ class Outputs:
             # A pipe or a device would get one tree after another.
             if is_replaceable(path) and format in TREE_SUFFIXES.values():
                 try:
-                    self._write_tree(report.tree, path)
+                    self._write_tree(report.tree, path, is_whole=True)
                 except InputError as error:
                     warn(f"{error}; the search goes on")
         self._saved = report.tree
@@ -165,7 +169,12 @@ class Outputs:
         else:
             self._write_tree(tree, "-")
 
-    def advise(self, tree: Tree) -> None:
+    def advise(self, result: Result) -> None:
+        tree, measure = result.tree, result.provenance["measure"]
+        if empty := reports.of_empty_edges(
+            shape_of(tree), measure, self._flags.collapse is not None
+        ):
+            terminal.say(empty)
         is_newick = "newick" in self._formats.values() or not (
             self._flags.json or self._flags.clusters or sys.stdout.isatty()
         )
@@ -176,14 +185,15 @@ class Outputs:
         if "newick" in self._formats.values() and self._flags.edge_values:
             terminal.say("FigTree reads the values of edges only from Nexus, as in -o tree.nex.")
 
-    def _write_tree(self, found: Tree | Result, path: str) -> None:
+    def _write_tree(self, found: Tree | Result, path: str, is_whole: bool = False) -> None:
         flags = self._flags
         lengths, quote = not flags.no_lengths, not flags.no_quotes
         support: Shown = "values" if flags.edge_values else flags.support
-        mqtc.write_tree(found, path, lengths=lengths, support=support, quote=quote)
+        least = None if is_whole else flags.collapse
+        mqtc.write_tree(found, path, lengths=lengths, support=support, quote=quote, collapse=least)
 
     def _looks(self) -> dict[str, Any]:
-        names = ("clusters", "support", "to_scale", "title", "layout")
+        names = ("clusters", "support", "to_scale", "title", "layout", "collapse")
         return {name: getattr(self._flags, name) for name in names} | {"groups": self._groups}
 
     def _write_page(self, found: Tree | Result, path: str) -> None:
@@ -199,7 +209,9 @@ class Outputs:
                 ", ".join(filter(None, (g, f"cluster {n}")))
                 for g, n in zip(own, numbers, strict=True)
             ]
-        return tree.to_text(support=self._flags.support, groups=groups)
+        return tree.to_text(
+            support=self._flags.support, groups=groups, collapse=self._flags.collapse
+        )
 
     def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
         tree, count = tree_of(found), self._flags.clusters

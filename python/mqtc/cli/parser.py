@@ -10,6 +10,7 @@ from typing import NamedTuple
 import mqtc
 from mqtc.cli.option_flags import add_kinds, add_options, add_running, add_search, index_by_kind
 from mqtc.cli.output_flags import (
+    add_collapse,
     add_files,
     add_looks,
     add_matrix_output,
@@ -63,6 +64,7 @@ def _score(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("the tree, with the values of gene trees on its edges")
     add_files(group.add_argument, "-o", "--output", help=".nwk .nex .json .html; may repeat")
     add_files(group.add_argument, "--edges", help="a table (.csv .tsv)")
+    add_collapse(group.add_argument)
     add_running(parser)
 
 

@@ -10,6 +10,9 @@ from math import ceil
 from typing import Any
 
 from mqtc.base.provenance import measure_in_words
+from mqtc.shapes.collapse import empty_edges
+from mqtc.shapes.shape import Shape
+from mqtc.shapes.support import SUPPORTED
 
 _REASONS = {
     "optimal": "proved optimal",
@@ -61,9 +64,13 @@ def line(run: Mapping[str, Any]) -> str:
 
 
 def headed(
-    run: Mapping[str, Any], support: str | None, measure: str | None, warnings: Iterable[str]
+    run: Mapping[str, Any],
+    shape: Shape,
+    measure: str | None,
+    warnings: Iterable[str],
+    is_collapsed: bool,
 ) -> list[tuple[str, str]]:
-    provenance = run["provenance"]
+    provenance, support = run["provenance"], shape.support_name
     replicates = provenance.get("replicates", 0)
     error = f", give or take {run['score_error']:.1g}" if run["score_error"] else ""
     report = [
@@ -81,6 +88,8 @@ def headed(
         ]
     elif support in _SUPPORTS:
         report.append(("Support", _SUPPORTS[support].format(replicates=replicates)))
+    if empty := of_empty_edges(shape, provenance["measure"], is_collapsed):
+        report.append(("Empty edges", empty))
     if "pairs" in provenance:
         sampled = "S(T) is estimated from a sample, and a leaf's fit from its nearest neighbours."
         report.append(("Pairs", f"Not all were measured, but {provenance['pairs']:,}. {sampled}"))
@@ -96,6 +105,18 @@ def headed(
     said = dict.fromkeys(map(str, (*provenance["warnings"], *warnings)))
     report += [("Warning", warning) for warning in said]
     return [*report, ("Made by", f"mqtc {provenance['version']}")]
+
+
+def of_empty_edges(shape: Shape, measure: str, is_collapsed: bool) -> str:
+    """Nothing, if there are none."""
+    shape = shape.unrooted()
+    if not (count := len(empty_edges(shape))):
+        return ""
+    are, them = ("is", "it") if count == 1 else ("are", "them")
+    site = "column" if measure == "hamming" else "site"
+    why = f": no {site} supports {them}" if SUPPORTED in shape.values else ", with a length of 0"
+    text = f"{count:,} of {_counted(shape.root - shape.leaves, 'inner edge')} {are} empty{why}."
+    return text if is_collapsed else f"{text} --collapse 0 (collapse=0) contracts {them}."
 
 
 def share_text(cost: float, share: float) -> str:

@@ -13,7 +13,7 @@ from mqtc.shapes.splits import smaller_sides
 
 def lines(labels: Sequence[str], shape: Shape, format: str) -> Iterator[str]:
     """A side's labels stand between spaces, in single quotes if they hold either."""
-    shape, delimiter = shape.unrooted(), "," if format == "csv" else "\t"
+    shape, delimiter = shape.unrooted().as_shown(), "," if format == "csv" else "\t"
     words = {
         label: "'" + label.replace("'", "''") + "'" if re.search(r"[\s']", label) else label
         for label in labels

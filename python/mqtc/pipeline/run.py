@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from functools import partial
-from math import isnan
+from math import isnan, nan
 from typing import TYPE_CHECKING, cast
 
 from mqtc.base.errors import warn
@@ -16,7 +16,7 @@ from mqtc.pipeline.finish import finish
 from mqtc.pipeline.plan import Plan
 from mqtc.result import Result
 from mqtc.running.progress import announce
-from mqtc.shapes.support import SUPPORTS
+from mqtc.shapes.support import SUPPORTED, SUPPORTS
 
 if TYPE_CHECKING:
     from mqtc.data.measurable import Measurable
@@ -90,7 +90,7 @@ def _refined(plan: Plan, context: Context, draft: Draft | None) -> Draft:
 
 
 def _with_support_capped(plan: Plan, context: Context, draft: Draft) -> Draft:
-    """For the edges that no site supports, under a measure that counts sites."""
+    """For the edges that no site supports, under a measure that counts sites. They are marked."""
     shape, metric = draft.shape, plan.metric
     if metric is None or not (sites := metric.sites) or shape.leaves < 4:
         return draft
@@ -101,5 +101,6 @@ def _with_support_capped(plan: Plan, context: Context, draft: Draft) -> Draft:
         edges = zip(shape.values[name], is_supported, strict=True)
         return [own if is_sound else min(own, _MOST_WITHOUT_EVIDENCE) for own, is_sound in edges]
 
-    names = [name for name in SUPPORTS if name in shape.values]
-    return draft._replace(shape=shape.with_values(**{name: capped(name) for name in names}))
+    columns = {name: capped(name) for name in SUPPORTS if name in shape.values}
+    columns[SUPPORTED] = [nan] * shape.leaves + [float(own) for own in is_supported[shape.leaves :]]
+    return draft._replace(shape=shape.with_values(**columns))

@@ -16,7 +16,7 @@ from functools import cached_property
 from math import isnan, nan
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
-from mqtc.shapes.support import AS_READ, SUPPORTS
+from mqtc.shapes.support import AS_READ, SUPPORTED, SUPPORTS
 
 if TYPE_CHECKING:
     from mqtc._core import _Fitted
@@ -104,6 +104,10 @@ class Shape:
     def with_values(self, **columns: Iterable[float]) -> Shape:
         new = {name: tuple(column) for name, column in columns.items()}
         return replace(self, values={**self.values, **new})
+
+    def as_shown(self) -> Shape:
+        """With only the values that users see."""
+        return replace(self, values={n: own for n, own in self.values.items() if n != SUPPORTED})
 
     def values_above(self, node: int) -> dict[str, float]:
         return {name: own[node] for name, own in self.values.items() if not isnan(own[node])}

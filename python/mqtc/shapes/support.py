@@ -12,6 +12,12 @@ SUPPORTS = {
 }
 """Each name with its meaning, the best first."""
 
+SUPPORTED = "supported"
+"""Where sites were counted: 1 if any supports the edge, and less if none does.
+
+It is stored with a tree, but not shown among the values of its edges.
+"""
+
 
 def caption(name: str | None) -> str:
     """What a figure or a file says of the support that it shows."""

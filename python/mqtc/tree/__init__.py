@@ -20,6 +20,7 @@ from mqtc.matrix import MatrixLike, as_matrix
 from mqtc.shapes import clusters as clustering
 from mqtc.shapes import rooting
 from mqtc.shapes.clusters import Neighbours
+from mqtc.shapes.collapse import collapsed
 from mqtc.shapes.linkage import linkage
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.splits import smaller_sides, split_keys
@@ -59,7 +60,12 @@ class Tree(Drawable):
         return new_tree(*newick.parse(text))
 
     def to_newick(
-        self, *, lengths: bool = True, support: newick.Shown = False, quote: bool = True
+        self,
+        *,
+        lengths: bool = True,
+        support: newick.Shown = False,
+        quote: bool = True,
+        collapse: float | None = None,
     ) -> str:
         """The tree as Newick.
 
@@ -69,6 +75,9 @@ class Tree(Drawable):
                 "all", an edge that was read with several, as in 88/95, gets each. "values" adds
                 all that `edges` gives, as NHX comments, which DendroPy and ete read.
             quote: Without it, labels are bare, with underscores for what would need quotes.
+            collapse: Contracts the inner edges with less support than this, and the empty ones,
+                which have no length or which no site supports. So 0 contracts only those. The root
+                stays in its place, and every leaf at its depth.
 
         Returns:
             One line that ends in a semicolon.
@@ -77,8 +86,11 @@ class Tree(Drawable):
             >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
             >>> tree.to_newick(lengths=False, support="all")
             '((a,b)88/95,c,(d,e)70);'
+            >>> tree.to_newick(collapse=80)
+            '((a:1.0,b:1.0):2.0,c:1.0,d:4.0,e:4.0);'
         """
-        return newick.text(self._labels, self._shape, lengths=lengths, support=support, quote=quote)
+        shape = collapsed(self._shape, collapse)
+        return newick.text(self._labels, shape, lengths=lengths, support=support, quote=quote)
 
     def to_linkage(self) -> Floats:
         """SciPy's linkage matrix of the rooted tree. Leaf `i` is `labels[i]`.
@@ -137,7 +149,7 @@ class Tree(Drawable):
             >>> sorted(edge["side"]), edge["length"], edge["support_1"], edge["support"]
             (['a', 'b'], 2.0, 88.0, 95.0)
         """
-        shape = self._shape.unrooted()
+        shape = self._shape.unrooted().as_shown()
         return [
             {
                 "side": frozenset(side),

@@ -19,6 +19,7 @@ from mqtc.io.leaves import leaf_groups
 from mqtc.io.text.output import write_lines
 from mqtc.matrix import MatrixLike, as_matrix
 from mqtc.shapes.clusters import Neighbours
+from mqtc.shapes.collapse import collapsed
 from mqtc.shapes.shape import Shape
 
 if TYPE_CHECKING:
@@ -47,12 +48,17 @@ class Drawable(ABC):
     def clusters(self, k: int, matrix: MatrixLike | None = None) -> NDArray[np.intp]: ...
 
     def to_text(
-        self, *, support: bool = False, groups: Groups = None, clusters: int | None = None
+        self,
+        *,
+        support: bool = False,
+        groups: Groups = None,
+        clusters: int | None = None,
+        collapse: float | None = None,
     ) -> str:
         """The tree in box characters, from its root or else its midpoint.
 
         Args:
-            support, groups, clusters: As for `draw`.
+            support, groups, clusters, collapse: As for `draw`.
 
         Returns:
             A line for each leaf, and one that names any support that mqtc has computed.
@@ -64,7 +70,7 @@ class Drawable(ABC):
               └─ c
         """
         style = Style(_grouped(self, groups, clusters, None), support)
-        return outline(_with_root(self), self._labels, style)
+        return outline(collapsed(_with_root(self), collapse), self._labels, style)
 
     def to_html(
         self,
@@ -77,13 +83,14 @@ class Drawable(ABC):
         support: bool = False,
         to_scale: bool = False,
         title: str | None = None,
+        collapse: float | None = None,
     ) -> str:
         """An interactive page in one file.
 
         Args:
             path: Where to save it, if anywhere.
-            layout, groups, clusters, support, to_scale, title: As for `draw`. Here groups and
-                clusters can both be given.
+            layout, groups, clusters, support, to_scale, title, collapse: As for `draw`. Here groups
+                and clusters can both be given.
             matrix: Distances by which to cut the clusters.
 
         Returns:
@@ -95,7 +102,7 @@ class Drawable(ABC):
             '<!DOCTYPE html>'
         """
         style = Style((), bool(support), bool(to_scale), title)
-        return page_of(self, path, layout, groups, clusters, matrix, style)
+        return page_of(self, path, layout, groups, clusters, matrix, style, collapse)
 
     def draw(
         self,
@@ -110,6 +117,7 @@ class Drawable(ABC):
         layout: str | None = None,
         ax: Any = None,
         font: str | None = None,
+        collapse: float | None = None,
     ) -> Figure:
         """Draws the tree. This needs the extra `plot`.
 
@@ -126,6 +134,7 @@ class Drawable(ABC):
                 takes the midpoint of an unrooted tree, and the figure says so.
             ax: matplotlib axes to draw into.
             font: The name or file of a font, for letters that the usual ones lack.
+            collapse: As for `to_newick`. Clusters and the midpoint are those of the whole tree.
 
         Returns:
             The matplotlib figure.
@@ -142,6 +151,7 @@ class Drawable(ABC):
         shape = self._shape if layout == "unrooted" else _with_root(self)
         colours, has_new_root = _grouped(self, groups, clusters, matrix), shape is not self._shape
         style = Style(colours, support, to_scale, title, font, ax, has_new_root)
+        shape = collapsed(shape, collapse)
         if matrix is None:
             return drawing.draw_tree(self._labels, shape, layout, style, path)
         distances = as_matrix(matrix)
@@ -172,6 +182,7 @@ def page_of(
     clusters: int | None,
     matrix: MatrixLike | None,
     style: Style,
+    collapse: float | None,
     fit: Mapping[str, float] | None = None,
     report: Sequence[tuple[str, str]] = (),
 ) -> str:
@@ -181,8 +192,12 @@ def page_of(
     }
     if not tree._shape.is_rooted:
         report = [*report, ("Root", "The tree has none, and is shown from its midpoint.")]
+    shape = collapsed(_with_root(tree), collapse)
+    if collapse is not None:
+        weak = f", and so are those with support below {collapse}" * bool(collapse)
+        report = [*report, ("Collapsed", f"Empty edges are contracted{weak}.")]
     layout = drawing.layout_for(tree._shape, layout or "rectangular")
-    text = page.text(tree._labels, _with_root(tree), layout, colourings, fit or {}, report, style)
+    text = page.text(tree._labels, shape, layout, colourings, fit or {}, report, style)
     if path is not None:
         write_lines(path, [text])
     return text

@@ -171,6 +171,7 @@ def text(labels: Sequence[str], shape: Shape, *, lengths: bool, support: Shown, 
 def with_words(
     shape: Shape, words: Sequence[str], lengths: bool, support: Shown, is_nexus: bool = False
 ) -> str:
+    shape = shape.as_shown()
     earlier = map(earlier_as_read, range(1, _MOST_VALUES) if support in ("all", "values") else ())
     columns = [shape.values[name] for name in earlier if name in shape.values]
     columns += [shape.support] if support else []

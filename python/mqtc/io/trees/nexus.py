@@ -83,8 +83,9 @@ def namer(block: Block) -> Callable[[str], str]:
 
 
 def lines(
-    labels: Sequence[str], shape: Shape, lengths: bool, support: newick.Shown
+    labels: Sequence[str], shape: Shape, lengths: bool, support: newick.Shown, is_rooted: bool
 ) -> Iterator[str]:
+    """A collapsed shape no longer tells whether it is rooted."""
     words = [str(leaf + 1) for leaf in range(len(labels))]
     yield from opening_lines(labels)
     yield from ("BEGIN TREES;", "  TRANSLATE")
@@ -93,6 +94,6 @@ def lines(
     yield "  ;"
     if support and shape.support_name not in (None, AS_READ):
         yield f"  [{caption(shape.support_name)}]"
-    mark = "[&R]" if shape.is_rooted else "[&U]"
+    mark = "[&R]" if is_rooted else "[&U]"
     yield f"  TREE mqtc = {mark} {newick.with_words(shape, words, lengths, support, is_nexus=True)}"
     yield "END;"

@@ -14,6 +14,7 @@ from mqtc.io.text.source import Source
 from mqtc.io.trees import newick
 from mqtc.shapes.clusters import Neighbours, checked
 from mqtc.shapes.shape import Shape
+from mqtc.shapes.support import SUPPORTED
 
 Stored: TypeAlias = tuple[Sequence[str], Shape, Neighbours | None]
 
@@ -55,8 +56,10 @@ def text(
     nodes = _inner_nodes(shape)
     fields["edge_values"] = {
         name: [None if isnan(column[node]) else column[node] for node in nodes]
-        for name, column in shape.values.items()
+        for name, column in shape.as_shown().values.items()
     }
+    if marks := shape.values.get(SUPPORTED):
+        fields["unsupported"] = [marks[node] < 1 for node in nodes]
     if run is not None:
         fields["provenance"] = dict(run["provenance"])
         fields["leaf_fit"] = run["leaf_fit"]
@@ -95,7 +98,7 @@ def tree_in(fields: Mapping[str, Any]) -> Stored:
         fields.get("neighbours"),
     )
     if "edge_values" in fields:
-        shape = _with_values(shape, fields["edge_values"])
+        shape = _with_values(shape, fields["edge_values"], fields.get("unsupported"))
     return labels, shape, None if stored is None else checked(stored, len(labels))
 
 
@@ -104,9 +107,11 @@ def _inner_nodes(shape: Shape) -> list[int]:
     return [node for node in shape.preorder()[1:] if node >= shape.leaves]
 
 
-def _with_values(shape: Shape, stored: Any) -> Shape:
+def _with_values(shape: Shape, stored: Any, unsupported: Any) -> Shape:
     nodes, columns = _inner_nodes(shape), {}
     try:
+        if unsupported is not None:
+            stored = {**stored, SUPPORTED: [not own for own in unsupported]}
         for name, values in stored.items():
             columns[name] = [nan] * shape.root
             for node, value in zip(nodes, values, strict=True):
