@@ -106,7 +106,6 @@ impl<'a, C: Costs> Explorer<'a, C> {
         let length = (self.examined / 2).next_power_of_two().clamp(SHORTEST_ROUND, LONGEST_ROUND);
         let lacking = arrivals_wanted(self.costs).saturating_sub(self.arrivals.count);
         match optima_allowed(self.costs) {
-            None if self.is_unanimous && lacking > 0 => vec![Origin::Fresh; lacking],
             _ if self.is_unanimous && lacking > 0 => vec![Origin::Fresh; lacking.min(length)],
             None => ORIGINS.into_iter().cycle().take(length).collect(),
             Some(allowed) if self.examined < FRESH_BEFORE_REGIONS.min(allowed / 2) => {
