@@ -147,7 +147,7 @@ class Problem:
         self,
         trees: list[_Parents],
         costs: list[float] | None,
-        exact: bool | None,
+        effort: tuple[bool | None, float | None],
         threads: int | None,
         report: _Report | None,
     ) -> tuple[list[tuple[float, float]], float]: ...

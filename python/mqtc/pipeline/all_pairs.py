@@ -76,12 +76,17 @@ class AllPairs:
         )
 
     def scored(self, tree: Tree, draft: Draft) -> Draft:
-        silent = Context(self._context.threads)
-        score, paper_score = draft.score or scores_of([tree], self._problem, silent)[0], None
+        def score_under(problem: Problem, exact: bool | None) -> Score:
+            # After Ctrl-C, the least sample has to do.
+            seconds = self._context.seconds_left if draft.cause is None else 0
+            return scores_of(
+                [tree], problem, Context(self._context.threads), exact, seconds=seconds
+            )[0]
+
+        score, paper_score = draft.score or score_under(self._problem, None), None
         if self._plan.weighting == "near" and not self._plan.is_plain and draft.cause is None:
             # Sampled where the near one is, as the full sums would take longer than the search.
-            uniform = self._problem.under("uniform")
-            paper_score = scores_of([tree], uniform, silent, exact=not score.error)[0].value
+            paper_score = score_under(self._problem.under("uniform"), not score.error).value
         return draft._replace(score=score, paper_score=paper_score)
 
     def leaf_fit(self) -> Callable[[Tree], dict[str, float]]:

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # The quartets from which S(T) is estimated: in all, or for each object where pairs are expensive.
 _DRAWS, _DRAWS_PER_OBJECT, _LEAST_DRAWS = 100_000, 2, 500
+# So many have to do once the time is up.
+_LATE_DRAWS = 5000
 
 
 class SparsePairs:
@@ -65,8 +67,9 @@ class SparsePairs:
         return draft._replace(shape=Shape.fitted(draft.shape.leaves, fitted))
 
     def scored(self, tree: Tree, draft: Draft) -> Draft:
-        is_hasty = draft.cause is not None
-        effort = (_LEAST_DRAWS, False) if is_hasty else (self._draws, True)
+        is_hasty, left = draft.cause is not None, self._context.seconds_left
+        draws = self._draws if left is None or left > 0 else min(self._draws, _LATE_DRAWS)
+        effort = (_LEAST_DRAWS, False) if is_hasty else (draws, True)
         report = None if is_hasty else self._report
         (near, (_, paper_score, paper_error)), self._fit = self._run.scored(
             self._source, draft.shape.parents, effort, self._context.threads, report

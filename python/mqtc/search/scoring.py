@@ -30,16 +30,17 @@ def scores_of(
     context: Context,
     exact: bool | None = None,
     scorer: str = "fast",
+    seconds: float | None = None,
 ) -> list[Score]:
-    """All have the standard error of the first."""
+    """All have the standard error of the first, which is larger if the seconds run out."""
     parents, threads = [parents_of(tree, problem) for tree in trees], context.threads
     is_papers = one_of("scorer", scorer, SCORERS) == "paper"
     if problem.has_one_tree:
         return [PERFECT] * len(parents)
     costs = [problem.core.paper_cost(own, threads) for own in parents] if is_papers else None
-    is_exact = None if exact is None else bool(exact)
+    effort = None if exact is None else bool(exact), seconds
     report = context.phase_reporter("bounds")
-    scored, error = problem.core.scores(parents, costs, is_exact, threads, report)
+    scored, error = problem.core.scores(parents, costs, effort, threads, report)
     return [Score(cost + problem.offset, value, error) for cost, value in scored]
 
 

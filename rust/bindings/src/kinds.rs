@@ -1,6 +1,6 @@
 //! One interface for every kind of problem. A kind only says which costs it has.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use mqtc_core::control::{Control, Halt};
 use mqtc_core::costs::genes::GeneTrees;
@@ -88,6 +88,7 @@ pub trait Kind: Fit + Sync {
         trees: Vec<Tree>,
         known: Option<Vec<f64>>,
         exact: Option<bool>,
+        deadline: Option<Instant>,
         control: &Control,
     ) -> Option<Scores>;
 }
@@ -122,6 +123,7 @@ impl<A: Adapter> Kind for A {
         trees: Vec<Tree>,
         known: Option<Vec<f64>>,
         exact: Option<bool>,
+        deadline: Option<Instant>,
         control: &Control,
     ) -> Option<Scores> {
         self.on_costs(control, |costs| {
@@ -129,7 +131,7 @@ impl<A: Adapter> Kind for A {
             for (tree, raw) in trees.iter_mut().zip(known.into_iter().flatten()) {
                 tree.cost = costs.units().scaled(raw);
             }
-            let bounds = search::bounds_for(costs, &trees[0], exact, control);
+            let bounds = search::bounds_for(costs, &trees[0], exact, deadline, control);
             let score_of = |cost| (costs.units().raw(cost), bounds.score(cost, costs.tolerance()));
             (trees.iter().map(|tree| score_of(tree.cost)).collect(), bounds.error.unwrap_or(0.0))
         })

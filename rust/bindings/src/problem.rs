@@ -11,7 +11,9 @@ use mqtc_core::{memory, scorer, search};
 use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::convert::{Numbered, Parents, input_error, square_of, stop_name, tree_from};
+use crate::convert::{
+    Numbered, Parents, deadline_in, input_error, square_of, stop_name, tree_from,
+};
 use crate::genes::GeneRows;
 use crate::kinds::{GRACE, Kind, Scores};
 use crate::resources::within_memory;
@@ -197,13 +199,14 @@ impl Problem {
     }
 
     /// The cost and S(T) of each tree, and the standard error of the first one's S(T).
-    /// `costs` holds those of the trees, if another scorer has computed them.
+    /// `costs` holds those of the trees, if another scorer has computed them. `effort` says whether
+    /// m and M are to be summed, and the seconds that are left.
     fn scores(
         &self,
         py: Python,
         trees: Vec<Parents>,
         costs: Option<Vec<f64>>,
-        exact: Option<bool>,
+        effort: (Option<bool>, Option<f64>),
         threads: Option<usize>,
         report: Option<Bound<PyAny>>,
     ) -> PyResult<Scores> {
@@ -212,8 +215,9 @@ impl Problem {
         }
         let trees = trees.iter().map(|parents| tree_from(parents, self.leaves));
         let trees = trees.collect::<PyResult<_>>()?;
+        let (exact, deadline) = (effort.0, deadline_in(effort.1));
         self.run(py, Watch { threads, report }, |kind, control| {
-            kind.scores(trees, costs, exact, control)
+            kind.scores(trees, costs, exact, deadline, control)
         })
     }
 

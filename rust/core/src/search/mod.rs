@@ -316,15 +316,17 @@ fn conclude(
     }
 }
 
-/// m and M for scoring one tree: summed if `exact` says so or the problem is small enough.
+/// m and M for scoring one tree: summed if `exact` says so, or if size and time allow.
 pub fn bounds_for(
     problem: &impl Problem,
     tree: &Costed,
     exact: Option<bool>,
+    deadline: Option<Instant>,
     control: &Control,
 ) -> Bounds {
     control.enter(Phase::Bounds);
-    let (halt, is_summed) = (control.until(None), exact.unwrap_or_else(|| problem.can_sum(None)));
-    let summed = is_summed.then(|| problem.summed_bounds(halt)).flatten();
-    summed.unwrap_or_else(|| problem.sampled_bounds(tree, SAMPLED_ERROR, halt))
+    let allowed = deadline.map(|end| end.saturating_duration_since(Instant::now()) + GRACE);
+    let is_summed = exact.unwrap_or_else(|| problem.can_sum(allowed));
+    let summed = is_summed.then(|| problem.summed_bounds(control.until(None))).flatten();
+    summed.unwrap_or_else(|| problem.sampled_bounds(tree, SAMPLED_ERROR, control.until(deadline)))
 }
