@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
@@ -13,11 +13,13 @@ __all__ = [
     "Round",
     "SequenceStore",
     "Sparse",
+    "are_close",
     "between_columns",
     "between_rows",
     "cores",
     "count_columns",
     "cut",
+    "encode_rows",
     "free_memory",
     "join",
     "neighbours_in_matrix",
@@ -27,7 +29,7 @@ __all__ = [
     "read_numbers",
     "read_pairs",
     "read_trees",
-    "refine_by_likelihood",
+    "refine_alignment",
     "refine_by_votes",
     "solve_region",
     "split_families",
@@ -83,9 +85,18 @@ class _Genes(Protocol):
     def values(self) -> NDArray[np.float32]: ...
 
 @type_check_only
+class _Differences(Protocol):
+    @property
+    def reference(self) -> NDArray[np.uint8]: ...
+    @property
+    def runs(self) -> NDArray[np.uint32]: ...
+    @property
+    def offsets(self) -> NDArray[np.uintp]: ...
+
+@type_check_only
 class _Rows(Protocol):
     @property
-    def letters(self) -> NDArray[np.uint8]: ...
+    def letters(self) -> NDArray[np.uint8] | _Differences: ...
     @property
     def alphabet(self) -> str: ...
 
@@ -245,13 +256,17 @@ def between_rows(
     report: _Report | None,
 ) -> None: ...
 def solve_region(distances: NDArray[np.float64], edges: list[list[int]]) -> list[int]: ...
+def encode_rows(
+    rows: Iterable[bytes],
+) -> tuple[NDArray[np.uint8], NDArray[np.uint32], NDArray[np.uintp]] | None: ...
+def are_close(rows: _Differences, threads: int | None) -> bool: ...
 def survey_columns(rows: _Rows, threads: int | None) -> tuple[float, list[float]]: ...
 def between_columns(
     rows: _Rows, square: NDArray[np.float64], threads: int | None, report: _Report | None
 ) -> list[list[int]]: ...
 def count_columns(rows: _Rows, threads: int | None) -> NDArray[np.uint32]: ...
 def supported_edges(rows: _Rows, parents: _Parents, threads: int | None) -> list[bool]: ...
-def refine_by_likelihood(
+def refine_alignment(
     rows: _Rows,
     start: tuple[Sequence[int], Sequence[float]],
     seconds: float | None,

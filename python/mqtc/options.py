@@ -93,7 +93,7 @@ class Options:
         choices=_PAIRS)
     refine: bool = _option(
         True, "measure", "--no-refine",
-        "keep the quartet tree, without refining it by likelihood or by the votes of genes")
+        "keep the quartet tree, without refining it by likelihood, parsimony or the votes of genes")
     bootstrap: int = _option(
         0, "measure", "--bootstrap N", "resample the columns N times, for support", type=int,
         refusal="the bootstrap resamples columns, and this data has none")

@@ -97,6 +97,7 @@ class Result:
     rejected_mutations: dict[int, int] = field(default_factory=dict)
     provenance: Mapping[str, Any] = field(default_factory=lambda: UNRECORDED)
     _matrix: DistanceMatrix | None = None
+    _measure: Callable[[], DistanceMatrix] | None = None
     _fit_leaves: Callable[[Tree], dict[str, float]] | None = None
 
     @cached_property
@@ -162,7 +163,7 @@ class Result:
             end = self.trees_examined, self.seconds, self.score
             return drawing.draw_history([*steps, end], title, path, font)
         if figure == "heatmap" and matrix is None:
-            matrix = self._matrix
+            matrix = self._matrix if self._measure is None else self._measure()
             if matrix is None:
                 raise InputError("a heat map needs the distance matrix; give it as matrix")
         return self.tree.draw(

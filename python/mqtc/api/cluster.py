@@ -81,10 +81,10 @@ def cluster(
             as for `distances`, but "log-ncd" in place of "ncd".
         weighting: "near" or "uniform". By default it is near, unless `compressor`, `level`,
             `one_order`, `raw`, `metric="ncd"`, `target` or a `method` of the paper is given.
-        refine: Whether the tree of aligned DNA or proteins is refined by likelihood, which gives
-            it the likelihood's lengths and local support; and that of gene trees by their weighted
-            votes. A refined tree is no longer the quartet optimum, and the paper's pipeline is
-            never refined.
+        refine: Whether the tree of aligned DNA or proteins is refined by likelihood, or by
+            parsimony if the sequences are close, which gives it new lengths and local support; and
+            that of gene trees by their weighted votes. A refined tree is no longer the quartet
+            optimum, and the paper's pipeline is never refined.
         bootstrap: How often the columns of an alignment or a table, or blocks of those of genomes,
             are resampled. The support of an edge is then the share of the replicates that have it.
         pairs: "all" measures every pair. "sparse" measures a few hundred for each object, so

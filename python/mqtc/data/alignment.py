@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import refine_by_likelihood, supported_edges
+from mqtc._core import refine_alignment, supported_edges
 from mqtc.base.errors import placed, warn
 from mqtc.context import Context
 from mqtc.data import aligned_rows
@@ -18,12 +18,15 @@ from mqtc.data.dataset import Dataset, Loading, OpenFile, Refined, Refinement
 from mqtc.data.measurable import Measurable, drawn_columns
 from mqtc.data.objects import Objects
 from mqtc.io.alignments import formats
+from mqtc.io.alignments.differences import Differences
 from mqtc.io.alignments.records import Records
 from mqtc.io.identify import Kind
 from mqtc.options import FOR_DISTANCES, FOR_GENES, Options, spelled
 from mqtc.shapes.shape import Shape
 
 _MODELS = {"dna": "GTR", "protein": "LG"}
+# Among close sequences so many quartets tie that the search on all pairs is slow.
+_CLOSE_SPARSE_FROM = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,8 +36,8 @@ class Alignment(Measurable):
     default_metric, sparse_from = "columns", 3000
     need = "needs aligned sequences, and these are none"
 
-    letters: NDArray[np.uint8]
-    """A row for each sequence, in upper case."""
+    letters: NDArray[np.uint8] | Differences
+    """A row for each sequence, in upper case. Close sequences are held as their differences."""
     alphabet: str
     """One of "dna", "protein" and "states"."""
     place: str = ""
@@ -81,7 +84,13 @@ class Alignment(Measurable):
         if not options.refine and self.alphabet not in _MODELS:
             warn(f"{spelled('refine')} was ignored, since rows of states are never refined")
 
+    def is_large(self) -> bool:
+        is_close = isinstance(self.letters, Differences)
+        return super().is_large() or (is_close and len(self.labels) >= _CLOSE_SPARSE_FROM)
+
     def _keys(self) -> Iterator[bytes]:
+        if isinstance(self.letters, Differences):
+            return (self.letters.runs_of(row).tobytes() for row in range(len(self.labels)))
         return (row.tobytes() for row in self.letters)
 
     def _rows(self, rows: list[int]) -> dict[str, Any]:
@@ -98,13 +107,16 @@ class Alignment(Measurable):
     def refinement(self) -> Refinement | None:
         if self.alphabet not in _MODELS or len(self.labels) < 4:
             return None
+        if isinstance(self.letters, Differences):
+            how = "parsimony, since the sequences are close"
+            return Refinement(how, how, "the refinement", share_of_search=0.3)
         how = f"likelihood under {_MODELS[self.alphabet]}, with a rate for each site"
         # Refining gains more than searching longer would.
         return Refinement("likelihood", how, "the refinement", share_of_search=0.3)
 
     def refined(self, start: Shape | None, context: Context) -> Refined:
         assert start is not None
-        fitted, is_finished, cause = refine_by_likelihood(
+        fitted, is_finished, cause = refine_alignment(
             self,
             (start.parents, start.lengths),
             context.seconds_left,

@@ -32,6 +32,10 @@ class Measurable(Dataset):
     def refusal(cls, metric: str, other: Measurable) -> InputError:
         return InputError(f"the metric {metric} {cls.need}")
 
+    def is_large(self) -> bool:
+        """Whether it suits the sparse search."""
+        return len(self.labels) >= self.sparse_from
+
     def originals(self) -> list[int]:
         first: dict[Hashable, int] = {}
         return [first.setdefault(key, row) for row, key in enumerate(self._keys())]

@@ -35,8 +35,8 @@ _MEANING = (
 _SUPPORTS = {
     "bootstrap": "The share of {replicates:,} replicates, each with its columns resampled, whose "
     "quartet tree has the edge. This is the careful choice: 0.7 or more is seldom chance.",
-    "local": "The edge's share in the likelihood of its three resolutions, as in aBayes, and "
-    "lowered beside edges in doubt. Trust 0.95 or more; 1/3 means no evidence.",
+    "local": "How much better the sequences fit this edge than the best trees without it that are "
+    "one move away. Trust 0.95 or more; 1/3 means no evidence.",
     "quartets": "The share of the quartets around an edge that agree with it. This is no "
     "bootstrap, and 1/3 means no evidence.",
 }
@@ -55,7 +55,7 @@ def line(run: Mapping[str, Any]) -> str:
     if run["paper_score"] is not None:
         text += f", or {_paper_score(run)} under the paper's"
     if "refinement" in run["provenance"]:
-        text += f", after refinement by {'likelihood' if _is_by_likelihood(run) else 'votes'}"
+        text += f", after refinement by {_refined_by(run)}"
     if run["quartet_share"] is not None:
         text += f", with {share_text(run['cost'], run['quartet_share'])}"
     examined = f"{_counted(run['trees_examined'], 'tree')} examined in {run['seconds']:.3g} s"
@@ -95,7 +95,7 @@ def headed(
         report.append(("Pairs", f"Not all were measured, but {provenance['pairs']:,}. {sampled}"))
     if "refinement" in provenance:
         changed = "It is therefore not the tree of the best S(T)."
-        changed += " Lengths are substitutions per site." * _is_by_likelihood(run)
+        changed += " Lengths are substitutions per site." * (_refined_by(run) != "votes")
         report.append(("Refinement", f"By {provenance['refinement']}. {changed}"))
     unproved = f"Not proved best, so a better tree may exist. The search ended: {_reason(run)}."
     if _has_gap(run):
@@ -123,8 +123,9 @@ def share_text(cost: float, share: float) -> str:
     return f"{abs(cost):,.0f} quartets of the gene trees, a share of {share:.6f}"
 
 
-def _is_by_likelihood(run: Mapping[str, Any]) -> bool:
-    return bool(run["provenance"]["refinement"].startswith("likelihood"))
+def _refined_by(run: Mapping[str, Any]) -> str:
+    how = run["provenance"]["refinement"]
+    return next((own for own in ("likelihood", "parsimony") if how.startswith(own)), "votes")
 
 
 def _paper_score(run: Mapping[str, Any]) -> str:

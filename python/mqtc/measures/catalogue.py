@@ -89,8 +89,7 @@ class Metric(NamedTuple):
 
     def suits_sparse_pairs(self) -> bool:
         prefers_all = self.measure.prefers_all_pairs
-        is_large = len(self.data.labels) >= self.data.sparse_from
-        return is_large and not (prefers_all and prefers_all(self.data, self.measuring))
+        return self.data.is_large() and not (prefers_all and prefers_all(self.data, self.measuring))
 
     def matrix(self) -> DistanceMatrix:
         check_objects(len(self.data.labels))

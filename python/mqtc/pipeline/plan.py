@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -15,6 +15,7 @@ from mqtc.data.duplicates import Duplicates
 from mqtc.data.problem import Problem
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format
+from mqtc.matrix import DistanceMatrix
 from mqtc.options import STEERING_THE_SEARCH, Options, spelled
 from mqtc.pipeline.outputs import Output, check_outputs
 from mqtc.search.given_trees import pruned_to
@@ -99,6 +100,13 @@ class Plan:
     def settings(self) -> Settings:
         share = 1 if self.refinement is None else self.refinement.share_of_search
         return Settings.of(self.options, share, is_provisional=self.refinement is not None)
+
+    @property
+    def matrix_on_demand(self) -> Callable[[], DistanceMatrix] | None:
+        """For a heat map, where the search did without a matrix that would be small."""
+        if self.metric is None or not self.is_sparse or self.options.pairs == "sparse":
+            return None
+        return self.metric.matrix if len(self.data.labels) < self.metric.data.sparse_from else None
 
     @cached_property
     def duplicates(self) -> Duplicates:

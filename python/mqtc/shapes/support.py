@@ -5,7 +5,7 @@ AS_READ = "support"
 
 SUPPORTS = {
     "bootstrap": "share of bootstrap replicates",
-    "local": "local, by likelihood",
+    "local": "local, by the refinement",
     "posterior": "local posterior probability",
     "quartets": "share of agreeing quartets",
     AS_READ: "as the file gave it",

@@ -4,6 +4,7 @@ mod alignments;
 mod clusters;
 mod coders;
 mod convert;
+mod differences;
 mod features;
 mod genes;
 mod genomes;
@@ -29,12 +30,14 @@ mod _core {
 
     #[pymodule_export]
     use crate::alignments::{
-        between_columns, count_columns, refine_by_likelihood, supported_edges, survey_columns,
+        between_columns, count_columns, refine_alignment, supported_edges, survey_columns,
     };
     #[pymodule_export]
     use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
     #[pymodule_export]
     use crate::coders::{Corpus, Flag, reach, without_layout, working_memory};
+    #[pymodule_export]
+    use crate::differences::{are_close, encode_rows};
     #[pymodule_export]
     use crate::features::between_rows;
     #[pymodule_export]

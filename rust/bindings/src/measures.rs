@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use mqtc_core::control::{Control, Halt, Phase};
-use mqtc_core::distances::columns::Columns;
 use mqtc_core::distances::{Measure, Pair, table};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -86,10 +85,10 @@ impl Source<'_> {
                 })
             }
             Self::Alignment(rows) => {
-                let alignment = rows.alignment()?;
+                let alignment = rows.aligned()?;
                 watch.run_through(py, |control| {
                     control.enter(phase);
-                    with(&Counted(&Columns::new(&alignment), ledger), control)
+                    with(&Counted(&alignment.columns(), ledger), control)
                 })
             }
             &Self::Callable(objects, ref callable) => watch.run_through(py, |control| {

@@ -51,6 +51,16 @@ pub const MOST_LEAVES_SUMMED_BY_TRIANGLES: usize = 360;
 /// Above this the sample for the leaves stops growing, since each quartet is a miss of the cache.
 pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
 
+// Close sequences.
+
+/// The mean share of sites at which they may differ from their consensus. Beyond it, long edges
+/// might attract one another under parsimony.
+pub const MOST_DIVERGENCE_OF_CLOSE: f64 = 0.05;
+/// The same from their nearest neighbours. Beyond it, likelihood finds more true splits.
+pub const MOST_DISTANCE_TO_NEAREST_OF_CLOSE: f64 = 0.003;
+/// With a run for fewer sites than this, bit planes are smaller than the runs, and far quicker.
+pub const LEAST_SITES_PER_RUN: usize = 256;
+
 // Refinement by likelihood.
 
 /// The least size of a piece of the tree, in internal nodes, lies in this range. Larger pieces have

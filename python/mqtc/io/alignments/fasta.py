@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from string import ascii_lowercase
+
+import numpy as np
 
 from mqtc.base.errors import note
 from mqtc.base.limits import MOST_WITHOUT_A_MATRIX, too_many
 from mqtc.base.patterns import lazy_pattern
+from mqtc.io.alignments.differences import Differences
 from mqtc.io.alignments.records import Records
 from mqtc.io.objects import fasta
 from mqtc.io.text.source import Source
@@ -14,6 +18,8 @@ from mqtc.io.text.source import Source
 _INSERTIONS = ascii_lowercase.encode() + b"."
 # HH-suite keeps secondary structure and the like as records.
 _ANNOTATION = lazy_pattern(r"(ss|sa|aa)_(pred|conf|dssp)\b")
+_PLAIN_DNA = set(b"ACGTRYSWKMBDHVNX-?")
+_LEAST_STREAMED, _CHUNK = 1 << 20, 1 << 22
 
 
 def read(source: Source) -> Records:
@@ -29,6 +35,42 @@ def read(source: Source) -> Records:
         return Records(names, rows)
     note("lower-case letters were taken for insertions, as in A2M and A3M, and left out")
     return Records(names, matched)
+
+
+def read_close(source: Source, threads: int | None) -> tuple[list[str], Differences] | None:
+    """The quick path for a large file of close sequences, which is never held whole.
+
+    It leaves all that is unusual to `read`.
+    """
+    if source.size < _LEAST_STREAMED or source.encoding != "utf-8-sig" or source.start[:1] != b">":
+        return None
+    headers: list[bytes] = []
+
+    def bodies() -> Iterator[bytes]:
+        for record in _streamed_records(source):
+            header, _, body = record.partition(b"\n")
+            headers.append(header.strip())
+            # An empty row is ragged, which ends the reading.
+            yield body if len(headers) <= MOST_WITHOUT_A_MATRIX else b""
+
+    found = Differences.if_close(bodies(), threads)
+    if found is None or len(found) < 2 or not _PLAIN_DNA.issuperset(np.unique(found.runs[:, 2])):
+        return None
+    names = [header.decode(errors="replace").strip() for header in headers]
+    is_odd = (
+        not name.isprintable() or "\ufffd" in name or _ANNOTATION.match(name) for name in names
+    )
+    return None if any(is_odd) or not all(names) else (names, found)
+
+
+def _streamed_records(source: Source) -> Iterator[bytes]:
+    """Each without its first sign."""
+    with source.binary() as stream:
+        last = stream.read(_CHUNK)[1:]
+        while chunk := stream.read(max(_CHUNK, len(last))):
+            *whole, last = (last + chunk).split(b"\n>")
+            yield from whole
+    yield from last.split(b"\n>")
 
 
 def _match_states(rows: list[bytes]) -> list[bytes] | None:

@@ -1,6 +1,7 @@
 //! Multiple sequence alignments, and their substitution models.
 
 pub mod check;
+pub mod differences;
 mod lg;
 pub mod model;
 

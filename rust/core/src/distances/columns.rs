@@ -8,20 +8,39 @@ use std::sync::LazyLock;
 use rayon::prelude::*;
 
 use super::planes::Planes;
+use super::runs::Runs;
 use super::{Counts, Measure, Pair};
+use crate::alignment::differences::Differences;
 use crate::alignment::model::Model;
 use crate::alignment::{Alignment, Alphabet};
 use crate::control::Halt;
+use crate::tuning;
 
 /// This many rows stay in the cache while all the others pass.
 const ROWS_AT_ONCE: usize = 16;
 
 /// An alignment, ready for any pair to be measured.
 pub struct Columns<'a> {
-    alignment: &'a Alignment<'a>,
-    planes: Planes,
+    rows: Rows,
+    /// Close sequences, which are always DNA, have none.
+    letters: Option<&'a Alignment<'a>>,
     /// The known sites of each sequence.
     sizes: Vec<u32>,
+}
+
+enum Rows {
+    Planes(Planes),
+    Runs(Runs),
+}
+
+impl Rows {
+    #[inline]
+    fn compare(&self, one: usize, other: usize) -> [u32; 2] {
+        match self {
+            Self::Planes(planes) => planes.compare(one, other),
+            Self::Runs(runs) => runs.compare(one, other),
+        }
+    }
 }
 
 /// A distance, and how well it is founded.
@@ -38,27 +57,40 @@ pub struct Measured {
 impl<'a> Columns<'a> {
     /// Lays the sequences out in bit planes.
     pub fn new(alignment: &'a Alignment<'a>) -> Self {
-        let planes = Planes::new(alignment);
-        let sizes = (0..alignment.sequences()).map(|row| planes.compare(row, row)[0]).collect();
-        Self { alignment, planes, sizes }
+        Self::of(Rows::Planes(Planes::new(alignment)), Some(alignment), alignment.sequences())
+    }
+
+    /// For close sequences, whose pairs take time as their differences do.
+    pub fn of_differences(alignment: &Differences) -> Self {
+        let letters = alignment.sequences() * alignment.sites();
+        let rows = if alignment.runs.len() * tuning::LEAST_SITES_PER_RUN <= letters {
+            Rows::Runs(Runs::new(alignment))
+        } else {
+            Rows::Planes(Planes::of_differences(alignment))
+        };
+        Self::of(rows, None, alignment.sequences())
+    }
+
+    fn of(rows: Rows, letters: Option<&'a Alignment<'a>>, count: usize) -> Self {
+        Self { sizes: (0..count).map(|row| rows.compare(row, row)[0]).collect(), rows, letters }
     }
 
     /// One pair, on its own.
     #[inline]
     pub fn between(&self, one: usize, other: usize) -> Measured {
-        let [shared, differing] = self.planes.compare(one, other);
+        let [shared, differing] = self.rows.compare(one, other);
         let share = f64::from(differing) / f64::from(shared.max(1));
         // A likeness below this cannot be told from none.
         let noise = || 1.0 / f64::from(shared.max(4)).sqrt();
-        let distance = match self.alignment.alphabet() {
+        let distance = match self.letters {
             _ if differing == 0 => 0.0,
-            // The Jukes-Cantor distance, under gamma-distributed rates of shape 1.
-            Alphabet::Dna => 0.75 * (1.0 / (1.0 - share / 0.75).max(noise()) - 1.0),
-            Alphabet::Protein => {
-                let [one, other] = [one, other].map(|row| self.alignment.row(row));
-                SCORES.time_of(SCORES.likeness(one, other).max(noise() / 2.0))
+            Some(letters) if letters.alphabet() == Alphabet::States => share,
+            Some(letters) if letters.alphabet() == Alphabet::Protein => {
+                let likeness = SCORES.likeness(letters.row(one), letters.row(other));
+                SCORES.time_of(likeness.max(noise() / 2.0))
             }
-            Alphabet::States => share,
+            // The Jukes-Cantor distance, under gamma-distributed rates of shape 1.
+            _ => 0.75 * (1.0 / (1.0 - share / 0.75).max(noise()) - 1.0),
         };
         let is_thin = 2 * shared < self.sizes[one].min(self.sizes[other]).max(1);
         Measured { distance, shared, is_thin }
@@ -90,7 +122,7 @@ impl<'a> Columns<'a> {
         let rows: Vec<_> = counts.rows_mut().collect();
         rows.into_par_iter().filter(|_| !halt.is_due()).for_each(|row| {
             let one = row.len();
-            (0..).zip(row).for_each(|(other, own)| *own = self.planes.compare(one, other));
+            (0..).zip(row).for_each(|(other, own)| *own = self.rows.compare(one, other));
         });
         counts
     }

@@ -5,6 +5,7 @@ mod counts;
 pub mod genomes;
 pub(crate) mod nearest;
 mod planes;
+pub mod runs;
 pub mod table;
 
 use rayon::prelude::*;

@@ -4,7 +4,8 @@ use multiversion::multiversion;
 use pulp::Simd;
 use rayon::prelude::*;
 
-use crate::alignment::Alignment;
+use crate::alignment::differences::Differences;
+use crate::alignment::{Alignment, Alphabet};
 use crate::memory;
 
 /// For each sequence, a plane of the sites where its state is known, and one for each bit of that.
@@ -37,6 +38,19 @@ impl Planes {
             }
         });
         Self { words, width, depth }
+    }
+
+    /// The same for close sequences, which are spelled out one at a time.
+    pub fn of_differences(alignment: &Differences) -> Self {
+        let of_row =
+            |letters: &[u8]| Self::new(&Alignment::new(letters, letters.len(), Alphabet::Dna));
+        let (mut planes, mut letters) = (of_row(&alignment.reference), Vec::new());
+        planes.words.clear();
+        for row in 0..alignment.sequences() {
+            alignment.spell(row, &mut letters);
+            planes.words.extend(of_row(&letters).words);
+        }
+        planes
     }
 
     /// Sequences of DNA whose planes, of `width` words each, are laid out already.

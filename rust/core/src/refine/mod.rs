@@ -1,23 +1,36 @@
-//! Improving a tree by NNI (nearest-neighbour interchange), on evidence that the quartet costs do
-//! not hold.
+//! Improving a tree on evidence that the quartet costs do not hold. Likelihood and votes share a
+//! search by NNI (nearest-neighbour interchange), and parsimony has its own.
 //!
 //! The four subtrees around an internal edge have three quartet topologies, the edge's
 //! *resolutions*. [`nni_search`] asks an [`EdgeScorer`] for the score of each, and makes the NNI to
 //! the best.
 
 pub mod likelihood;
+pub mod parsimony;
 mod pieces;
 pub mod unrooted;
 pub mod votes;
 
 use self::unrooted::{Edge, Slot, Unrooted};
 use crate::control::Halt;
+use crate::fit::Edges;
+use crate::tree::Tree;
 
 /// For each resolution, the subtrees around an edge in two pairs. The tree's own comes first.
 pub const RESOLUTIONS: [[usize; 4]; 3] = [[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 2, 1]];
 
 /// An edge scorer need not optimise any score of the whole tree, so NNIs could cycle for ever.
 const MOST_PASSES: usize = 13;
+
+/// A refined tree.
+pub struct Refined {
+    /// The tree.
+    pub tree: Tree,
+    /// Its lengths in substitutions a site, and the "local" support of the edges that were scored.
+    pub edges: Edges,
+    /// Whether it ended before the halt.
+    pub is_finished: bool,
+}
 
 /// One resolution, with its score and its five branch lengths.
 #[derive(Clone, Copy)]

@@ -7,6 +7,7 @@ mod inputs;
 mod large;
 mod near;
 mod paper;
+mod parsimony;
 mod proof;
 mod search;
 mod trees;

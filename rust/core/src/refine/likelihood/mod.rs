@@ -20,9 +20,9 @@ use rustc_hash::FxHashMap;
 
 use self::partials::{PartialCache, Shared};
 use self::sites::Sites;
-use super::nni_search;
 use super::pieces::{Cuts, Piece};
 use super::unrooted::{Edge, Slot, Unrooted, node_of};
+use super::{Refined, nni_search};
 use crate::alignment::model::Model;
 use crate::alignment::{Alignment, Alphabet};
 use crate::control::Halt;
@@ -33,16 +33,6 @@ use crate::{memory, tuning};
 
 /// Edges that were cut get further visits, with the cuts elsewhere.
 const MOST_REPAIR_PASSES: usize = 4;
-
-/// A refined tree.
-pub struct Refined {
-    /// The tree.
-    pub tree: Tree,
-    /// Its lengths in substitutions a site, and the "local" support of the edges that were scored.
-    pub edges: Edges,
-    /// Whether it ended before the halt.
-    pub is_finished: bool,
-}
 
 /// Refines a tree that has rough lengths, under GTR or LG. `None` for discrete states.
 pub fn refine(alignment: &Alignment, tree: &Tree, lengths: &[f64], halt: Halt) -> Option<Refined> {
