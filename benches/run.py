@@ -15,6 +15,7 @@ import genome_trees
 import large_matrices
 import listed_quartets
 import ncd_speed
+import outbreaks
 import proofs
 import reading_speed
 import species_trees
@@ -63,6 +64,10 @@ SECTIONS: dict[str, Callable[[], None]] = {
         true_splits.clusters,
         alignment_trees.alignments,
         alignment_trees.support,
+        outbreaks.real_outbreaks,
+        outbreaks.outbreak_peers,
+        outbreaks.simulated_outbreaks,
+        outbreaks.large_outbreaks,
         without_a_matrix.many_sequences,
         without_a_matrix.most_sequences,
         without_a_matrix.many_rows,

@@ -91,6 +91,49 @@ def star(count: int, depth: float, seed: int, sites: int = 1000) -> dict[str, by
     )
 
 
+def outbreak(
+    path: Path, count: int, seed: int, sites: int = 30_000, masked: float = 0.02
+) -> mqtc.Tree:
+    """Writes the genomes of a chain of infections with superspreading, and gives their tree.
+
+    Its lengths count substitutions. Sites differ in rate, most changes are transitions, and a share
+    of each genome is unknown, in three runs.
+    """
+    random, generations = np.random.default_rng(seed), 25
+    root, rates = random.integers(4, size=sites), np.cumsum(random.gamma(0.5, size=sites))
+
+    def changed(genome: dict[int, int], mean: float) -> tuple[dict[int, int], int]:
+        genome, hits = dict(genome), random.poisson(mean)
+        for site in np.searchsorted(rates, random.random(hits) * rates[-1]):
+            genome[site] = genome.get(site, root[site]) ^ random.choice([2, 2, 2, 2, 1, 3])
+        return genome, hits
+
+    genomes, infected, lengths = [dict[int, int]()], [list[int]()], [0]
+    earlier = range(1)
+    for size in np.diff(np.linspace(1, count, generations + 1, dtype=int)):
+        odds = random.gamma(0.3, size=len(earlier)) + 1e-9
+        for source in random.choice(earlier, size, p=odds / odds.sum()):
+            genome, hits = changed(genomes[source], 0.7)
+            infected[source].append(len(genomes))
+            genomes.append(genome)
+            infected.append([])
+            lengths.append(hits)
+        earlier = range(len(genomes) - size, len(genomes)) or earlier
+    clades, run, letters = {}, int(masked * sites / 3), np.frombuffer(b"ACGT", np.uint8)
+    samples = [changed(genome, 0.7) for genome in genomes]
+    with path.open("wb") as file:
+        for case in random.permutation(count):
+            row, (sample, _) = letters[root], samples[case]
+            row[list(sample)] = letters[list(sample.values())]
+            for start in random.integers(sites, size=3):
+                row[start : start + run] = ord("N")
+            file.write(b">case%d\n%b\n" % (case, row.tobytes()))
+    for case in reversed(range(count)):
+        parts = [f"case{case}:{samples[case][1]}", *map(clades.pop, infected[case])]
+        clades[case] = f"({','.join(parts)}):{lengths[case]}"
+    return mqtc.Tree.from_newick(clades[0] + ";")
+
+
 def _evolved(root: Node, sites: int, random: Generator) -> dict[str, bytes]:
     sums = np.cumsum(random.gamma(1, 1, sites))
 
