@@ -1,4 +1,4 @@
-"""Trees of alignments beside FastTree's, and how far their support can be trusted."""
+"""Trees of alignments beside FastTree's and VeryFastTree's, and how good their support is."""
 
 from __future__ import annotations
 
@@ -15,15 +15,17 @@ import numpy as np
 from common import data, duration, missed, table, timed
 from simulate import alignment, star
 
+FASTTREES = {"FastTree": [], "VeryFastTree": ["-threads", "1"]}
 
-def fasttree(text: bytes, *flags: str) -> tuple[float, mqtc.Tree]:
-    """Its CPU time, and its tree."""
+
+def fasttree(program: str, text: bytes, *flags: str) -> tuple[float, mqtc.Tree]:
+    """The CPU time of either program on one thread, and its tree."""
 
     def used() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
-    began = used()
-    ended = subprocess.run(["FastTree", *flags], input=text, capture_output=True, check=True)
+    began, arguments = used(), [program, *FASTTREES[program], *flags]
+    ended = subprocess.run(arguments, input=text, capture_output=True, check=True)
     return used() - began, mqtc.Tree.from_newick(ended.stdout.decode())
 
 
@@ -39,10 +41,10 @@ def alignments() -> None:
 
     def run(method: str, own: dict) -> tuple[float, mqtc.Tree]:
         path = folder / f"{own['name']}.fa.gz"
-        if method != "FastTree":
+        if method not in FASTTREES:
             return _ours(path, refine=method == "`cluster`")
         flags = ("-nt", "-gtr") if own["type"] == "dna" else ("-lg",)
-        return fasttree(gzip.decompress(path.read_bytes()), *flags)
+        return fasttree(method, gzip.decompress(path.read_bytes()), *flags)
 
     def row(method: str) -> list[object]:
         count, total, edges = 0, 0.0, []
@@ -56,7 +58,7 @@ def alignments() -> None:
         return [method, count, duration(total), f"{brier:.3f}", f"{sure.mean():.1%} of {len(sure)}"]
 
     heading = " | splits missed | CPU time | Brier score | true, of the edges at 0.95 or more"
-    table(heading, map(row, ("FastTree", "`--no-refine`", "`cluster`")))
+    table(heading, map(row, (*FASTTREES, "`--no-refine`", "`cluster`")))
 
 
 def support() -> None:

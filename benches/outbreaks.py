@@ -12,26 +12,23 @@ from tempfile import TemporaryDirectory
 import dendropy
 import mqtc
 import numpy as np
+from alignment_trees import FASTTREES
 from common import command, data, duration, release, table
 from simulate import outbreak
 
-OURS = ("mqtc", "the release")
 SURE = 0.95
 
 
 def run(program: str, path: Path) -> tuple[float, float, mqtc.Tree]:
     """The CPU time and the memory of a whole command, and its tree."""
-    found, options = (
-        path.with_suffix(".treefile" if program == "cmaple" else ".nwk"),
-        ["--threads", "1", "--support"],
-    )
-    arguments = {
-        "mqtc": lambda: [sys.executable, "-m", "mqtc", "cluster", path, *options, "-o", found],
-        "the release": lambda: [release(), "-m", "mqtc", "cluster", path, *options, "-o", found],
-        "cmaple": lambda: [program, "-aln", path, "--prefix", path.with_suffix(""), "--overwrite"],
-        "FastTree": lambda: [program, "-nt", "-gtr", "-out", found, path],
-        "VeryFastTree": lambda: [program, "-nt", "-gtr", "-threads", "1", "-out", found, path],
-    }[program]()
+    found = path.with_suffix(".treefile" if program == "cmaple" else ".nwk")
+    if program == "cmaple":
+        arguments = [program, "-aln", path, "--prefix", path.with_suffix(""), "--overwrite"]
+    elif program in FASTTREES:
+        arguments = [program, *FASTTREES[program], "-nt", "-gtr", "-out", found, path]
+    else:
+        python = sys.executable if program == "mqtc" else release()
+        arguments = [python, "-m", "mqtc", "cluster", path, "--threads=1", "--support", "-o", found]
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     megabytes = command(arguments).megabytes
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
@@ -57,16 +54,23 @@ def parsimony(tree: mqtc.Tree, path: Path) -> int:
     return int(steps)
 
 
-def _real(programs: dict[str, list[str]]) -> None:
+def _real(programs: dict[str, list[str]], step: int = 1) -> None:
     def rows(folder: Path) -> Iterator[list[object]]:
         for name, own in programs.items():
             path = folder / f"{name}.fa"
             packed = data() / "outbreaks" / f"{name}.fasta.xz"
-            path.write_bytes(lzma.decompress(packed.read_bytes()))
+            records = lzma.decompress(packed.read_bytes()).split(b">")[1::step]
+            path.write_bytes(b">".join([b"", *records]))
             for program in own:
                 seconds, megabytes, tree = run(program, path)
                 steps = f"{parsimony(tree, path):,}"
-                yield [name, program, duration(seconds), f"{megabytes:.0f} MB", steps]
+                yield [
+                    f"{len(records):,} {name}",
+                    program,
+                    duration(seconds),
+                    f"{megabytes:.0f} MB",
+                    steps,
+                ]
 
     with TemporaryDirectory() as folder:
         table("alignment | program | CPU time | memory | parsimony steps", rows(Path(folder)))
@@ -78,7 +82,9 @@ def real_outbreaks() -> None:
 
 
 def outbreak_peers() -> None:
-    _real({"sc2": ["FastTree", "VeryFastTree"], "mpox": ["the release"]})
+    """The two FastTrees read every site, and so get only some of the genomes."""
+    _real({"sc2": ["mqtc", "cmaple", *FASTTREES]}, step=8)
+    _real({"mpox": ["mqtc", "the release"]})
 
 
 def _edges(tree: mqtc.Tree) -> int:
@@ -98,8 +104,10 @@ def _simulated(sizes: list[int], programs: list[str]) -> None:
             visible = mqtc.Tree.from_newick(true.to_newick(collapse=0))
             for program in programs:
                 seconds, megabytes, tree = run(program, path)
-                sure = mqtc.Tree.from_newick(tree.to_newick(collapse=SURE))
-                shares = _share_among(visible, tree), _share_among(sure, true) * (program in OURS)
+                shares = [_share_among(visible, tree), ""]
+                if tree.support:
+                    sure = mqtc.Tree.from_newick(tree.to_newick(collapse=SURE))
+                    shares[1] = _share_among(sure, true)
                 yield [f"{size:,}", program, duration(seconds), f"{megabytes:.0f} MB", *shares]
 
     found = f"found, of the true splits with a substitution | true, of the edges at {SURE} or more"

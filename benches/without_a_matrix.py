@@ -1,4 +1,4 @@
-"""Many objects on sparse pairs, beside FastTree and Genie."""
+"""Many objects on sparse pairs, beside FastTree, VeryFastTree and Genie."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import mqtc
 import numpy as np
 import simulate
-from alignment_trees import fasttree
+from alignment_trees import FASTTREES, fasttree
 from common import data, duration, isolated, peak_of, table, timed
 
 
@@ -31,9 +31,9 @@ def _sequences(count: int, has_peer: bool) -> None:
         seconds, used, megabytes, tree = isolated(_from_file, path)
     times = duration(seconds), duration(used), f"{megabytes:,.0f} MB"
     rows = [["`cluster`", _share_found(truth, tree), *times]]
-    if has_peer:
-        used, tree = fasttree(text, "-nt")
-        rows.append(["`FastTree -nt`", _share_found(truth, tree), "", duration(used), ""])
+    for program in FASTTREES if has_peer else ():
+        used, tree = fasttree(program, text, "-nt")
+        rows.append([f"`{program} -nt`", _share_found(truth, tree), "", duration(used), ""])
     table(f"{count:,} sequences | true splits | time | CPU time | memory", rows)
 
 
