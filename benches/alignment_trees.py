@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gzip
 import json
-import resource
 import subprocess
 import time
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import mqtc
 import numpy as np
-from common import data, duration, missed, table, timed
+from common import cpu_time_of_children, data, duration, missed, table, timed
 from simulate import alignment, star
 
 FASTTREES = {"FastTree": [], "VeryFastTree": ["-threads", "1"]}
@@ -20,13 +19,9 @@ FASTTREES = {"FastTree": [], "VeryFastTree": ["-threads", "1"]}
 
 def fasttree(program: str, text: bytes, *flags: str) -> tuple[float, mqtc.Tree]:
     """The CPU time of either program on one thread, and its tree."""
-
-    def used() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    began, arguments = used(), [program, *FASTTREES[program], *flags]
+    began, arguments = cpu_time_of_children(), [program, *FASTTREES[program], *flags]
     ended = subprocess.run(arguments, input=text, capture_output=True, check=True)
-    return used() - began, mqtc.Tree.from_newick(ended.stdout.decode())
+    return cpu_time_of_children() - began, mqtc.Tree.from_newick(ended.stdout.decode())
 
 
 def _ours(path: Path, refine: bool) -> tuple[float, mqtc.Tree]:

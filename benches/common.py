@@ -6,6 +6,7 @@ import json
 import multiprocessing
 import os
 import re
+import resource
 import subprocess
 import time
 from collections.abc import Callable, Iterable
@@ -107,6 +108,11 @@ def peak_of(process: int | str) -> float:
     status = Path(f"/proc/{process}/status")
     peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
     return int(peak[1]) * 1024 / 1e6 if peak else nan
+
+
+def cpu_time_of_children() -> float:
+    """Of all the programs that this process has run to their end."""
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
 class Command(NamedTuple):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import lzma
-import resource
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +12,7 @@ import dendropy
 import mqtc
 import numpy as np
 from alignment_trees import FASTTREES
-from common import command, data, duration, release, table
+from common import command, cpu_time_of_children, data, duration, release, table
 from simulate import outbreak
 
 SURE = 0.95
@@ -29,9 +28,9 @@ def run(program: str, path: Path) -> tuple[float, float, mqtc.Tree]:
     else:
         python = sys.executable if program == "mqtc" else release()
         arguments = [python, "-m", "mqtc", "cluster", path, "--threads=1", "--support", "-o", found]
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    before = cpu_time_of_children()
     megabytes = command(arguments).megabytes
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    seconds = cpu_time_of_children() - before
     return seconds, megabytes, mqtc.Tree.from_newick(found.read_text())
 
 
