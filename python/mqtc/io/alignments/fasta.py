@@ -49,7 +49,7 @@ def read_close(source: Source, threads: int | None) -> tuple[list[str], Differen
     def bodies() -> Iterator[bytes]:
         for record in _streamed_records(source):
             header, _, body = record.partition(b"\n")
-            headers.append(header.strip())
+            headers.append(header)
             # An empty row is ragged, which ends the reading.
             yield body if len(headers) <= MOST_WITHOUT_A_MATRIX else b""
 

@@ -38,6 +38,11 @@ fn outbreak(leaves: usize, random: &mut Random) -> Vec<u8> {
     rows.concat()
 }
 
+fn outbreak_and_start(leaves: usize, seed: u64) -> (Vec<u8>, Tree) {
+    let random = &mut Random::seed_from_u64(seed);
+    (outbreak(leaves, random), Tree::random(leaves, random))
+}
+
 fn encoded(letters: &[u8]) -> Differences<'static> {
     let mut encoder = Encoder::default();
     letters.chunks(SITES).for_each(|row| assert!(encoder.push(row.chunks(70))));
@@ -101,8 +106,7 @@ proptest! {
     #[test]
     #[timeout(300_000)]
     fn lengths_and_supported_edges_are_those_of_all_sites(leaves in 4..80usize, seed: u64) {
-        let random = &mut Random::seed_from_u64(seed);
-        let (letters, start) = (outbreak(leaves, random), Tree::random(leaves, random));
+        let (letters, start) = outbreak_and_start(leaves, seed);
         let (whole, found) = (Alignment::new(&letters, SITES, Alphabet::Dna), refined(&letters, &start));
         assert_eq!(changes(&found), score(&found.tree, &whole));
         assert!(changes(&found) <= score(&start, &whole));
@@ -115,8 +119,7 @@ proptest! {
     #[test]
     #[timeout(300_000)]
     fn no_move_gains_and_support_is_that_of_the_best_rival(leaves in 4..12usize, seed: u64) {
-        let random = &mut Random::seed_from_u64(seed);
-        let (letters, start) = (outbreak(leaves, random), Tree::random(leaves, random));
+        let (letters, start) = outbreak_and_start(leaves, seed);
         let (whole, found) = (Alignment::new(&letters, SITES, Alphabet::Dna), refined(&letters, &start));
         let with_clades = |tree: Tree| {
             let clades: Vec<_> = tree.internal_nodes().map(|node| clade(&tree, node)).collect();
@@ -135,8 +138,7 @@ proptest! {
 #[test]
 #[timeout(300_000)]
 fn any_threads_give_one_tree_and_a_halt_keeps_the_lengths_true() {
-    let random = &mut Random::seed_from_u64(0);
-    let (letters, start) = (outbreak(900, random), Tree::random(900, random));
+    let (letters, start) = outbreak_and_start(900, 0);
     let on_threads = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| refined(&letters, &start)).tree.shape()
