@@ -68,15 +68,16 @@ pub fn propagated_with<'a, S: Simd, const K: usize>(
     length: f64,
 ) -> Partial<K> {
     let (decays, left, right) = (decays(simd, sites, length), sites.left, sites.right);
-    let mut arrived = partial.clone();
-    for (states, &category) in arrived.iter_mut().zip(&sites.categories) {
-        let mut change = *states;
+    let mut arrived = Vec::with_capacity(partial.len());
+    for (states, &category) in partial.iter().zip(&sites.categories) {
+        let (mut change, mut sums) = (*states, *states);
         for (k, change) in change.iter_mut().enumerate().skip(1) {
             *change = (dot(simd, states, 0, |s| left[k][s]) * entry(&decays, k, category)).1;
         }
-        for (sum, right) in states.iter_mut().zip(&right) {
+        for (sum, right) in sums.iter_mut().zip(&right) {
             *sum = (dot(simd, &change, 1, |k| right[k]) + *sum).at_least(LEAST_PARTIAL).1;
         }
+        arrived.push(sums);
     }
     arrived
 }

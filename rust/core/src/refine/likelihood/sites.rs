@@ -1,5 +1,7 @@
 //! The site patterns of an alignment, in SIMD blocks that each have one rate category.
 
+use std::array::from_fn;
+
 use rustc_hash::FxHashMap;
 
 use crate::alignment::Alignment;
@@ -75,10 +77,10 @@ impl<'a, const K: usize> Sites<'a, K> {
         let step = (most - least).max(1e-9) / (CATEGORIES - 1) as f64;
         self.categories = logs.iter().map(|log| ((log - least) / step).round() as u8).collect();
         let rate = |category: usize| (least + step * category as f64).exp() as f32;
-        self.rates = bytemuck::cast::<[f32; CATEGORIES], _>(std::array::from_fn(rate));
+        self.rates = bytemuck::cast::<[f32; CATEGORIES], _>(from_fn(rate));
         self.patterns = by_rate.into_iter().map(|(_, pattern)| pattern).collect();
         let counts = |block: &[Pattern]| {
-            Block(std::array::from_fn(|site| block.get(site).map_or(0.0, |own| own.count as f32)))
+            Block(from_fn(|site| block.get(site).map_or(0.0, |own| own.count as f32)))
         };
         self.weights = self.patterns.chunks(LANES).map(counts).collect();
         self
@@ -87,18 +89,12 @@ impl<'a, const K: usize> Sites<'a, K> {
     /// The partial likelihood of one sequence.
     pub fn of_leaf(&self, leaf: usize) -> Partial<K> {
         let row = self.alignment.row(leaf);
-        let mut partial = vec![[Block([0.0; LANES]); K]; self.weights.len()];
-        for (states, patterns) in partial.iter_mut().zip(self.patterns.chunks(LANES)) {
-            for site in 0..LANES {
-                let letter = patterns.get(site).map_or(b'-', |pattern| row[pattern.column]);
-                let mut set = self.alignment.set(letter);
-                while set != 0 {
-                    states[set.trailing_zeros() as usize].0[site] = 1.0;
-                    set &= set - 1;
-                }
-            }
-        }
-        partial
+        let of_block = |patterns: &[Pattern]| {
+            let letter = |site: usize| patterns.get(site).map_or(b'-', |own| row[own.column]);
+            let sets: [_; LANES] = from_fn(|site| self.alignment.set(letter(site)) as i32);
+            from_fn(|state| Block(sets.map(|set| (set >> state & 1) as f32)))
+        };
+        self.patterns.chunks(LANES).map(of_block).collect()
     }
 
     /// The bytes of one partial likelihood.
