@@ -193,6 +193,16 @@ def test_reads_outvote_their_errors_and_mates_are_one_sample(tmp_path, counted):
     assert differing / shared == pytest.approx(25 / 30_000, rel=0.25) and shared > 20_000
 
 
+@pytest.mark.filterwarnings("ignore:no assembly is like", "ignore:.*too few to outvote")
+def test_reads_that_are_too_short_to_map_are_named(tmp_path):
+    root = dna(20_000)
+    write_fasta(tmp_path / "a.fa", [root])
+    reads = (b"@r\n%s\n+\n%s\n" % (root[at : at + 64], b"I" * 64) for at in range(0, 19_900, 4))
+    (tmp_path / "b.fq").write_bytes(b"".join(reads))
+    with pytest.warns(mqtc.InputWarning, match="reads of 'b' are too short, .* as low as 64"):
+        mqtc.distances(tmp_path)
+
+
 def test_reads_of_a_gene_that_the_reference_lacks_do_not_count_on_its_relative(tmp_path, counted):
     core, phage = dna(60_000), dna(1500, 1)
     other = changed(phage, np.flatnonzero(np.random.default_rng(0).random(1500) < 0.08))

@@ -20,6 +20,9 @@ from mqtc.io.objects.files import Object, each_object
 from mqtc.io.objects.letters import is_nucleotides
 from mqtc.io.objects.listing import File
 
+# A shorter read cannot save the bits that a match to the reference has to.
+_SHORTEST_READ = 70
+
 
 class _NoGenomeError(Exception):
     pass
@@ -94,11 +97,19 @@ def needs_nucleotides(others: list[str]) -> InputError:
 
 
 def _stored(objects: Iterable[Object]) -> Genomes:
-    store, names, places, facts = SequenceStore(), [], [], {}
-    for name, letters, is_reads in objects:
+    store, names, places, facts, too_short = SequenceStore(), [], [], {}, {}
+    for name, letters, reads in objects:
         names.append(name)
-        places.append(store.add(letters, is_reads))
-        facts[places[-1]] = len(letters), is_reads
+        places.append(store.add(letters, reads > 0))
+        facts[places[-1]] = len(letters), reads > 0
+        if len(letters) < _SHORTEST_READ * reads:
+            too_short[name] = len(letters) // reads
+    if too_short:
+        warn(
+            f"the reads of {listed(too_short)} are too short, with a mean length as low as "
+            f"{min(too_short.values())} where {_SHORTEST_READ} bases are needed to map one, so "
+            "their distances are wrong at any depth; assemble them first"
+        )
     lengths, are_reads = map(np.array, zip(*facts.values(), strict=True))
     labels = checked_labels(distinct(names), len(names))
     return Genomes(labels, np.array(places), store, lengths, are_reads)

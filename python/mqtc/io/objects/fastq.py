@@ -34,8 +34,9 @@ def records(text: bytes) -> Iterator[tuple[str, bytes]]:
         yield name or f"read at line {line}", sequence(name, bases, partial(int, line))
 
 
-def whole(text: bytes) -> bytes:
-    return sequence("of all reads", b"".join(bases for _, bases, _ in _reads(text)), lambda: 1)
+def whole(text: bytes) -> tuple[bytes, int]:
+    reads = [bases for _, bases, _ in _reads(text)]
+    return sequence("of all reads", b"".join(reads), lambda: 1), len(reads)
 
 
 def _reads(text: bytes) -> Iterator[tuple[str, bytes, int]]:

@@ -24,7 +24,8 @@ _MOST_CONTIGS_AS_FASTQ = 10
 class Object(NamedTuple):
     name: str
     data: bytes
-    is_reads: bool = False
+    reads: int = 0
+    """How many, if it is a sample of them."""
 
 
 def read_objects(*paths: StrPath, format: str | None = None, per: str = "auto") -> dict[str, bytes]:
@@ -84,8 +85,8 @@ def each_object(files: list[File], per: str, format: str) -> Iterator[Object]:
             found = _objects(source, file.name, label, format, per)
         for mate in file.mates:
             with located(mate.place):
-                [reads] = _objects(mate.open(), mate.name, label, format, per)
-            found[-1] = reads._replace(data=found[-1].data + reads.data)
+                [more] = _objects(mate.open(), mate.name, label, format, per)
+            found[-1] = Object(label, found[-1].data + more.data, found[-1].reads + more.reads)
         packed += [label] if format != "raw" and documents.is_packed(source) else []
         check_unmeasured(count := count + len(found))
         yield from found
@@ -147,8 +148,8 @@ def _objects(source: Source, name: str, label: str, format: str, per: str) -> li
         return [Object(label, letters.with_t(content))]
     kind = sequences.FORMATS[found]
     if kind.whole and per != "record":
-        is_reads = source.holds_more_than(_MOST_CONTIGS_AS_FASTQ, b"\n+")
-        return [Object(label, kind.whole(source.utf8()), is_reads)]
+        bases, count = kind.whole(source.utf8())
+        return [Object(label, bases, count if count > _MOST_CONTIGS_AS_FASTQ else 0)]
     if per == "file":
         contigs = (kind.contigs or kind.records)(source.utf8())
         return [Object(label, b"".join(data for _, data in contigs))]

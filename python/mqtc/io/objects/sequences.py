@@ -18,8 +18,8 @@ class Format(NamedTuple):
     """The names and letters in UTF-8 text."""
     mark: bytes
     """What a record usually has once, by which very many are counted quickly."""
-    whole: Callable[[bytes], bytes] | None = None
-    """All letters at once, for a format whose records are pieces of one object."""
+    whole: Callable[[bytes], tuple[bytes, int]] | None = None
+    """All letters, and the number of records, where those are pieces of one object."""
     contigs: Callable[[bytes], Iterable[tuple[str, bytes]]] | None = None
     """The records where they are to be joined, if less is asked of them then."""
 
