@@ -203,3 +203,12 @@ def test_errors_name_the_place_and_the_cause(file, content, flags, message):
 def test_bad_tables_of_species(file, table, message):
     with pytest.raises(InputError, match=message):
         QuartetCosts.from_trees(TREES, species=file(table))
+
+
+@pytest.mark.parametrize("name", ["STATE_{} [&lnP=-1]", "gen.{}"])
+def test_a_posterior_sample_is_named_as_such(file, name):
+    trees = ["((a,b),c,(d,e));"] * 11 + ["((a,c),b,(d,e));"] * 9
+    lines = (f"tree {name.format(1000 * n)} = [&U] {tree}\n" for n, tree in enumerate(trees))
+    with pytest.warns(mqtc.InputWarning, match="posterior sample of BEAST or MrBayes"):
+        result = mqtc.cluster(file(f"#NEXUS\nbegin trees;\n{''.join(lines)}end;"), posterior=True)
+    assert sorted(edge["q1"] for edge in result.tree.edges()) == pytest.approx([0.55, 1])

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from mqtc._core import read_trees
 from mqtc.base.errors import InputError, warn
+from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import nexus as nexus_text
 from mqtc.io.text.comments import statements
 from mqtc.io.text.source import Source, line_at
@@ -21,6 +22,8 @@ from mqtc.io.trees.annotations import in_plain_form, weight_in
 
 # Copies of the text of all trees at once would take more memory than the trees do.
 _TREES_AT_ONCE = 100
+# How BEAST and MrBayes name the trees of a chain.
+_SAMPLE_OF_A_CHAIN = lazy_pattern(r"(?i)\s*(u?tree\s+)?(STATE_|gen\.|rep\.)\d+\b")
 
 
 class Rows(NamedTuple):
@@ -54,6 +57,12 @@ def read(source: Source, least_support: float) -> Rows:
     for block, entries in nexus.trees_by_block(document):
         is_consensus = _is_one_tree_twice(entries)
         entries = entries[:1] if is_consensus else entries
+        if entries[1:] and _SAMPLE_OF_A_CHAIN.match(document.text, entries[1].start):
+            warn(
+                "these trees are a posterior sample of BEAST or MrBayes, and not independent "
+                "genes, so local posteriors and coalescent lengths do not apply; an edge's q1 is "
+                "about its share of the sample"
+            )
         trees = [(own.offset, own.newick) for own in entries]
         rows = _rows(document.text, [own.start for own in entries], trees, least_support)
         rows.tally["written_twice"] += is_consensus
