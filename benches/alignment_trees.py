@@ -1,4 +1,4 @@
-"""Trees of alignments beside FastTree's and VeryFastTree's, and how good their support is."""
+"""Trees of alignments beside FastTree's and VeryFastTree's, and how good their local support is."""
 
 from __future__ import annotations
 
@@ -6,13 +6,11 @@ import gzip
 import json
 import subprocess
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 import mqtc
 import numpy as np
-from common import cpu_time_of_children, data, duration, missed, table, timed
-from simulate import alignment, star
+from common import cpu_time_of_children, data, duration, missed, table
 
 FASTTREES = {"FastTree": [], "VeryFastTree": ["-threads", "1"]}
 
@@ -54,20 +52,3 @@ def alignments() -> None:
 
     heading = " | splits missed | CPU time | Brier score | true, of the edges at 0.95 or more"
     table(heading, map(row, (*FASTTREES, "`--no-refine`", "`cluster`")))
-
-
-def support() -> None:
-    def rows() -> Iterator[list[object]]:
-        for depth in (0.02, 0.1, 0.5):
-            stars = (star(100, depth, seed, 1500) for seed in range(5))
-            edges = [mqtc.cluster(own, bootstrap=100).tree.edges() for own in stars]
-            yield [
-                depth,
-                max(sum(edge["local"] >= 0.95 for edge in own) for own in edges),
-                max(sum(edge["bootstrap"] >= 0.7 for edge in own) for own in edges),
-            ]
-
-    table("depth of five stars | most edges with local ≥ 0.95 | with bootstrap ≥ 0.7", rows())
-    sequences = alignment(300, 0.3, 1, 1500)[1]
-    times = [duration(timed(mqtc.cluster, sequences, bootstrap=count)[0]) for count in (0, 100)]
-    table("300 sequences × 1,500 sites | with 100 replicates", [times])

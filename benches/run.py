@@ -10,10 +10,12 @@ from pathlib import Path
 
 import alignment_trees
 import best_known_scores
+import bootstraps
 import figure_speed
 import genome_trees
 import large_matrices
 import listed_quartets
+import many_loci
 import ncd_speed
 import outbreaks
 import proofs
@@ -22,6 +24,7 @@ import species_trees
 import text_trees
 import threads_and_stopping
 import true_splits
+import variants
 import weighted_genes
 import without_a_matrix
 from common import duration, timed
@@ -63,7 +66,12 @@ SECTIONS: dict[str, Callable[[], None]] = {
         true_splits.splits,
         true_splits.clusters,
         alignment_trees.alignments,
-        alignment_trees.support,
+        bootstraps.calibration,
+        bootstraps.ultrafast,
+        many_loci.loci,
+        many_loci.loci_peers,
+        many_loci.few_loci,
+        variants.variants,
         outbreaks.real_outbreaks,
         outbreaks.outbreak_peers,
         outbreaks.simulated_outbreaks,

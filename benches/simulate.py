@@ -134,11 +134,13 @@ def outbreak(
     return mqtc.Tree.from_newick(clades[0] + ";")
 
 
-def _evolved(root: Node, sites: int, random: Generator) -> dict[str, bytes]:
-    sums = np.cumsum(random.gamma(1, 1, sites))
+def _evolved(
+    root: Node, sites: int, random: Generator, rates: np.ndarray | None = None, speed: float = 1.0
+) -> dict[str, bytes]:
+    sums = np.cumsum(random.gamma(1, 1, sites) if rates is None else rates)
 
     def change(bases: np.ndarray, time: float) -> np.ndarray:
-        bases, count = bases.copy(), random.poisson(time * sites)
+        bases, count = bases.copy(), random.poisson(time * speed * sites)
         places = np.searchsorted(sums, random.random(count) * sums[-1])
         kinds = random.choice(np.uint8([1, 2, 3]), count, p=[2 / 3, 1 / 6, 1 / 6])
         np.bitwise_xor.at(bases, places, kinds)
@@ -196,6 +198,73 @@ def gene_alignments(
 
     trees = (lineages((root[0], inf), rate * random.lognormal(0, 0.7))[0] for _ in range(genes))
     return as_tree(root), [_evolved(tree, sites, random) for tree in trees]
+
+
+def loci(
+    count: int, genes: int, sites: int, height: float, seed: int, absent: float = 0.2
+) -> tuple[mqtc.Tree, list[dict[str, bytes]]]:
+    """The same for a species tree that is `height` coalescent units and 0.15 substitutions high.
+
+    Rates differ by locus, by species and by site, and each locus lacks a share of the species.
+    """
+    random = np.random.default_rng(seed)
+    root, rates = yule(count, height, 0, random), dict[int, float]()
+
+    def lineages(node: Node) -> list[Node]:
+        below, left = node[0], inf if node is root else node[1]
+        parts = [] if isinstance(below, int) else map(lineages, below)
+        own = [lineage for part in parts for lineage in part] or [(below, 0.0)]
+        rate = rates.setdefault(id(node), random.lognormal(-0.125, 0.5) * 0.15 / height)
+        while own[1:] and (wait := random.exponential(1 / comb(len(own), 2))) < left:
+            own, left = [(lower, length + wait * rate) for lower, length in own], left - wait
+            i, j = sorted(random.choice(len(own), 2, replace=False))
+            own.append(([own.pop(j), own.pop(i)], 0.0))
+        return own if node is root else [(lower, length + left * rate) for lower, length in own]
+
+    def locus() -> dict[str, bytes]:
+        rates_of_sites, speed = random.gamma(1, 1, sites), random.lognormal(-0.125, 0.5)
+        rows = _evolved(lineages(root)[0], sites, random, rates_of_sites, speed)
+        return {name: row for name, row in rows.items() if random.random() >= absent}
+
+    return as_tree(root), [locus() for _ in range(genes)]
+
+
+def genotypes(
+    populations: int, each: int, sites: int, seed: int, drift: float = 0.15
+) -> tuple[list[str], np.ndarray]:
+    """Diploids of populations that have drifted apart along a tree, and their copies of one allele.
+
+    The array has a row for each site.
+    """
+    random = np.random.default_rng(seed)
+
+    def change(shares: np.ndarray, time: float) -> np.ndarray:
+        steps = random.normal(size=sites) * np.sqrt(time * shares * (1 - shares))
+        return (shares + steps).clip(0, 1)
+
+    leaves = dict(descend(yule(populations, drift, 0, random), random.beta(1, 2, sites), change))
+    copies = [
+        random.binomial(2, leaves[own]).astype("u1") for own in sorted(leaves) for _ in range(each)
+    ]
+    names = [f"pop{own}.{number}" for own in range(populations) for number in range(each)]
+    return names, np.array(copies).T
+
+
+def write_vcf(path: Path, names: list[str], copies: np.ndarray) -> None:
+    calls = np.array([b"\t0/0", b"\t0/1", b"\t1/1"])
+    columns = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *names]
+    with path.open("wb") as file:
+        file.write(b"##fileformat=VCFv4.2\n" + "\t".join(columns).encode() + b"\n")
+        for site, row in enumerate(copies, 1):
+            file.write(b"1\t%d\t.\tA\tG\t.\tPASS\t.\tGT%b\n" % (100 * site, calls[row].tobytes()))
+
+
+def write_loci(folder: Path, alignments: list[dict[str, bytes]]) -> Path:
+    folder.mkdir()
+    for number, rows in enumerate(alignments):
+        records = (b">%b\n%b\n" % (name.encode(), row) for name, row in rows.items())
+        (folder / f"locus{number}.fasta").write_bytes(b"".join(records))
+    return folder
 
 
 def texts(

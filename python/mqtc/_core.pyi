@@ -18,6 +18,7 @@ __all__ = [
     "between_rows",
     "cores",
     "count_columns",
+    "count_coverage",
     "cut",
     "encode_rows",
     "free_memory",
@@ -25,6 +26,7 @@ __all__ = [
     "neighbours_in_matrix",
     "neighbours_in_tree",
     "reach",
+    "read_calls",
     "read_contigs",
     "read_numbers",
     "read_pairs",
@@ -128,6 +130,13 @@ class _Trees(TypedDict):
     values: NDArray[np.float32]
     tally: dict[str, int]
     unread: list[int]
+
+@type_check_only
+class _Calls(TypedDict):
+    letters: NDArray[np.uint8]
+    filtered: int
+    others: int
+    fault: tuple[int, str, int] | None
 
 @final
 class Problem:
@@ -260,7 +269,10 @@ def encode_rows(
     rows: Iterable[bytes],
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint32], NDArray[np.uintp]] | None: ...
 def are_close(rows: _Differences, threads: int | None) -> bool: ...
-def survey_columns(rows: _Rows, threads: int | None) -> tuple[float, list[float]]: ...
+def survey_columns(
+    rows: _Rows, tolerated: float, threads: int | None
+) -> tuple[float, list[float]]: ...
+def count_coverage(rows: _Rows, threads: int | None) -> tuple[int, NDArray[np.uint32]]: ...
 def between_columns(
     rows: _Rows, square: NDArray[np.float64], threads: int | None, report: _Report | None
 ) -> list[list[int]]: ...
@@ -269,10 +281,12 @@ def supported_edges(rows: _Rows, parents: _Parents, threads: int | None) -> list
 def refine_alignment(
     rows: _Rows,
     start: tuple[Sequence[int], Sequence[float]],
+    is_quick: bool,
     seconds: float | None,
     threads: int | None,
     report: _Report | None,
 ) -> tuple[_Fitted, bool, BaseException | None]: ...
+def read_calls(text: bytes, samples: int) -> _Calls: ...
 def read_contigs(text: bytes) -> bytes | None: ...
 def read_numbers(text: str) -> NDArray[np.float64] | None: ...
 def read_pairs(

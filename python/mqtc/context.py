@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING
 
 from mqtc.base.arguments import thread_count
+from mqtc.base.errors import StoppedError
 from mqtc.options import Options
 from mqtc.running.progress import Listener, Progress, listening
 from mqtc.tree import Tree
@@ -16,7 +17,7 @@ from mqtc.tree import Tree
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from mqtc._core import _Report
+    from mqtc._core import Flag, _Report
 
 
 @dataclass(eq=False, repr=False)
@@ -36,6 +37,17 @@ class Context:
         with listening(options.progress) as listener:
             threads, seed = thread_count(options.threads), int(options.seed)
             yield cls(threads, seed, options.time_limit, options.executor, listener)
+
+    @classmethod
+    def of_task(cls, stop: Flag, seed: int) -> Context:
+        """For one task among many, which keeps to one thread and ends once the flag is set."""
+
+        def check(_: object = None) -> None:
+            if stop.is_set():
+                raise StoppedError
+
+        check()
+        return cls(1, seed, listener=check)
 
     def restart_clock(self) -> None:
         self._unlimited = perf_counter() - self._began

@@ -141,11 +141,22 @@ class GeneRequest(NamedTuple):
             warn(f"no leaf has a species before {quoted(separator)}, so all keep their names")
         return names
 
-    def _checked(self, rows: Rows) -> Genes:
-        rows = _without_strand_marks(rows)
-        rows = rows.renamed(self._species_names(rows.labels))
-        if alike := look_alikes(rows.labels):
+    def taxa_of(self, leaves: list[str]) -> list[str]:
+        """The taxon of each of the different names that leaves have."""
+        plain = _without_strand_marks(leaves)
+        unique = list(dict.fromkeys(plain))
+        taxa = dict(zip(unique, self._species_names(unique), strict=True))
+        if alike := look_alikes(list(dict.fromkeys(taxa.values()))):
             warn(f"labels that differ only in case or punctuation count as two: {listed(alike)}")
+        return [taxa[name] for name in plain]
+
+    def genes_of_newick(self, text: str, taxa: Mapping[str, str]) -> Genes:
+        """For trees that were made here, and whose leaves have their taxa already."""
+        rows = gene_files.parse(text, self._least_support)
+        return self._checked(rows, [taxa[name] for name in rows.labels])
+
+    def _checked(self, rows: Rows, taxa: list[str] | None = None) -> Genes:
+        rows = rows.renamed(taxa or self.taxa_of(rows.labels))
         weights = tuple(rows.weights) if set(rows.weights) != {1} else ()
         rows.values[:, 2], scale = trust_in(rows)
         genes = Genes(tuple(rows.labels), rows.leaves, rows.depths, 0, weights, rows.values, scale)
@@ -190,16 +201,16 @@ def _report_contraction(tally: Counter[str], least: float) -> None:
         tell(f"{contracted:,} of {supported:,} edges with support were contracted, or {share:.0%}")
 
 
-def _without_strand_marks(rows: Rows) -> Rows:
+def _without_strand_marks(names: list[str]) -> list[str]:
     """MAFFT puts _R_ before the name of a sequence that it has reversed."""
-    known = set(rows.labels)
-    marked = [name for name in rows.labels if name.startswith("_R_") and name[3:] in known]
+    known = set(names)
+    marked = [name for name in names if name.startswith("_R_") and name[3:] in known]
     if not marked:
-        return rows
+        return names
     warn(
         f"_R_ was taken for MAFFT's mark of a reversed sequence, and dropped from {listed(marked)}"
     )
-    return rows.renamed([name[3:] if name in marked else name for name in rows.labels])
+    return [name[3:] if name in marked else name for name in names]
 
 
 def _single_copies(families: Genes) -> Genes:

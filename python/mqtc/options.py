@@ -35,6 +35,7 @@ WEIGHTINGS = ("uniform", "near")
 _METHODS = ("auto", "metropolis", "hillclimb", "exact")
 _STOPS = ("auto", "agreement", "patience", "never")
 _PAIRS = ("auto", "all", "sparse")
+_LOCI = ("auto", "trees", "concatenated")
 _FORMATS = (*matrices.FORMATS, *quartets.FORMATS)
 _MOST_RUNS = 10_000
 MATRIX_SUFFIXES = " ".join(matrices.FORMATS[name].suffixes[0] for name in matrices.WRITERS)
@@ -95,7 +96,7 @@ class Options:
         True, "measure", "--no-refine",
         "keep the quartet tree, without refining it by likelihood, parsimony or the votes of genes")
     bootstrap: int = _option(
-        0, "measure", "--bootstrap N", "resample the columns N times, for support", type=int,
+        0, "measure", "--bootstrap N", "resample columns or loci N times, for support", type=int,
         refusal="the bootstrap resamples columns, and this data has none")
     save_matrix: tuple[StrPath, ...] = _option(
         (), "measure", "--save-matrix FILE", f"keep the distances ({MATRIX_SUFFIXES}); may repeat",
@@ -104,6 +105,13 @@ class Options:
         None, "measure", "--save-counts FILE",
         "keep the differing and the shared sites of each pair of sequences (.csv .tsv)",
         refusal=COUNTS_NEED_SEQUENCES)
+    loci: str = _option(
+        "auto", "measure", "--loci",
+        "make a gene tree of each alignment or CHARSET, or join the alignments end to end",
+        choices=_LOCI)
+    save_gene_trees: StrPath | None = _option(
+        None, "measure", "--save-gene-trees FILE", "keep the tree of each locus (.tre .nex)",
+        refusal="gene trees are made only from loci that are not concatenated")
     per: str = _option(
         "auto", "measure", "--per", "one object per file or per sequence record")
     cache: StrPath | None = _option(
@@ -207,6 +215,7 @@ class Options:
         one_of("method", self.method, _METHODS)
         one_of("stopping rule", self.stop, _STOPS)
         one_of("choice of pairs", self.pairs, _PAIRS)
+        one_of("way of combining loci", self.loci, _LOCI)
         whole_number("seed", self.seed, 0, 2**64 - 1)
         whole_number("bootstrap", self.bootstrap, 0)
         thread_count(self.threads)
@@ -221,8 +230,9 @@ class Options:
             whole_number("patience", self.patience, 1)
         if self.runs is not None:
             whole_number("runs", self.runs, 1, _MOST_RUNS)
-        if self.cache is not None and not isinstance(self.cache, str | os.PathLike):
-            raise InputError(f"cache must be the path of a file, not {self.cache!r}")
+        for name, path in ("cache", self.cache), ("save_gene_trees", self.save_gene_trees):
+            if path is not None and not isinstance(path, str | os.PathLike):
+                raise InputError(f"{name} must be the path of a file, not {path!r}")
         paths: Any = self.save_matrix
         is_one = isinstance(paths, str | os.PathLike)
         object.__setattr__(self, "save_matrix", (paths,) if is_one else tuple(paths))

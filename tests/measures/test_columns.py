@@ -45,3 +45,21 @@ def test_what_cannot_be_placed_gets_a_warning():
         by_columns(halves)
     with pytest.warns(mqtc.InputWarning, match="'odd' are hardly more like any other"):
         by_columns(rows | {"odd": alignment(4, 0.1, 2, 600)[1]["t0"]})
+
+
+@pytest.mark.parametrize("depth", [0.1, 0.002], ids=["divergent", "close"])
+def test_a_sequence_that_is_known_only_at_constant_sites_is_named(depth):
+    rows = alignment(12, depth, 0, 5000)[1]
+    is_constant = [len(set(column)) == 1 for column in zip(*rows.values(), strict=True)]
+    kept = set(np.flatnonzero(is_constant)[:50])
+    rows["t3"] = bytes(own if site in kept else ord("N") for site, own in enumerate(rows["t3"]))
+    with pytest.warns(mqtc.InputWarning, match="'t3' are known at hardly any of the"):
+        mqtc.cluster(rows)
+
+
+@pytest.mark.parametrize("depth", [0.05, 0.0002], ids=["divergent", "close"])
+def test_many_heterozygous_sites_get_a_warning(depth):
+    rows = alignment(8, depth, 0, 10_000)[1]
+    rows["t2"] = rows["t2"][:600].translate(bytes.maketrans(b"AC", b"RY")) + rows["t2"][600:]
+    with pytest.warns(mqtc.InputWarning, match=r"'t2' have up to \d+ ambiguity codes"):
+        mqtc.cluster(rows)

@@ -7,7 +7,7 @@ import mqtc
 import numpy as np
 import pytest
 from helpers import LANGUAGES, MAMMALS, ROOT, dna
-from simulate import alignment
+from simulate import alignment, star
 
 ROWS = alignment(20, 0.1, 0, 300)[1]
 
@@ -21,6 +21,32 @@ def test_an_edge_with_one_site_comes_when_that_site_is_drawn(refine):
     ).tree
     assert tree.support[frozenset("ab")] == pytest.approx(1 - 1 / np.e, abs=0.07)
     assert min(tree.support.values()) == 0
+
+
+def test_replicates_are_refined_as_the_tree_is():
+    """Half of the sequences lack a slow gene, which misleads distances but not the likelihood."""
+    truth, rows = alignment(16, 0.3, 2, 3000)
+    slow = alignment(16, 0.0, 2, 3000)[1]
+    rows = {
+        name: row + (slow[name] if number % 2 else b"-" * 3000)
+        for number, (name, row) in enumerate(rows.items())
+    }
+    support = mqtc.cluster(rows, bootstrap=20).tree.support
+    only_refined = truth.splits() - mqtc.cluster(rows, refine=False).tree.splits()
+    assert only_refined and np.mean([support[side] for side in only_refined]) > 0.9
+
+
+@pytest.mark.parametrize("sites", [200, 20_000], ids=["likelihood", "parsimony"])
+def test_replicates_do_not_favour_the_resolution_that_the_tree_has(sites):
+    rest = dna(sites).decode()
+    rows = {"a": "CC", "b": "CA", "c": "AC", "d": "AA"}
+    rows = {name: 10 * row + rest for name, row in rows.items()}
+    [support] = mqtc.cluster(rows, bootstrap=600).tree.support.values()
+    assert support == pytest.approx(0.5, abs=0.06)
+
+
+def test_a_star_has_no_sure_edge():
+    assert max(mqtc.cluster(star(30, 0.1, 0), bootstrap=50).tree.support.values()) < 0.7
 
 
 def test_groups_in_a_table_are_sure_and_their_insides_are_not():

@@ -6,6 +6,7 @@ import re
 from functools import cache
 from itertools import combinations
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import mqtc
@@ -15,7 +16,7 @@ from helpers import points, random_tree, uniform
 from mqtc.cli import main
 from mqtc.data.kinds import KINDS
 from mqtc.options import DECLARED, Options, in_group
-from simulate import alignment, gene_trees
+from simulate import alignment, gene_trees, genotypes, loci, write_vcf
 
 SIZE = 24
 LABELS = [f"t{number}" for number in range(SIZE)]
@@ -27,6 +28,8 @@ VALUES = {
     "bootstrap": 3,
     "save_matrix": "saved.phy",
     "save_counts": "counts.csv",
+    "loci": "concatenated",
+    "save_gene_trees": "genes.tre",
     "per": "record",
     "cache": "sizes.db",
     "compressor": "zlib",
@@ -58,12 +61,19 @@ VALUES = {
 OTHER_VALUES = {
     ("GeneTrees", "format"): "wqfm",
     ("GeneTrees", "weighting"): "near",
+    ("Loci", "weighting"): "near",
     ("QuartetList", "weighting"): "near",
 }
 
 
 def fasta(rows):
     return "".join(f">{name}\n{row.decode()}\n" for name, row in rows.items())
+
+
+def vcf():
+    with TemporaryDirectory() as folder:
+        write_vcf(path := Path(folder, "vcf"), LABELS, genotypes(4, SIZE // 4, 300, 0)[1])
+        return path.read_text()
 
 
 def in_two_records(rows):
@@ -91,6 +101,10 @@ def samples():
     genes = "\n".join(gene_trees(SIZE, 20, 0.5, 0)[1])
     as_protein = bytes.maketrans(b"ACGT", b"LEIF")
     return {
+        "Loci": {
+            f"data/{n}.fa": fasta(own) for n, own in enumerate(loci(SIZE, 10, 200, 1, 0, 0)[1])
+        },
+        "Variants": {"data": vcf()},
         "Alignment": {"data": fasta(rows)},
         "GeneTrees": {"data": re.sub(r"\)(?!;)", lambda _: f"){random.integers(100)}", genes)},
         "QuartetList": {"data": "".join("t{},t{}|t{},t{}:1\n".format(*own) for own in quartets)},

@@ -55,6 +55,8 @@ def cluster(
     paralogs: bool = False,
     separator: str | None = None,
     posterior: bool = False,
+    loci: str = "auto",
+    save_gene_trees: StrPath | None = None,
     save_matrix: StrPath | Iterable[StrPath] = (),
     save_counts: StrPath | None = None,
     method: str = "auto",
@@ -74,8 +76,9 @@ def cluster(
 
     Args:
         data: A path, a list of `Path` objects, or objects in any form that `ncd` takes. Or an
-            alignment or a table as for `distances`, distances as for `solve`, or gene trees. A
-            square, symmetric table is taken for distances.
+            alignment or a table as for `distances`, distances as for `solve`, gene trees, a VCF
+            file, or a folder or list of alignments with one for each locus. A square, symmetric
+            table is taken for distances.
         labels: Names for the objects, in place of their own.
         metric: One that `distances` takes, or "precomputed" to insist on distances. "auto" is
             as for `distances`, but "log-ncd" in place of "ncd".
@@ -85,8 +88,9 @@ def cluster(
             parsimony if the sequences are close, which gives it new lengths and local support; and
             that of gene trees by their weighted votes. A refined tree is no longer the quartet
             optimum, and the paper's pipeline is never refined.
-        bootstrap: How often the columns of an alignment or a table, or blocks of those of genomes,
-            are resampled. The support of an edge is then the share of the replicates that have it.
+        bootstrap: How often the columns of an alignment, a VCF file or a table are resampled, or
+            blocks of those of genomes, or whole loci. The support of an edge is then the share of
+            the replicates that have it.
         pairs: "all" measures every pair. "sparse" measures a few hundred for each object, so
             that time and memory grow as the objects do. "auto" takes it for thousands of objects,
             unless another argument needs all pairs.
@@ -97,6 +101,9 @@ def cluster(
         label_column, ignore, transpose, scale, header, missing_value: As for `distances`.
         similarity, triangle, missing: As for `read_matrix`.
         contract, species, paralogs, separator: As for `QuartetCosts.from_trees`.
+        loci: "trees" makes a gene tree of each locus, or of each CHARSET of a Nexus file, and takes
+            their votes. "concatenated" joins the loci. "auto" takes trees if there are many.
+        save_gene_trees: A Newick or Nexus file for the trees of the loci.
         save_matrix: A path or several, to which the distances are written before the search.
         save_counts: As for `distances`.
         seed, threads, progress, executor, posterior: As for `solve`.

@@ -121,6 +121,11 @@ def tentatively() -> Iterator[None]:
     """Gives the warnings of a block only if it ends without an exception."""
     with withheld_warnings() as withheld:
         yield
+    rewarn(withheld)
+
+
+def rewarn(withheld: Iterable[str]) -> None:
+    """Gives warnings that were withheld at this place."""
     place = _place.get()
     for message in withheld:
         warn(message.removeprefix(place))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -44,9 +45,8 @@ def of_alignment(records: Records, threads: int | None) -> Rows:
 
 
 def of_fasta(source: Source, threads: int | None) -> Rows | None:
-    """`None` for sequences that were not meant as an alignment."""
     if (close := fasta.read_close(source, threads)) is None:
-        return _of_sequences(fasta.read(source), threads)
+        return of_sequences(fasta.read(source), threads)
     names, differences = close
     has_gaps = bool(differences.count("-").any())
     return _if_aligned(partial(_without_empty, names, differences, "dna"), has_gaps, threads)
@@ -59,10 +59,11 @@ def of_objects(records: Records, needs_gaps: bool, threads: int | None) -> Rows 
         return None
     if needs_gaps and not any(b"-" in row for row in records.rows):
         return None
-    return _of_sequences(records, threads)
+    return of_sequences(records, threads)
 
 
-def _of_sequences(records: Records, threads: int | None) -> Rows | None:
+def of_sequences(records: Records, threads: int | None) -> Rows | None:
+    """`None` for those that were not meant as an alignment."""
     filled = [row for row in records.rows if row]
     if len(filled) < 2:
         return None
@@ -75,6 +76,14 @@ def _of_sequences(records: Records, threads: int | None) -> Rows | None:
     records = records._replace(rows=[row or b"-" * sites for row in records.rows])
     records.check_lengths(advice=_IF_UNALIGNED)
     return _if_aligned(partial(_checked, records, threads), gapped > 0, threads)
+
+
+def are_homologous(records: Records, threads: int | None) -> bool:
+    """Whether they are of one length, and their columns agree more than by chance."""
+    if len(records.rows) < 2 or len(set(map(len, records.rows))) > 1 or not records.rows[0]:
+        return False
+    array, alphabet = letters.of_records(records)
+    return _survey(Rows((), array, alphabet), inf, threads)[0] > _LEAST_AGREEMENT
 
 
 def _if_aligned(read: Callable[[], Rows], has_gaps: bool, threads: int | None) -> Rows | None:
@@ -110,15 +119,15 @@ def _without_empty(names: list[str], rows: NDArray[np.uint8] | Differences, alph
     return Rows(tuple(names), rows, alphabet)
 
 
-def _survey(found: Rows, threads: int | None) -> tuple[float, list[float]]:
+def _survey(found: Rows, tolerated: float, threads: int | None) -> tuple[float, list[float]]:
     """Of close sequences, only those far from the consensus are looked at, beside that."""
     rows = found.letters
     if not isinstance(rows, Differences):
-        return survey_columns(found, threads)
+        return survey_columns(found, tolerated, threads)
     known = rows.shape[1] - rows.count(letters.UNKNOWN["dna"])
     far = np.flatnonzero(rows.count("ACGT") > _LEAST_CHANGED_IF_ASTRAY * known).tolist()
     some = np.array([rows.reference, rows.reference, *rows[far]])
-    agreement, own = survey_columns(found._replace(letters=some), threads)
+    agreement, own = survey_columns(found._replace(letters=some), tolerated, threads)
     shares = np.zeros(len(rows))
     shares[far] = own[2:]
     return agreement, shares.tolist()
@@ -130,7 +139,7 @@ def _speaks_for_itself(found: Rows, threads: int | None) -> bool:
         return True
     if found.letters.shape[1] < _LEAST_SITES_UNSIGNED and found.alphabet != "dna":
         return False
-    agreement, astray = _survey(found, threads)
+    agreement, astray = _survey(found, _MOST_ASTRAY_UNSIGNED, threads)
     return agreement > _LEAST_AGREEMENT and max(astray) <= _MOST_ASTRAY_UNSIGNED
 
 
@@ -138,7 +147,7 @@ def _reviewed(found: Rows, threads: int | None) -> Rows:
     """For what was written as an alignment."""
     if found.alphabet == "states":
         return found
-    _, shares = _survey(found, threads)
+    _, shares = _survey(found, _MOST_ASTRAY, threads)
     astray = [found.labels[row] for row in np.flatnonzero(np.array(shares) > _MOST_ASTRAY)]
     if 4 * len(astray) >= len(found.labels):
         warn(

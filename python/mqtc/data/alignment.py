@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import refine_alignment, supported_edges
+from mqtc._core import between_columns, join, refine_alignment, supported_edges
 from mqtc.base.errors import placed, warn
 from mqtc.context import Context
-from mqtc.data import aligned_rows
+from mqtc.data import aligned_rows, locus_files
 from mqtc.data.aligned_rows import Rows
-from mqtc.data.dataset import Dataset, Loading, OpenFile, Refined, Refinement
+from mqtc.data.dataset import Dataset, Loading, OpenFile, Refined, Refinement, places_of
 from mqtc.data.measurable import Measurable, drawn_columns
 from mqtc.data.objects import Objects
 from mqtc.io.alignments import formats
 from mqtc.io.alignments.differences import Differences
 from mqtc.io.alignments.records import Records
 from mqtc.io.identify import Kind
+from mqtc.io.objects.listing import File
 from mqtc.options import FOR_DISTANCES, FOR_GENES, Options, spelled
 from mqtc.shapes.shape import Shape
 
@@ -32,7 +33,14 @@ _CLOSE_SPARSE_FROM = 1000
 @dataclass(frozen=True, eq=False, repr=False)
 class Alignment(Measurable):
     noun = "an alignment"
-    accepts = ("metric", "pairs", "refine", "bootstrap", "save_matrix", "save_counts")
+    accepts: ClassVar[tuple[str, ...]] = (
+        "metric",
+        "pairs",
+        "refine",
+        "bootstrap",
+        "save_matrix",
+        "save_counts",
+    )
     default_metric, sparse_from = "columns", 3000
     need = "needs aligned sequences, and these are none"
 
@@ -42,6 +50,8 @@ class Alignment(Measurable):
     """One of "dna", "protein" and "states"."""
     place: str = ""
     """What stands before messages about it."""
+    origin: str = ""
+    """What its description adds, if it was not given as it is."""
 
     @classmethod
     def _of(cls, rows: Rows) -> Alignment | Objects:
@@ -52,9 +62,8 @@ class Alignment(Measurable):
     @classmethod
     def of_value(cls, value: Any, loading: Loading) -> Dataset | None:
         """Biopython's alignments."""
-        if not hasattr(value, "get_alignment_length"):
+        if isinstance(value, Mapping) or (records := Records.of_value(value)) is None:
             return None
-        records = Records([str(own.id) for own in value], [bytes(own.seq) for own in value])
         rows = aligned_rows.of_alignment(records, loading.options.threads)
         return cls._of(rows).relabelled(loading.labels)
 
@@ -70,6 +79,15 @@ class Alignment(Measurable):
             return cls._of(aligned_rows.of_alignment(records, options.threads))
         rows = file.form.format == "fasta" and aligned_rows.of_fasta(file.source, options.threads)
         return cls._of(rows) if rows else None
+
+    @classmethod
+    def of_files(cls, files: list[File], per: str, loading: Loading) -> Dataset | None:
+        """Parts that have some of its sequences each."""
+        if not locus_files.are_parts(files, loading.options):
+            return None
+        records = Records.stacked(own for *_, own in locus_files.each_alignment(files))
+        found = aligned_rows.of_sequences(records, loading.options.threads)
+        return replace(_Stacked._of(found), files=places_of(files)) if found else None
 
     @classmethod
     def recognised_in(cls, found: Dataset, loading: Loading) -> Dataset | None:
@@ -114,16 +132,36 @@ class Alignment(Measurable):
         # Refining gains more than searching longer would.
         return Refinement("likelihood", how, "the refinement", share_of_search=0.3)
 
-    def refined(self, start: Shape | None, context: Context) -> Refined:
-        assert start is not None
+    def joined(self, context: Context) -> Shape:
+        """Its BIONJ tree. The seed orders the sequences, so that ties fall by chance."""
+        count = len(self.labels)
+        square, order = (
+            np.empty((count, count)),
+            np.random.default_rng(context.seed).permutation(count),
+        )
+        between_columns(self, square, context.threads, context.phase_reporter("distances"))
+        found = join(square[np.ix_(order, order)], "bionj", context.threads)
+        assert found is not None
+        lengths = [max(length, 0.0) for length in found[1]]
+        return Shape.of(count, found[0], lengths).renumbered(order.tolist())
+
+    def refined(self, start: Shape | None, context: Context, is_quick: bool = False) -> Refined:
+        start = start or self.joined(context)
         fitted, is_finished, cause = refine_alignment(
             self,
             (start.parents, start.lengths),
+            is_quick,
             context.seconds_left,
             context.threads,
             context.phase_reporter("refine"),
         )
         return Refined(Shape.fitted(start.leaves, fitted), is_finished, cause)
+
+
+class _Stacked(Alignment):
+    """One that was read from several files."""
+
+    accepts = (*Alignment.accepts, "per")
 
 
 class Ungapped(Alignment):
@@ -136,6 +174,10 @@ class Ungapped(Alignment):
     @classmethod
     def of_file(cls, file: OpenFile, loading: Loading) -> Dataset | None:
         return super().of_file(file, loading) if Kind.ALIGNMENT in file.form.kinds else None
+
+    @classmethod
+    def of_files(cls, files: list[File], per: str, loading: Loading) -> None:
+        return None
 
     @classmethod
     def recognised_in(cls, found: Dataset, loading: Loading) -> None:

@@ -16,6 +16,7 @@ from mqtc.shapes.shape import Shape
 from mqtc.tree import Tree
 
 if TYPE_CHECKING:
+    from numpy.random import Generator
     from typing_extensions import Self
 
     from mqtc.context import Context
@@ -80,6 +81,12 @@ class Refined(NamedTuple):
     """What cut it short, unless the time did."""
     score: Score | None = None
 
+    def whole(self) -> Shape:
+        """For work that has no use for a tree that was cut short."""
+        if self.cause is not None:
+            raise self.cause
+        return self.shape
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
@@ -93,6 +100,8 @@ class Dataset:
     """For options that do not apply, where it can say more than their declarations."""
     is_measured: ClassVar[bool]
     default_weighting: ClassVar[str] = "near"
+    has_tasks: ClassVar[bool] = False
+    """Whether preparing it is work for an executor."""
 
     labels: tuple[str, ...]
     files: tuple[StrPath, ...] = field(default=(), kw_only=True)
@@ -106,6 +115,11 @@ class Dataset:
 
     @classmethod
     def of_file(cls, file: OpenFile, loading: Loading) -> Dataset | None:
+        return None
+
+    @classmethod
+    def of_all_files(cls, files: list[File], loading: Loading) -> Dataset | None:
+        """Is tried before the side files of a folder of sequences are skipped."""
         return None
 
     @classmethod
@@ -128,6 +142,10 @@ class Dataset:
         for name in options.given(*misfits, *self.too_late):
             why = f"it does not apply to {self.noun}" if name in misfits else "no file is read"
             warn(f"{spelled(name)} was ignored, since {why}")
+
+    def prepared(self, options: Options, context: Context) -> Dataset:
+        """What is searched in its place, if that has first to be estimated from it."""
+        return self
 
     def relabelled(self, labels: Iterable[object] | None) -> Self:
         if labels is None:
@@ -152,6 +170,15 @@ class Dataset:
         return None
 
     def refined(self, start: Shape | None, context: Context) -> Refined:
+        """Without a start, it makes a rough one."""
+        raise NotImplementedError
+
+    def resampled(self, random: Generator) -> Self:
+        """With its columns or its loci drawn anew, for the bootstrap."""
+        raise NotImplementedError
+
+    def supported_edges(self, shape: Shape, sites: float | None, threads: int | None) -> list[bool]:
+        """Which edges any site or gene supports. A search resolves the others too, by chance."""
         raise NotImplementedError
 
     def quartet_share(self, cost: float) -> float | None:

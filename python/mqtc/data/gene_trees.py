@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from math import isnan
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from mqtc._core import Problem as CoreProblem
 from mqtc._core import refine_by_votes
 from mqtc.base.errors import InputError, listed, warn, withheld_warnings
@@ -34,6 +36,8 @@ from mqtc.tree import Tree, shape_of
 from mqtc.tree.reading import is_newick
 
 if TYPE_CHECKING:
+    from numpy.random import Generator
+
     from mqtc.io.objects.listing import File
 
 _FILES_SAMPLED = 20
@@ -48,6 +52,8 @@ class GeneTrees(Problem):
 
     genes: Genes
     posterior: bool
+    description: str = ""
+    """For those that were estimated here."""
 
     @classmethod
     def _of(cls, genes: Genes, loading: Loading) -> GeneTrees:
@@ -58,7 +64,7 @@ class GeneTrees(Problem):
         if isinstance(value, QuartetCosts) and isinstance(genes := held_by(value), Genes):
             found = replace(cls._of(genes, loading), too_late=_FOR_READING)
         elif _are_trees(value):
-            found = cls._of(_request_in(loading.options).genes_of(value), loading)
+            found = cls._of(request_in(loading.options).genes_of(value), loading)
         else:
             return None
         return found.relabelled(loading.labels)
@@ -73,20 +79,20 @@ class GeneTrees(Problem):
         if not has_trees or (file.holds is Kind.QUARTETS and not asked):
             return None
         refuse_repairs(loading.options, "trees")
-        return cls._of(_request_in(loading.options).genes_in(file.source), loading)
+        return cls._of(request_in(loading.options).genes_in(file.source), loading)
 
     @classmethod
     def of_files(cls, files: list[File], per: str, loading: Loading) -> GeneTrees | None:
         if loading.takes_objects and not (loading.options.given(*FOR_GENES) or _hold_trees(files)):
             return None
         place = str(loading.paths[0]) + " and the others" * bool(loading.paths[1:])
-        genes, used = _request_in(loading.options).genes_among(files, place)
+        genes, used = request_in(loading.options).genes_among(files, place)
         return replace(cls._of(genes, loading), files=places_of(used))
 
     @property
     def provenance(self) -> Mapping[str, Any]:
         count, weighted = (self.genes.depths == 0).sum(), "weighted " * bool(self.genes.weights)
-        return new_provenance("quartets", f"of {count:,} {weighted}gene trees")
+        return new_provenance("quartets", self.description or f"of {count:,} {weighted}gene trees")
 
     def _new_core(self) -> CoreProblem:
         return CoreProblem.of_genes(self.genes, self.posterior)
@@ -97,9 +103,7 @@ class GeneTrees(Problem):
     @property
     def refinement(self) -> Refinement:
         whose = "their" if self.genes.values[:, :2].any() else "no"
-        votes = f"weighted votes, with {self.genes.scale}, and {whose} lengths"
-        # Without a start, the votes begin at neighbour joining.
-        return Refinement(votes, votes, "the votes", share_of_search=0.7, needs_start=False)
+        return votes_with(f"{self.genes.scale}, and {whose} lengths")
 
     def refined(self, start: Shape | None, context: Context) -> Refined:
         (fitted, scored, is_finished), cause = refine_by_votes(
@@ -113,6 +117,15 @@ class GeneTrees(Problem):
         score = Score(*scored) if scored else UNKNOWN_SCORE
         return Refined(Shape.fitted(len(self.labels), fitted), is_finished, cause, score)
 
+    def resampled(self, random: Generator) -> GeneTrees:
+        count = np.count_nonzero(self.genes.depths == 0)
+        draws = np.bincount(random.integers(count, size=count), minlength=count)
+        weights = tuple((draws * np.array(self.genes.weights or 1.0)).tolist())
+        return replace(self, genes=self.genes._replace(weights=weights))
+
+    def supported_edges(self, shape: Shape, sites: float | None, threads: int | None) -> list[bool]:
+        return [not isnan(support) for support in shape.support]
+
     def review(self, tree: Tree) -> None:
         shape = shape_of(tree)
         if blind := sum(map(isnan, shape.support[shape.leaves :])):
@@ -122,7 +135,13 @@ class GeneTrees(Problem):
             )
 
 
-def _request_in(options: Options) -> GeneRequest:
+def votes_with(weights: str) -> Refinement:
+    votes = f"weighted votes, with {weights}"
+    # Without a start, the votes begin at neighbour joining.
+    return Refinement(votes, votes, "the votes", share_of_search=0.7, needs_start=False)
+
+
+def request_in(options: Options) -> GeneRequest:
     return GeneRequest(**{name: getattr(options, name) for name in _FOR_READING})
 
 

@@ -5,14 +5,19 @@ from __future__ import annotations
 from mqtc.data.alignment import Alignment, Ungapped
 from mqtc.data.dataset import Dataset
 from mqtc.data.genomes import Genomes
+from mqtc.data.loci import Concatenated, Loci
 from mqtc.data.objects import Objects
 from mqtc.data.problems import PROBLEMS
 from mqtc.data.table import Table
+from mqtc.data.variants import Variants
 
-KINDS: tuple[type[Dataset], ...] = (Alignment, *PROBLEMS, Table, Genomes, Objects)
+KINDS: tuple[type[Dataset], ...] = (Loci, Alignment, Variants, *PROBLEMS, Table, Genomes, Objects)
 """In the order in which they are tried. Anything at all can be objects."""
 
-MEASURABLE = tuple(kind for kind in KINDS if kind.is_measured)
+MEASURABLE: tuple[type[Dataset], ...] = (
+    Concatenated,
+    *(kind for kind in KINDS if kind.is_measured),
+)
 ONLY_OBJECTS = (Ungapped, Objects)
 
 # A table is loaded too, so that it can be refused by name.

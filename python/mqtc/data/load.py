@@ -65,9 +65,13 @@ def _from_paths(loading: Loading) -> Dataset:
             if found := _from_file(source, loading):
                 return found
     # This loads late, so that commands on distances start sooner.
-    from mqtc.io.objects.files import files_at
+    from mqtc.io.objects.files import all_files_at
+    from mqtc.io.objects.listing import without_side_files
 
-    files, per = files_at(paths, options.raw, options.per if loading.takes_objects else "file")
+    files, per = all_files_at(paths, options.raw, options.per if loading.takes_objects else "file")
+    if found := _first(kind.of_all_files(files, loading) for kind in loading.kinds):
+        return found
+    files = without_side_files(files)
     if loading.takes_objects and len(files) == 1 and not options.raw:
         with located(files[0].place):
             if found := _from_file(files[0].open(), loading):

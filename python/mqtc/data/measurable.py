@@ -12,7 +12,6 @@ from mqtc.shapes.shape import Shape
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
-    from typing_extensions import Self
 
 # One difference, less what fitting may lose of it. Noise in the distances gives an edge less.
 _LEAST_DIFFERENCES = 0.9
@@ -44,12 +43,7 @@ class Measurable(Dataset):
         """One for each object, and equal for duplicates."""
         raise NotImplementedError
 
-    def resampled(self, random: np.random.Generator) -> Self:
-        """With its columns drawn anew, for the bootstrap."""
-        raise NotImplementedError
-
     def supported_edges(self, shape: Shape, sites: float | None, threads: int | None) -> list[bool]:
-        """Which edges any site supports. A search has to resolve the others too, by chance."""
         return edges_with_a_difference(shape, sites)
 
 

@@ -39,10 +39,8 @@ _FORMATS = {
         "save it as CSV, or give mqtc.cluster a frame",
         rb"PAR1\x15|ARROW1\0|\x89HDF\r\n|SQLite format 3\0|(RDX[23]\n)?X\n\0\0\0[\2\3]",
     ),
-    "vcf": _Foreign(
-        "variant calls (VCF)",
-        f"{_AS_FASTA}, as vcf2phylip does, or give the distances of PLINK",
-        rb"(\xef\xbb\xbf)?\s*(##fileformat=VCF|#CHROM\tPOS\t)|BCF\2",
+    "bcf": _Foreign(
+        "variant calls in BCF", "convert it to VCF, as bcftools view does", rb"BCF\x02"
     ),
     "sam": _Foreign(
         "mapped reads (SAM or BAM)",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from mqtc.base.errors import InputError, advice_or
 from mqtc.base.patterns import lazy_pattern
-from mqtc.io import foreign, quartets
+from mqtc.io import foreign, quartets, vcf
 from mqtc.io.alignments import formats as alignments
 from mqtc.io.alignments.nexus import BLOCKS as ALIGNMENT_BLOCKS
 from mqtc.io.matrices import formats as matrices
@@ -28,6 +28,7 @@ class Kind(Enum):
     RESULT = "a tree or a result", "mqtc draw shows it"
     SEQUENCES = "sequences or their alignment", "give it to mqtc cluster"
     ALIGNMENT = "a sequence alignment", "give it to mqtc cluster"
+    VARIANTS = "variant calls (VCF)", "give it to mqtc cluster"
     CELLS = (
         "one table",
         "for rows of numbers use mqtc cluster or mqtc.distances with their defaults; to compare "
@@ -73,6 +74,8 @@ def identify(source: Source) -> Form:
             return Form((Kind.DISTANCES,), name)
     if found := foreign.format_of(source):
         return Form((Kind.FOREIGN,), found)
+    if vcf.resembles(source):
+        return Form((Kind.VARIANTS,), "vcf")
     if found := sequences.format_of(source):
         return Form((Kind.SEQUENCES,), found)
     if any(re.search(nexus.MARK, line, re.IGNORECASE) for line in source.first_lines):

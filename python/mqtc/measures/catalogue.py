@@ -19,6 +19,7 @@ from mqtc.options import COUNTS_NEED_SEQUENCES, Options
 
 MEASURES = {
     "columns": columns.COLUMNS,
+    "p-distance": columns.P_DISTANCE,
     "substitutions": substitutions.SUBSTITUTIONS,
     "log-ncd": compression.LOG_NCD,
     "ncd": compression.NCD,

@@ -1,4 +1,5 @@
-"""The bootstrap (Felsenstein 1985), on the columns of an alignment, of genomes or of a table."""
+"""The bootstrap (Felsenstein 1985), on the columns of an alignment, of genomes or of a table, or
+on loci."""
 
 from __future__ import annotations
 
@@ -13,8 +14,9 @@ import numpy as np
 
 from mqtc._core import Flag, Problem, cores
 from mqtc.base.arrays import Floats
-from mqtc.base.errors import InputError, StoppedError, note, warn, withheld_warnings
+from mqtc.base.errors import InputError, note, warn, withheld_warnings
 from mqtc.context import Context
+from mqtc.data.dataset import Dataset
 from mqtc.data.duplicates import Duplicates
 from mqtc.data.measurable import Measurable
 from mqtc.matrix import DistanceMatrix
@@ -39,27 +41,56 @@ class _Columns(NamedTuple):
         return self.between(data, self.measuring), supported
 
 
-class _Job(NamedTuple):
+class _Descending(NamedTuple):
+    """For a tree that is not refined. Each replicate descends from it."""
+
     resampler: Resampler
     is_near: bool
     start: list[int]
+
+    def splits(self, random: np.random.Generator, _: Context) -> list[int] | None:
+        square, supported_edges = self.resampler.drawn(random)
+        if not np.isfinite(square).all():
+            return None
+        shape = Shape.fitted(
+            len(square), Problem.of_matrix(square, self.is_near).descend(self.start)
+        )
+        return _splits_of(shape, supported_edges(shape))
+
+
+class _Refining(NamedTuple):
+    """Each replicate is refined from a start of its own, so that it owes nothing to the tree."""
+
+    data: Dataset
+
+    def splits(self, random: np.random.Generator, context: Context) -> list[int]:
+        data = self.data.resampled(random)
+        shape = data.refined(None, context).whole()
+        return _splits_of(shape, data.supported_edges(shape, None, context.threads))
+
+
+class _Job(NamedTuple):
+    method: _Descending | _Refining
     seed: int
 
 
 def bootstrapped(
     plan: Plan, matrix: DistanceMatrix | None, context: Context, draft: Draft
 ) -> Draft:
-    """Each replicate descends from the draft's tree. Ctrl-C keeps those that are finished."""
-    assert plan.metric is not None and matrix is not None
+    """Ctrl-C keeps the replicates that are finished."""
     shape, wanted = draft.shape, plan.options.bootstrap
     # Replicates leave out duplicates, even where the search did not.
     leaves = Duplicates.of(plan.kept.originals()).kept
     counts, ended, done, cause = Counter[int](), 0, 0, None
     if shape.leaves > 3:
-        rows = [plan.duplicates.kept[leaf] for leaf in leaves]
-        resampler = _resampler(plan.metric.within(context), matrix, rows)
-        start = list(shape.pruned(leaves).unrooted().parents)
-        job = _Job(resampler, plan.weighting == "near", start, context.seed)
+        if plan.refinement is not None:
+            job = _Job(_Refining(plan.kept.subset(leaves)), context.seed)
+        else:
+            assert plan.metric is not None and matrix is not None
+            rows = [plan.duplicates.kept[leaf] for leaf in leaves]
+            resampler = _resampler(plan.metric.within(context), matrix, rows)
+            start = list(shape.pruned(leaves).unrooted().parents)
+            job = _Job(_Descending(resampler, plan.weighting == "near", start), context.seed)
         try:
             for keys in _replicates(job, wanted, context):
                 counts.update(keys or ())
@@ -99,13 +130,12 @@ def _replicates(job: _Job, wanted: int, context: Context) -> Iterator[list[int] 
 
 def _replicate(job: _Job, stop: Flag, number: int) -> list[int] | None:
     """The splits that its own columns support, unless those leave some pair without a distance."""
-    if stop.is_set():
-        raise StoppedError
+    context = Context.of_task(stop, job.seed + number)
     with suppress(InputError), withheld_warnings():
-        square, supported_edges = job.resampler.drawn(np.random.default_rng([job.seed, number]))
-        if np.isfinite(square).all():
-            fitted = Problem.of_matrix(square, job.is_near).descend(job.start)
-            shape = Shape.of(len(square), fitted["parents"], fitted["lengths"])
-            keys, is_supported = keys_of(shape, range(shape.leaves)), supported_edges(shape)
-            return [keys[node] for node in shape.internal_nodes[:-1] if is_supported[node]]
+        return job.method.splits(np.random.default_rng([job.seed, number]), context)
     return None
+
+
+def _splits_of(shape: Shape, is_supported: list[bool]) -> list[int]:
+    keys = keys_of(shape, range(shape.leaves))
+    return [keys[node] for node in shape.internal_nodes[:-1] if is_supported[node]]

@@ -77,7 +77,7 @@ class Plan:
         is_sparse = metric is not None and _is_sparse(metric, weighting, options, demands)
         refinement = data.refinement if options.refine and not follows_the_paper else None
         plan = cls(data, options, metric, weighting, is_sparse, refinement, start, is_plain)
-        if options.executor is not None and not plan.searches:
+        if options.executor is not None and not (plan.searches or data.has_tasks):
             warn(f"{spelled('executor')} was ignored, since only a search would use it")
         return plan
 
@@ -137,7 +137,7 @@ def _check_files(data: Dataset, options: Options, demands: Demands) -> None:
     outputs = [*demands.outputs, *(Output(spelled("save_matrix"), p) for p in options.save_matrix)]
     outputs += [
         Output(spelled(name), getattr(options, name), must_be_writable=name != "cache")
-        for name in options.given("save_counts", "cache")
+        for name in options.given("save_counts", "save_gene_trees", "cache")
         if name in data.accepts
     ]
     check_outputs(outputs, [*data.files, options.species, *demands.inputs])

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from math import isnan, nan
-from typing import TYPE_CHECKING, cast
 
 from mqtc.base.errors import warn
 from mqtc.context import Context
@@ -18,15 +18,13 @@ from mqtc.result import Result
 from mqtc.running.progress import announce
 from mqtc.shapes.support import SUPPORTED, SUPPORTS
 
-if TYPE_CHECKING:
-    from mqtc.data.measurable import Measurable
-
 _MOST_WITHOUT_EVIDENCE = 0.5
 
 
 def run(plan: Plan, context: Context) -> Result:
     if not plan.is_plain:
         _announce(plan)
+    plan = replace(plan, data=plan.data.prepared(plan.options, context))
     with ExitStack() as stack:
         way = _way(plan, context, stack)
         draft = way.search() if plan.searches else _refined(plan, context, None)
@@ -94,8 +92,7 @@ def _with_support_capped(plan: Plan, context: Context, draft: Draft) -> Draft:
     shape, metric = draft.shape, plan.metric
     if metric is None or not (sites := metric.sites) or shape.leaves < 4:
         return draft
-    data = cast("Measurable", plan.kept)
-    is_supported = data.supported_edges(shape, sites, context.threads)
+    is_supported = plan.kept.supported_edges(shape, sites, context.threads)
 
     def capped(name: str) -> list[float]:
         edges = zip(shape.values[name], is_supported, strict=True)

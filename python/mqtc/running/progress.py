@@ -21,6 +21,7 @@ _PATIENCE_SECONDS = 0.4
 _PHASES = {
     "ncd": "Compressing",
     "distances": "Measuring",
+    "genes": "Making gene trees",
     "neighbours": "Finding neighbours",
     "start": "Finding a first tree",
     "bounds": "Summing quartets",
@@ -38,8 +39,8 @@ class Progress:
     """What a `progress` callable is given, many times a second and once at the end."""
 
     phase: str
-    """One of "ncd", "distances", "neighbours", "start", "bounds", "search", "exact", "fit",
-    "refine", "bootstrap" and "done"."""
+    """One of "ncd", "distances", "genes", "neighbours", "start", "bounds", "search", "exact",
+    "fit", "refine", "bootstrap" and "done"."""
     seconds: float
     fraction: float | None = None
     """How much of the phase is done, where that can be known."""

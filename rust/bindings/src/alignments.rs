@@ -1,17 +1,19 @@
 //! What is computed from a multiple sequence alignment.
 
+use mqtc_core::alignment::coverage::Coverage;
 use mqtc_core::alignment::differences::Differences;
 use mqtc_core::alignment::{Alignment, check};
 use mqtc_core::control::Phase;
 use mqtc_core::distances::columns::Columns;
 use mqtc_core::fit::sites;
-use mqtc_core::refine::{likelihood, parsimony};
+use mqtc_core::refine::likelihood::{self, Moves};
+use mqtc_core::refine::parsimony;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::convert::{Parents, alphabet_named, deadline_in, edges_of, input_error, tree_from};
 use crate::differences::Encoded;
-use crate::results::Fitted;
+use crate::results::{Fitted, Packed};
 use crate::watch::Watch;
 
 /// Python's `Alignment`.
@@ -66,11 +68,29 @@ impl Aligned<'_> {
 
 /// How far the columns agree beyond chance, and how much of each sequence is misaligned.
 #[pyfunction]
-pub fn survey_columns(py: Python, rows: Rows, threads: Option<usize>) -> PyResult<(f64, Vec<f64>)> {
+pub fn survey_columns(
+    py: Python,
+    rows: Rows,
+    tolerated: f64,
+    threads: Option<usize>,
+) -> PyResult<(f64, Vec<f64>)> {
     let Aligned::Whole(alignment) = rows.aligned()? else {
         return Err(input_error("a survey needs the letters themselves"));
     };
-    Watch::on(threads).run(py, |_| (check::agreement(&alignment), check::misplaced(&alignment)))
+    Watch::on(threads)
+        .run(py, |_| (check::agreement(&alignment), check::misplaced(&alignment, tolerated)))
+}
+
+/// The variable sites. And for each sequence, those of them at which it is known, and its ambiguity
+/// codes.
+#[pyfunction]
+pub fn count_coverage(py: Python, rows: Rows, threads: Option<usize>) -> PyResult<(usize, Packed)> {
+    let alignment = rows.aligned()?;
+    let Coverage { variable, sequences } = Watch::on(threads).run(py, |_| match &alignment {
+        Aligned::Whole(whole) => Coverage::new(whole),
+        Aligned::Close(close) => Coverage::of_differences(close),
+    })?;
+    Ok((variable, Packed(sequences.into_iter().flatten().map(|count| count as u32).collect())))
 }
 
 /// Fills `square` with the distances. Gives the pairs of which nothing is known.
@@ -123,6 +143,7 @@ pub fn refine_alignment(
     py: Python,
     rows: Rows,
     start: (Parents, Vec<f64>),
+    is_quick: bool,
     seconds: Option<f64>,
     threads: Option<usize>,
     report: Option<Bound<PyAny>>,
@@ -132,11 +153,12 @@ pub fn refine_alignment(
     let mut lengths = vec![0.0; tree.nodes()];
     edges_of(&tree, &start.0).zip(&start.1).for_each(|(node, &length)| lengths[node] = length);
     let deadline = deadline_in(seconds);
+    let moves = if is_quick { Moves::Nni } else { Moves::NniAndSpr };
     let (refined, raised) = Watch { threads, report }.run_through(py, |control| {
         control.enter(Phase::Refine);
         let halt = control.until(deadline);
         match &alignment {
-            Aligned::Whole(whole) => likelihood::refine(whole, &tree, &lengths, halt),
+            Aligned::Whole(whole) => likelihood::refine(whole, &tree, &lengths, moves, halt),
             Aligned::Close(close) => Some(parsimony::refine(close, &tree, halt)),
         }
     })?;

@@ -114,8 +114,9 @@ pub fn metric_named(name: &str) -> PyResult<Metric> {
 }
 
 pub fn alphabet_named(name: &str) -> PyResult<Alphabet> {
-    use Alphabet::{Dna, Protein, States};
-    choice("alphabet", name, &[("dna", Dna), ("protein", Protein), ("states", States)])
+    use Alphabet::{Dna, Genotypes, Protein, States};
+    let known = [("dna", Dna), ("genotypes", Genotypes), ("protein", Protein), ("states", States)];
+    choice("alphabet", name, &known)
 }
 
 pub fn stop_name(stop: Stop) -> &'static str {

@@ -30,7 +30,8 @@ mod _core {
 
     #[pymodule_export]
     use crate::alignments::{
-        between_columns, count_columns, refine_alignment, supported_edges, survey_columns,
+        between_columns, count_columns, count_coverage, refine_alignment, supported_edges,
+        survey_columns,
     };
     #[pymodule_export]
     use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
@@ -53,5 +54,5 @@ mod _core {
     #[pymodule_export]
     use crate::sparse::{Sparse, solve_region};
     #[pymodule_export]
-    use crate::text::{read_contigs, read_numbers, read_pairs, read_trees};
+    use crate::text::{read_calls, read_contigs, read_numbers, read_pairs, read_trees};
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use mqtc_text::vcf::{self, Fault};
 use mqtc_text::{pairs, trees};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -61,6 +62,28 @@ pub fn read_numbers<'py>(py: Python<'py>, text: &str) -> Option<Bound<'py, PyArr
     let mut numbers = mqtc_text::numbers(text)?;
     numbers.shrink_to_fit();
     Some(numbers.into_pyarray(py))
+}
+
+#[derive(IntoPyObject)]
+pub struct Calls<'py> {
+    letters: Bound<'py, PyArray1<u8>>,
+    filtered: usize,
+    others: usize,
+    /// The index of a bad line, the name of its fault, and the number that goes with that.
+    fault: Option<(usize, &'static str, usize)>,
+}
+
+/// The calls in whole lines of a VCF file, site after site.
+#[pyfunction]
+pub fn read_calls<'py>(py: Python<'py>, text: &[u8], samples: usize) -> Calls<'py> {
+    let found = py.detach(|| vcf::read(text, samples));
+    let fault = found.as_ref().err().map(|(line, fault)| match *fault {
+        Fault::Columns(count) => (*line, "columns", count),
+        Fault::NoGenotypes => (*line, "format", 0),
+        Fault::Call(sample) => (*line, "call", sample),
+    });
+    let vcf::Calls { letters, filtered, others } = found.unwrap_or_default();
+    Calls { letters: letters.into_pyarray(py), filtered, others, fault }
 }
 
 /// The letters of all records of a plain FASTA file.

@@ -1,4 +1,4 @@
-//! The quick paths for large files. They give up on anything unusual, and leave that to
+//! The quick paths for large files. Most give up on anything unusual, and leave that to
 //! the readers in Python, which are also what they are tested against.
 
 #![forbid(unsafe_code)]
@@ -7,6 +7,7 @@
 pub mod fasta;
 pub mod pairs;
 pub mod trees;
+pub mod vcf;
 
 /// The numbers between white space, if that is all that there is.
 pub fn numbers(text: &str) -> Option<Vec<f64>> {

@@ -14,6 +14,11 @@ Letters = NDArray[np.uint8]
 
 _NO_LETTER = "-?.~*!"
 UNKNOWN = {"dna": _NO_LETTER + "NX", "protein": _NO_LETTER + "X", "states": _NO_LETTER}
+STATES = {
+    "dna": b"ACGTU",
+    "protein": b"ARNDCQEGHILKMFPSTWYV",
+    "states": (digits + ascii_uppercase).encode(),
+}
 _VALID = (ascii_letters + digits + _NO_LETTER).encode()
 _LETTERS_SAMPLED = 1 << 18
 _MOST_SPELT_OUT = 0.02

@@ -11,12 +11,12 @@ import numpy as np
 from mqtc.base.errors import InputError, listed, quoted, warn
 from mqtc.base.labels import repeats
 from mqtc.base.limits import check_unmeasured
-from mqtc.io.alignments.nexus_sets import excluded
+from mqtc.io.alignments import nexus_sets
 from mqtc.io.alignments.records import Records
 from mqtc.io.alignments.symbols import MATCH, sites_in, spare_symbols, translated
 from mqtc.io.text import nexus
 from mqtc.io.text.comments import IN_COMMENT, unquoted
-from mqtc.io.text.nexus import Block
+from mqtc.io.text.nexus import Block, Document
 from mqtc.io.text.source import Source
 
 BLOCKS = ("data", "characters")
@@ -46,6 +46,31 @@ _AMBIGUITY_CODES = {"dna": "RYSWKMBDHVNX", "protein": "BZJX"}
 
 def read(source: Source) -> Records:
     document = source.parsed(nexus.parse)
+    block, records, sites = _whole(document)
+    gone = nexus_sets.excluded(document, block, sites)
+    return _columns(records, set(range(sites)) - gone) if gone else records
+
+
+def read_loci(source: Source) -> dict[str, Records]:
+    document = source.parsed(nexus.parse)
+    block, records, sites = _whole(document)
+    gone, loci = (
+        nexus_sets.excluded(document, block, sites),
+        nexus_sets.loci(document, block, sites),
+    )
+    if len(loci) < 2:
+        raise InputError("gene trees need a CHARSET for each of several loci, or a file for each")
+    if spare := sites - len(gone.union(*loci.values())):
+        warn(f"{spare:,} of {sites:,} characters are in no locus, and were left out")
+    return {name: _columns(records, own - gone) for name, own in loci.items()}
+
+
+def _columns(records: Records, sites: set[int]) -> Records:
+    kept = np.array(sorted(sites), np.intp)
+    return records._replace(rows=[np.frombuffer(r, np.uint8)[kept].tobytes() for r in records.rows])
+
+
+def _whole(document: Document) -> tuple[Block, Records, int]:
     block, *others = document.having(["matrix"], *BLOCKS)
     if others:
         warn(f"the file holds {1 + len(others)} blocks of characters, and the first was read")
@@ -61,12 +86,7 @@ def read(source: Source) -> Records:
         warn("gaps count as missing data, and not as GAPMODE=NEWSTATE asks")
     if not (sites := block.declared("nchar")):
         raise InputError("the DIMENSIONS of the characters lack NCHAR")
-    records = _with_usual_symbols(_records(block, format, sites), format)
-    if gone := excluded(document, block, sites):
-        kept = np.setdiff1d(np.arange(sites), list(gone))
-        rows = [np.frombuffer(row, np.uint8)[kept].tobytes() for row in records.rows]
-        records = records._replace(rows=rows)
-    return records
+    return block, _with_usual_symbols(_records(block, format, sites), format), sites
 
 
 def _records(block: Block, format: dict[str, str], sites: int) -> Records:

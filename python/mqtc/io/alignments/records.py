@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from mqtc.base.errors import InputError, quoted
 from mqtc.base.limits import check_unmeasured
@@ -18,6 +18,21 @@ class Records(NamedTuple):
     """If the file names it."""
     dots_are_gaps: bool = False
     """Whether the format rules out that they repeat the first row."""
+
+    @classmethod
+    def of_value(cls, value: Any) -> Records | None:
+        """Those of an alignment of Biopython, or of a mapping from names to sequences."""
+        if hasattr(value, "get_alignment_length"):
+            return cls([str(own.id) for own in value], [bytes(own.seq) for own in value])
+        if isinstance(value, Mapping) and all(isinstance(v, str | bytes) for v in value.values()):
+            rows = [squeezed(row) if isinstance(row, str) else row for row in value.values()]
+            return cls(list(map(str, value)), rows)
+        return None
+
+    @classmethod
+    def stacked(cls, parts: Iterable[Records]) -> Records:
+        pairs = [pair for own in parts for pair in zip(own.names, own.rows, strict=True)]
+        return cls([name for name, _ in pairs], [row for _, row in pairs])
 
     def check_lengths(self, sites: int | None = None, advice: str = "") -> None:
         """All rows have to be as long as the file says, or else as most of them are."""

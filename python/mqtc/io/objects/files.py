@@ -55,6 +55,12 @@ def read_objects(*paths: StrPath, format: str | None = None, per: str = "auto") 
 
 def files_at(paths: Sequence[StrPath], is_raw: bool, per: str) -> tuple[list[File], str]:
     """The files that the paths stand for, and what an object of theirs is."""
+    files, per = all_files_at(paths, is_raw, per)
+    return listing.without_side_files(files), per
+
+
+def all_files_at(paths: Sequence[StrPath], is_raw: bool, per: str) -> tuple[list[File], str]:
+    """The same with the side files, which are marked."""
     one_of("unit", per, UNITS)
     if not paths:
         raise InputError("no files were given")
@@ -65,7 +71,7 @@ def files_at(paths: Sequence[StrPath], is_raw: bool, per: str) -> tuple[list[Fil
 def content_at(path: StrPath) -> bytes:
     """That of one object among others, which an archive is too."""
     files, _ = _expanded([path], False, "file", may_open=False)
-    return b"".join(objects_in(files, "file", "auto").values())
+    return b"".join(objects_in(listing.without_side_files(files), "file", "auto").values())
 
 
 def objects_in(files: list[File], per: str, format: str) -> dict[str, bytes]:
@@ -133,8 +139,7 @@ def _tidied(files: list[File], place: str, is_raw: bool, per: str) -> list[File]
     if is_raw:
         return files
     files = samples.gathered(files) if per == "auto" else files
-    with located(place):
-        return listing.without_side_files(files)
+    return listing.with_side_files_marked(files, place)
 
 
 def _objects(source: Source, name: str, label: str, format: str, per: str) -> list[Object]:

@@ -33,6 +33,8 @@ class File(NamedTuple):
     open: Callable[[], Source]
     mates: tuple[File, ...] = ()
     """More files of the same sample."""
+    aside_in: str = ""
+    """The folder, if the file only lies beside its sequences."""
 
     @property
     def name(self) -> str:
@@ -90,17 +92,22 @@ def paths_listed(source: Source, path: StrPath) -> list[Path] | None:
     return paths
 
 
-def without_side_files(files: list[File]) -> list[File]:
-    """Where most files are sequences and named so, only those and the others that hold one."""
+def with_side_files_marked(files: list[File], folder: str) -> list[File]:
+    """Where most files are sequences and named so, those are the others that hold none."""
     named = [file for file in files if sequences.is_named(file.name)]
     others = [file for file in files if not sequences.is_named(file.name)]
     is_mixed = others and len(named) > sum(not _COMPANION.fullmatch(file.name) for file in others)
     if not is_mixed or not any(map(_holds_sequence, named[:_SAMPLED])):
         return files
-    skipped = {file.place: file.name for file in others if not _holds_sequence(file)}
-    if skipped:
-        warn(f"files that are no sequences were skipped: {listed(skipped.values())}")
-    return [file for file in files if file.place not in skipped]
+    aside = {file.place for file in others if not _holds_sequence(file)}
+    return [file._replace(aside_in=folder) if file.place in aside else file for file in files]
+
+
+def without_side_files(files: list[File]) -> list[File]:
+    for folder in dict.fromkeys(file.aside_in for file in files if file.aside_in):
+        names = (file.name for file in files if file.aside_in == folder)
+        warn(f"{folder}: files that are no sequences were skipped: {listed(names)}")
+    return [file for file in files if not file.aside_in]
 
 
 def _holds_sequence(file: File) -> bool:

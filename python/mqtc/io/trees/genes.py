@@ -12,14 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqtc._core import read_trees
+from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, warn
 from mqtc.base.patterns import lazy_pattern
 from mqtc.io.text import nexus as nexus_text
-from mqtc.io.text.comments import statements
+from mqtc.io.text.comments import quoted_word, statements
+from mqtc.io.text.output import output_format, write_lines
 from mqtc.io.text.source import Source, line_at
 from mqtc.io.trees import newick, nexus
 from mqtc.io.trees.annotations import in_plain_form, weight_in
 
+SUFFIXES = {
+    **dict.fromkeys((".tre", ".nwk", ".newick", ".tree", ".trees", ".txt"), "newick"),
+    **dict.fromkeys((".nex", ".nexus"), "nexus"),
+}
 # Copies of the text of all trees at once would take more memory than the trees do.
 _TREES_AT_ONCE = 100
 # How BEAST and MrBayes name the trees of a chain.
@@ -68,6 +74,16 @@ def read(source: Source, least_support: float) -> Rows:
         rows.tally["written_twice"] += is_consensus
         parts.append(rows.renamed(list(map(nexus.namer(block), rows.labels))))
     return joined(parts)
+
+
+def write(path: StrPath, names: Sequence[str], trees: Sequence[str]) -> None:
+    """One line of Newick for each. Only Nexus has a place for their names."""
+    if output_format(path, None, SUFFIXES) == "nexus":
+        named = (
+            f"  TREE {quoted_word(n)} = [&U] {own}" for n, own in zip(names, trees, strict=True)
+        )
+        trees = ["#NEXUS", "BEGIN TREES;", *named, "END;"]
+    write_lines(path, trees)
 
 
 def _is_one_tree_twice(entries: list[nexus.Entry]) -> bool:

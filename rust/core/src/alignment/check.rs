@@ -11,29 +11,29 @@ const SAMPLED_ROWS: usize = 200;
 const KMERS: usize = 400;
 /// Fewer misplaced k-mers than this may be chance, or a short repeat.
 const LEAST_MISPLACED: usize = 8;
+/// A misplaced stretch differs from the consensus at well over this share of its sites.
+const LEAST_CHANGED_IF_MISPLACED: f64 = 0.5;
 
 /// By how many standard errors the letters of a column agree more often than any two letters do.
 pub fn agreement(alignment: &Alignment) -> f64 {
-    let states = alignment.alphabet().letters().len();
-    let rows: Vec<_> = sampled_rows(alignment).map(|row| alignment.row(row)).collect();
-    let pairs = |count: &f64| count * (count - 1.0) / 2.0;
-    let (mut overall, mut equal, mut all) = (vec![0.0; states], 0.0, 0.0);
-    for site in (0..alignment.sites()).step_by(alignment.sites().div_ceil(10 * KMERS)) {
-        let mut counts = vec![0.0; states];
-        for state in rows.iter().filter_map(|row| alignment.state(row[site])) {
-            counts[state] += 1.0;
-            overall[state] += 1.0;
-        }
+    let pairs = |&count: &u32| f64::from(count) * (f64::from(count) - 1.0) / 2.0;
+    let mut overall = vec![0; alignment.alphabet().letters().len()];
+    let (mut equal, mut all) = (0.0, 0.0);
+    for_sampled_columns(alignment, |_, counts| {
+        overall.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
         equal += counts.iter().map(pairs).sum::<f64>();
         all += pairs(&counts.iter().sum());
-    }
+    });
     let chance = overall.iter().map(pairs).sum::<f64>() / pairs(&overall.iter().sum());
     (equal - chance * all) / (all * chance * (1.0 - chance)).sqrt()
 }
 
 /// For each sequence: of its k-mers that an earlier one has too, on either strand, the share that
-/// stands in other columns there.
-pub fn misplaced(alignment: &Alignment) -> Vec<f64> {
+/// stands in other columns there. All are 0 if none can be above the `tolerated` share.
+pub fn misplaced(alignment: &Alignment, tolerated: f64) -> Vec<f64> {
+    if are_near_consensus(alignment, LEAST_CHANGED_IF_MISPLACED * tolerated) {
+        return vec![0.0; alignment.sequences()];
+    }
     let mut seen = Seen::default();
     let mut shares = vec![None; alignment.sequences()];
     for row in sampled_rows(alignment) {
@@ -44,6 +44,34 @@ pub fn misplaced(alignment: &Alignment) -> Vec<f64> {
     }
     let of_other = |row: usize| seen.share_misplaced(&kmers(alignment, row));
     shares.par_iter().enumerate().map(|(row, own)| own.unwrap_or_else(|| of_other(row))).collect()
+}
+
+/// Whether no sequence differs from the consensus at more than a share of its known sites.
+fn are_near_consensus(alignment: &Alignment, share: f64) -> bool {
+    let commonest = |counts: &[u32]| (0..counts.len()).max_by_key(|&state| counts[state]);
+    let mut consensus = Vec::new();
+    for_sampled_columns(alignment, |site, counts| consensus.push((site, commonest(counts))));
+    (0..alignment.sequences()).all(|row| {
+        let states = consensus
+            .iter()
+            .map(|&(site, usual)| (alignment.state(alignment.row(row)[site]), usual));
+        let [known, changed] = states.fold([0, 0], |[known, changed], (own, usual)| {
+            [known + u32::from(own.is_some()), changed + u32::from(own.is_some() & (own != usual))]
+        });
+        // The sample may have missed all of a short fragment.
+        known > 0 && f64::from(changed) <= share * f64::from(known)
+    })
+}
+
+/// Visits some sites, each with the count of every state in some of the rows.
+fn for_sampled_columns(alignment: &Alignment, mut visit: impl FnMut(usize, &[u32])) {
+    let rows: Vec<_> = sampled_rows(alignment).map(|row| alignment.row(row)).collect();
+    let mut counts = vec![0; alignment.alphabet().letters().len()];
+    for site in (0..alignment.sites()).step_by(alignment.sites().div_ceil(10 * KMERS)) {
+        counts.fill(0);
+        rows.iter().filter_map(|row| alignment.state(row[site])).for_each(|own| counts[own] += 1);
+        visit(site, &counts);
+    }
 }
 
 fn sampled_rows(alignment: &Alignment) -> impl Iterator<Item = usize> {

@@ -1,6 +1,7 @@
 //! Multiple sequence alignments, and their substitution models.
 
 pub mod check;
+pub mod coverage;
 pub mod differences;
 mod lg;
 pub mod model;
@@ -10,6 +11,8 @@ pub mod model;
 pub enum Alphabet {
     /// ACGT, with U for T, and the IUPAC codes.
     Dna,
+    /// The letters of DNA, where a code for two bases is a heterozygote that has both.
+    Genotypes,
     /// The twenty amino acids, with B, Z and J for pairs of them.
     Protein,
     /// Digits and letters that each are a state of their own.
@@ -23,7 +26,7 @@ impl Alphabet {
     /// The letter of each state.
     pub fn letters(self) -> &'static [u8] {
         match self {
-            Self::Dna => b"ACGT",
+            Self::Dna | Self::Genotypes => b"ACGT",
             Self::Protein => b"ARNDCQEGHILKMFPSTWYV",
             Self::States => b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ",
         }
@@ -32,7 +35,7 @@ impl Alphabet {
     /// Ambiguity codes, each followed by those that it may be.
     fn codes(self) -> &'static str {
         match self {
-            Self::Dna => "UT RAG YCT SCG WAT KGT MAC BCGT DAGT HACT VACG",
+            Self::Dna | Self::Genotypes => "UT RAG YCT SCG WAT KGT MAC BCGT DAGT HACT VACG",
             Self::Protein => "BND ZQE JIL",
             Self::States => "",
         }
@@ -94,6 +97,12 @@ impl<'a> Alignment<'a> {
     #[inline]
     pub fn set(&self, letter: u8) -> Set {
         self.sets[usize::from(letter)]
+    }
+
+    /// The states that a letter is known to have: one, the two of a heterozygote, or none.
+    pub fn known(&self, letter: u8) -> Set {
+        let most = if self.alphabet == Alphabet::Genotypes { 2 } else { 1 };
+        Some(self.set(letter)).filter(|set| set.count_ones() <= most).unwrap_or(0)
     }
 
     /// The state of an unambiguous letter.

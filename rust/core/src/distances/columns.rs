@@ -46,11 +46,11 @@ impl Rows {
 /// A distance, and how well it is founded.
 #[derive(Clone, Copy)]
 pub struct Measured {
-    /// Substitutions a site, or for discrete states the share of sites that differ.
+    /// Substitutions a site, or for discrete states and genotypes the share that differs.
     pub distance: f64,
     /// The columns that it rests on.
     pub shared: u32,
-    /// Whether those are under half of the shorter sequence.
+    /// Whether those are none, or under half of the shorter sequence.
     pub is_thin: bool,
 }
 
@@ -82,17 +82,20 @@ impl<'a> Columns<'a> {
         let share = f64::from(differing) / f64::from(shared.max(1));
         // A likeness below this cannot be told from none.
         let noise = || 1.0 / f64::from(shared.max(4)).sqrt();
+        let alphabet = self.letters.map_or(Alphabet::Dna, Alignment::alphabet);
         let distance = match self.letters {
             _ if differing == 0 => 0.0,
-            Some(letters) if letters.alphabet() == Alphabet::States => share,
-            Some(letters) if letters.alphabet() == Alphabet::Protein => {
+            _ if matches!(alphabet, Alphabet::States | Alphabet::Genotypes) => share,
+            Some(letters) if alphabet == Alphabet::Protein => {
                 let likeness = SCORES.likeness(letters.row(one), letters.row(other));
                 SCORES.time_of(likeness.max(noise() / 2.0))
             }
             // The Jukes-Cantor distance, under gamma-distributed rates of shape 1.
             _ => 0.75 * (1.0 / (1.0 - share / 0.75).max(noise()) - 1.0),
         };
-        let is_thin = 2 * shared < self.sizes[one].min(self.sizes[other]).max(1);
+        // Missing calls are scattered, so any that a pair shares are a fair sample.
+        let shorter = self.sizes[one].min(self.sizes[other]);
+        let is_thin = shared == 0 || (2 * shared < shorter && alphabet != Alphabet::Genotypes);
         Measured { distance, shared, is_thin }
     }
 

@@ -9,6 +9,7 @@ use crate::alignment::{Alignment, Alphabet};
 use crate::memory;
 
 /// For each sequence, a plane of the sites where its state is known, and one for each bit of that.
+/// Genotypes have a plane for each base instead.
 pub struct Planes {
     words: Vec<u64>,
     /// The words of one plane.
@@ -20,13 +21,19 @@ pub struct Planes {
 impl Planes {
     /// Planes of DNA are compared fastest if their words are a multiple of this.
     const LONG: usize = 64;
+    /// Only genotypes have this depth.
+    const GENOTYPES: usize = 4;
 
     pub fn new(alignment: &Alignment) -> Self {
         let bits = (alignment.alphabet().letters().len() - 1).ilog2() as usize + 1;
-        let (width, depth) = (alignment.sites().div_ceil(64).next_multiple_of(4), bits + 1);
+        let are_genotypes = alignment.alphabet() == Alphabet::Genotypes;
+        let depth = if are_genotypes { Self::GENOTYPES } else { bits + 1 };
+        let width = alignment.sites().div_ceil(64).next_multiple_of(4);
         memory::reserve(8 * width * depth * alignment.sequences());
-        let code = |letter| alignment.state(letter as u8).map_or(0, |state| 2 * state as u8 + 1);
-        let codes: [u8; 256] = std::array::from_fn(code);
+        let codes: [u8; 256] = std::array::from_fn(|letter| match are_genotypes {
+            true => alignment.known(letter as u8) as u8,
+            false => alignment.state(letter as u8).map_or(0, |state| 2 * state as u8 + 1),
+        });
         let mut words = vec![0; width * depth * alignment.sequences()];
         words.par_chunks_mut(width * depth).enumerate().for_each(|(row, own)| {
             for (eighth, letters) in alignment.row(row).chunks(8).enumerate() {
@@ -58,7 +65,8 @@ impl Planes {
         Self { words, width, depth: 3 }
     }
 
-    /// The sites at which both are known, and those of them at which they differ.
+    /// The sites at which both are known, and those of them at which they differ. Genotypes count
+    /// their two alleles in place of a site.
     #[inline]
     pub fn compare(&self, one: usize, other: usize) -> [u32; 2] {
         let size = self.width * self.depth;
@@ -66,6 +74,7 @@ impl Planes {
         match self.depth {
             3 if self.width.is_multiple_of(Self::LONG) => count_long(one, other),
             3 => count::<3>(one, other),
+            Self::GENOTYPES => count_alleles(one, other),
             6 => count::<6>(one, other),
             _ => count::<7>(one, other),
         }
@@ -93,7 +102,26 @@ fn count<const DEPTH: usize>(one: &[u64], other: &[u64]) -> [u32; 2] {
     [counts as u32, (counts >> 32) as u32]
 }
 
-/// The same for DNA, by the Harley-Seal population count: counting bits costs more than adding
+/// Unequal genotypes differ by one allele, and by the other too if they share no base.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512vpopcntdq", "x86_64+avx2+popcnt"))]
+fn count_alleles(one: &[u64], other: &[u64]) -> [u32; 2] {
+    let width = one.len() / 4;
+    let one: [_; 4] = std::array::from_fn(|base| &one[base * width..][..width]);
+    let other: [_; 4] = std::array::from_fn(|base| &other[base * width..][..width]);
+    let mut counts = 0;
+    for word in 0..width {
+        let any = |join: fn(u64, u64) -> u64| {
+            (0..4).fold(0, |any, base| any | join(one[base][word], other[base][word]))
+        };
+        let both = any(|a, _| a) & any(|_, b| b);
+        let (unequal, disjoint) = (both & any(|a, b| a ^ b), both & !any(|a, b| a & b));
+        let differing = unequal.count_ones() + disjoint.count_ones();
+        counts += u64::from(2 * both.count_ones()) | u64::from(differing) << 32;
+    }
+    [counts as u32, (counts >> 32) as u32]
+}
+
+/// The same as `count` for DNA, by the Harley-Seal population count: counting bits costs more than adding
 /// registers bit by bit, so eight are added and only their carry is counted.
 #[pulp::with_simd(count_long = pulp::Arch::new())]
 #[inline(always)]

@@ -4,7 +4,7 @@ use mqtc_core::control::Control;
 use mqtc_core::distances::columns::Columns;
 use mqtc_core::fit::sites::supported_edges;
 use mqtc_core::refine::Refined;
-use mqtc_core::refine::likelihood::{log_likelihood, refine};
+use mqtc_core::refine::likelihood::{Moves, log_likelihood, refine};
 use mqtc_core::refine::unrooted::Unrooted;
 use mqtc_core::tree::{ANCHOR, Spr, Tree};
 use mqtc_core::{Random, reference};
@@ -154,7 +154,7 @@ fn a_tree_in_many_pieces_is_repaired_alike_on_any_number_of_threads() {
     let on = |threads: usize| -> Refined {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let (lengths, control) = (vec![0.2; start.nodes()], Control::default());
-        pool.install(|| refine(&alignment, &start, &lengths, control.until(None)).unwrap())
+        pool.install(|| refine(&alignment, &start, &lengths, Moves::NniAndSpr, control.until(None)).unwrap())
     };
     let (one, three) = (on(1), on(3));
     assert!(!start.has_splits_of(&truth) && one.tree.has_splits_of(&truth));

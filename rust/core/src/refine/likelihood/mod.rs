@@ -34,16 +34,31 @@ use crate::{memory, tuning};
 /// Edges that were cut get further visits, with the cuts elsewhere.
 const MOST_REPAIR_PASSES: usize = 4;
 
-/// Refines a tree that has rough lengths, under GTR or LG. `None` for discrete states.
-pub fn refine(alignment: &Alignment, tree: &Tree, lengths: &[f64], halt: Halt) -> Option<Refined> {
+/// How far a refinement goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Moves {
+    /// One search by NNI. It takes half the time, and will do for one gene among many.
+    Nni,
+    /// That, then SPR, and NNI again.
+    NniAndSpr,
+}
+
+/// Refines a tree that has rough lengths, under GTR or LG. `None` for letters that have no model.
+pub fn refine(
+    alignment: &Alignment,
+    tree: &Tree,
+    lengths: &[f64],
+    moves: Moves,
+    halt: Halt,
+) -> Option<Refined> {
     let start = Unrooted::new(tree, lengths);
     match alignment.alphabet() {
         Alphabet::Dna => {
             let model = Model::gtr(alignment, near_pairs(alignment, tree).into_iter());
-            Some(under(Sites::new(alignment, &model), start, halt))
+            Some(under(Sites::new(alignment, &model), start, moves, halt))
         }
-        Alphabet::Protein => Some(under(Sites::new(alignment, &Model::lg()), start, halt)),
-        Alphabet::States => None,
+        Alphabet::Protein => Some(under(Sites::new(alignment, &Model::lg()), start, moves, halt)),
+        Alphabet::States | Alphabet::Genotypes => None,
     }
 }
 
@@ -76,31 +91,39 @@ fn near_pairs(alignment: &Alignment, tree: &Tree) -> Vec<[usize; 2]> {
     pairs
 }
 
-fn under<const K: usize>(mut sites: Sites<K>, mut tree: Unrooted, halt: Halt) -> Refined {
+fn under<const K: usize>(
+    mut sites: Sites<K>,
+    mut tree: Unrooted,
+    moves: Moves,
+    halt: Halt,
+) -> Refined {
     rescale(&mut tree, |length| length.max(sites.short()).min(1.0));
-    let is_small = tree.leaves() <= tuning::MOST_LEAVES_FOR_SECOND_RATE_FIT;
+    let fits_twice =
+        moves == Moves::NniAndSpr && tree.leaves() <= tuning::MOST_LEAVES_FOR_SECOND_RATE_FIT;
     visit(&sites, &mut tree, halt, 0.2, |cache, piece| {
-        (0..if is_small { 2 } else { 1 }).for_each(|_| cache.fit_lengths(piece, halt));
+        (0..if fits_twice { 2 } else { 1 }).for_each(|_| cache.fit_lengths(piece, halt));
     });
     estimate_rates(&mut sites, &mut tree, halt);
     visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
         cache.fit_lengths(piece, halt);
         nni_search(piece, cache, halt);
     });
-    if is_small {
+    if fits_twice {
         // Rates that were estimated on a wrong tree would favour it.
         estimate_rates(&mut sites, &mut tree, halt);
     }
-    visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
-        if is_small {
-            cache.fit_lengths(piece, halt);
-        }
-        cache.spr_round(piece, halt);
-        for slot in piece.downward() {
-            piece.update(slot, |edge| edge.is_active |= is_small || spr::is_in_doubt(*edge));
-        }
-        nni_search(piece, cache, halt);
-    });
+    if moves == Moves::NniAndSpr {
+        visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
+            if fits_twice {
+                cache.fit_lengths(piece, halt);
+            }
+            cache.spr_round(piece, halt);
+            for slot in piece.downward() {
+                piece.update(slot, |edge| edge.is_active |= fits_twice || spr::is_in_doubt(*edge));
+            }
+            nni_search(piece, cache, halt);
+        });
+    }
     for _ in 0..MOST_REPAIR_PASSES {
         if tree.downward().into_iter().any(|slot| tree.is_active(slot)) {
             visit(&sites, &mut tree, halt, 0.0, |cache, piece| nni_search(piece, cache, halt));
