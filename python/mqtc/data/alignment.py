@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import between_columns, join, refine_alignment, supported_edges
+from mqtc._core import Problem, between_columns, join, refine_alignment, supported_edges
 from mqtc.base.errors import placed, warn
 from mqtc.context import Context
 from mqtc.data import aligned_rows, locus_files
@@ -132,21 +132,25 @@ class Alignment(Measurable):
         # Refining gains more than searching longer would.
         return Refinement("likelihood", how, "the refinement", share_of_search=0.3)
 
-    def joined(self, context: Context) -> Shape:
-        """Its BIONJ tree. The seed orders the sequences, so that ties fall by chance."""
+    def first_tree(self, context: Context, descends: bool) -> Shape:
+        """BIONJ's, or the quartet optimum near that, which is far better where much is missing.
+
+        The seed orders the sequences, so that ties fall by chance.
+        """
         count = len(self.labels)
-        square, order = (
-            np.empty((count, count)),
-            np.random.default_rng(context.seed).permutation(count),
-        )
+        square = np.empty((count, count))
         between_columns(self, square, context.threads, context.phase_reporter("distances"))
-        found = join(square[np.ix_(order, order)], "bionj", context.threads)
-        assert found is not None
-        lengths = [max(length, 0.0) for length in found[1]]
-        return Shape.of(count, found[0], lengths).renumbered(order.tolist())
+        order = np.random.default_rng(context.seed).permutation(count)
+        square = square[np.ix_(order, order)]
+        parents, lengths = join(square, "bionj", context.threads) or ([], [])
+        if descends:
+            shape = Shape.fitted(count, Problem.of_matrix(square, True).descend(parents))
+        else:
+            shape = Shape.of(count, parents, [max(length, 0.0) for length in lengths])
+        return shape.renumbered(order.tolist())
 
     def refined(self, start: Shape | None, context: Context, is_quick: bool = False) -> Refined:
-        start = start or self.joined(context)
+        start = start or self.first_tree(context, descends=not is_quick)
         fitted, is_finished, cause = refine_alignment(
             self,
             (start.parents, start.lengths),

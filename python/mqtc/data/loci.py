@@ -155,7 +155,8 @@ def _gene_trees(loci: list[Locus], context: Context) -> list[str]:
 def _gene_tree(seed: int, stop: Flag, task: tuple[int, Locus]) -> str:
     number, (_, alignment, individuals) = task
     context = Context.of_task(stop, seed + number)
-    shape = alignment.joined(context)
-    if alignment.refinement is not None:
-        shape = alignment.refined(shape, context, is_quick=True).whole()
+    if alignment.refinement is None:
+        shape = alignment.first_tree(context, descends=False)
+    else:
+        shape = alignment.refined(None, context, is_quick=True).whole()
     return newick.text(individuals, shape, lengths=True, support=True, quote=True)

@@ -1,3 +1,4 @@
+use mqtc_core::alignment::coverage::Coverage;
 use mqtc_core::alignment::model::Model;
 use mqtc_core::alignment::{Alignment, Alphabet};
 use mqtc_core::control::Control;
@@ -87,6 +88,26 @@ proptest! {
         assert_eq!(measured.shared as usize, known.len());
         let unequal = known.iter().filter(|(a, b)| a != b).count();
         assert_eq!(measured.distance, unequal as f64 / known.len().max(1) as f64);
+    }
+
+    #[test]
+    #[timeout(300_000)]
+    fn coverage_is_counted_as_a_plain_loop_does(sites in 1..200usize, seed: u64) {
+        let random = &mut Random::seed_from_u64(seed);
+        let letters = evolved(&Tree::random(6, random), b"ACGTRYBN-", sites, 0.05, random);
+        let rows: Vec<_> = letters.chunks(sites).collect();
+        let is_base = |letter: &u8| b"ACGT".contains(letter);
+        let varies = |site: &usize| {
+            let bases: Vec<_> = rows.iter().map(|row| row[*site]).filter(is_base).collect();
+            bases.iter().any(|&base| base != bases[0])
+        };
+        let variable: Vec<_> = (0..sites).filter(varies).collect();
+        let of_row = |row: &&[u8]| {
+            let known = variable.iter().filter(|&&site| is_base(&row[site])).count();
+            [known, row.iter().filter(|letter| b"RY".contains(letter)).count()]
+        };
+        let plain = Coverage { variable: variable.len(), sequences: rows.iter().map(of_row).collect() };
+        assert_eq!(Coverage::new(&Alignment::new(&letters, sites, Alphabet::Dna)), plain);
     }
 
     #[test]
