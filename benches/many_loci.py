@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import subprocess
+import warnings
 from collections.abc import Callable, Iterable
 from itertools import product
 from pathlib import Path
@@ -74,6 +75,7 @@ def loci_peers() -> None:
 
 def few_loci() -> None:
     """The rule by which `loci="auto"` chooses."""
+    warnings.filterwarnings("ignore", "no gene tree bears")
     counts, ways = (2, 3, 5, 10, 20, 50), ("trees", "concatenated")
     lost = dict.fromkeys(product(ways, counts), 0)
     for height, sites, seed in product(HEIGHTS, (150, 500, 1500), range(100, 110)):
