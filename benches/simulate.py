@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice, repeat
 from math import comb, inf
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import mqtc
 import numpy as np
@@ -91,6 +91,39 @@ def star(count: int, depth: float, seed: int, sites: int = 1000) -> dict[str, by
     )
 
 
+def serial_alignment(
+    count: int, width: int, depth: float, seed: int, sites: int = 2000
+) -> tuple[mqtc.Tree, dict[str, bytes]]:
+    """The same, sampled through time from `width` lineages, and given in any order.
+
+    A width of 1 gives a caterpillar tree, and a large one a radiation of many small families.
+    """
+    random = np.random.default_rng(seed)
+    sums, root, rows = np.cumsum(random.gamma(1, 1, sites)), list[Any](), []
+    living = [(root, random.integers(4, size=sites).astype(np.uint8), 0)]
+
+    def taken(step: int) -> tuple[list[Any], np.ndarray]:
+        node, bases, born = living.pop(random.integers(len(living)))
+        return node, _mutated(bases, (step - born + 1) * depth / count, sums, random)
+
+    for step in range(count):
+        while len(living) <= width and len(rows) + len(living) < count:
+            node, bases = taken(step)
+            node += [[], []]
+            living += [(child, bases, step) for child in node]
+        node, bases = taken(step)
+        node.append(f"t{step}")
+        rows.append(bases)
+    words, pending = [], [root]
+    while pending:
+        if isinstance(node := pending.pop(), str):
+            words.append(node)
+        else:
+            pending += node if len(node) == 1 else [")", node[1], ",", node[0], "("]
+    shuffled = {f"t{own}": _LETTERS[rows[own]].tobytes() for own in random.permutation(count)}
+    return mqtc.Tree.from_newick("".join(words) + ";"), shuffled
+
+
 def outbreak(
     path: Path, count: int, seed: int, sites: int = 30_000, masked: float = 0.02
 ) -> mqtc.Tree:
@@ -134,17 +167,22 @@ def outbreak(
     return mqtc.Tree.from_newick(clades[0] + ";")
 
 
+def _mutated(bases: np.ndarray, time: float, sums: np.ndarray, random: Generator) -> np.ndarray:
+    """`sums` accumulates the rates of the sites."""
+    bases, count = bases.copy(), random.poisson(time * len(bases))
+    places = np.searchsorted(sums, random.random(count) * sums[-1])
+    kinds = random.choice(np.uint8([1, 2, 3]), count, p=[2 / 3, 1 / 6, 1 / 6])
+    np.bitwise_xor.at(bases, places, kinds)
+    return bases
+
+
 def _evolved(
     root: Node, sites: int, random: Generator, rates: np.ndarray | None = None, speed: float = 1.0
 ) -> dict[str, bytes]:
     sums = np.cumsum(random.gamma(1, 1, sites) if rates is None else rates)
 
     def change(bases: np.ndarray, time: float) -> np.ndarray:
-        bases, count = bases.copy(), random.poisson(time * speed * sites)
-        places = np.searchsorted(sums, random.random(count) * sums[-1])
-        kinds = random.choice(np.uint8([1, 2, 3]), count, p=[2 / 3, 1 / 6, 1 / 6])
-        np.bitwise_xor.at(bases, places, kinds)
-        return bases
+        return _mutated(bases, time * speed, sums, random)
 
     leaves = descend(root, random.integers(4, size=sites).astype(np.uint8), change)
     return {

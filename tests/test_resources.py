@@ -136,3 +136,29 @@ def test_a_tree_past_the_leaf_limit_is_refused_before_it_is_built():
             mqtc.Tree.from_newick(text)
 
     assert peak_of(refuse) < 10 * len(text)
+
+
+@pytest.mark.slow
+def test_a_huge_caterpillar_is_handled_or_refused_at_once(tmp_path):
+    tree = mqtc.Tree.from_newick(caterpillar(100_000).replace("):1", ")0.5:1"))
+    for work in tree.splits, tree.edges, tree.to_text, lambda: tree.support:
+        with pytest.raises(mqtc.InputError, match=r"so deep that .* would take [\d,]+ GB"):
+            work()
+    clusters = dict(zip(tree.labels, tree.clusters(4).tolist(), strict=True))
+    in_order = [clusters[f"t{leaf}"] for leaf in range(len(tree))]
+    assert in_order == sorted(in_order) and min(map(in_order.count, range(4))) > 20_000
+
+
+@on_linux
+def test_a_matrix_that_does_not_fit_names_the_sparse_search():
+    ended = program("""
+import numpy as np
+rows = np.random.default_rng(0).normal(size=(20_000, 3))
+mqtc.cluster(rows[:9])
+limit(500)
+try:
+    mqtc.cluster(rows, pairs="all")
+except MemoryError as error:
+    print(error)
+""")
+    assert "3,200 MB" in ended.stdout and "--pairs sparse" in ended.stdout

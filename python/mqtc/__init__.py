@@ -20,6 +20,7 @@ _MODULES = {
     "api.compare": ("Comparison", "ComparisonRow", "compare"),
     "api.distances": ("distances",),
     "api.ncd": ("ncd",),
+    "api.place": ("place",),
     "api.score": ("cost", "score"),
     "api.solve": ("solve",),
     "estimator": ("QuartetClustering",),
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from mqtc.api.compare import Comparison, ComparisonRow, compare
     from mqtc.api.distances import distances
     from mqtc.api.ncd import ncd
+    from mqtc.api.place import place
     from mqtc.api.score import cost, score
     from mqtc.api.solve import solve
 
@@ -93,6 +95,7 @@ __all__ = [
     "ncd",
     "ngd",
     "nj",
+    "place",
     "read_matrix",
     "read_objects",
     "read_quartets",

@@ -25,6 +25,7 @@ __all__ = [
     "join",
     "neighbours_in_matrix",
     "neighbours_in_tree",
+    "place",
     "reach",
     "read_calls",
     "read_contigs",
@@ -174,8 +175,18 @@ class Problem:
     def leaf_fit(self, tree: _Parents, threads: int | None) -> list[float]: ...
 
 _OfPairs: TypeAlias = Callable[[NDArray[np.uint32]], Iterator[NDArray[np.float64] | None]]
-_Source: TypeAlias = tuple[NDArray[np.float64], str] | tuple[int, _OfPairs] | _Rows
+_Source: TypeAlias = (
+    NDArray[np.float64] | tuple[NDArray[np.float64], str] | tuple[list[bytes], _OfPairs] | _Rows
+)
 _Region: TypeAlias = tuple[NDArray[np.float64], list[list[int]]]
+
+@type_check_only
+class _Placed(TypedDict):
+    tree: _Fitted
+    nearest: list[tuple[int, float]]
+    outliers: list[int]
+    score: list[float]
+    pairs: int
 
 @final
 class Sparse:
@@ -196,6 +207,8 @@ class Sparse:
     def loose(self) -> list[int]: ...
     @property
     def measured(self) -> int: ...
+    @property
+    def recall(self) -> float | None: ...
     def neighbours(self) -> NDArray[np.uint32]: ...
     def fitted(self, source: _Source, threads: int | None, report: _Report | None) -> _Fitted: ...
     def scored(
@@ -286,6 +299,14 @@ def refine_alignment(
     threads: int | None,
     report: _Report | None,
 ) -> tuple[_Fitted, bool, BaseException | None]: ...
+def place(
+    source: _Source,
+    old: _Parents,
+    draws: int,
+    seed: int,
+    threads: int | None,
+    report: _Report | None,
+) -> _Placed: ...
 def read_calls(text: bytes, samples: int) -> _Calls: ...
 def read_contigs(text: bytes) -> bytes | None: ...
 def read_numbers(text: str) -> NDArray[np.float64] | None: ...

@@ -74,9 +74,11 @@ class Context:
             seconds = perf_counter() - self._began
             self.listener(Progress(phase, seconds, fraction, score, examined, tree, bound))
 
-    def phase_reporter(self, phase: str) -> _Report | None:
-        """For work of the core that has one phase."""
-        return None if self.listener is None else lambda _, share, *__: self.report(phase, share)
+    def phase_reporter(self, phase: str | None) -> _Report | None:
+        """For work of the core that is no search. Without a phase, the core names its own."""
+        if self.listener is None:
+            return None
+        return lambda own, share, *_: self.report(phase or own, share)
 
     def search_reporter(self, tree_of: Callable[[list[int]], Tree]) -> _Report | None:
         """For a search, which gives the parents of a tree only when it has found a better one."""

@@ -63,7 +63,7 @@ class Result:
         optimal: Whether the tree is proved best: no tree's S(T) is higher by more than 1e-7.
         stopped_by: "optimal", "agreement", "patience", "target", "time_limit" or "interrupted".
             A proof may also end with "stalled", once its bound has ceased to improve, and the
-            sparse search and a refinement with "passes", once all are made.
+            sparse search and a refinement with "passes", once all are made. `place` gives "placed".
         method: The search that was asked for.
         weighting: The costs that `score` and `cost` refer to: the paper's "uniform", or "near".
         seed: The seed that repeats this run.
@@ -104,6 +104,12 @@ class Result:
     def leaf_fit(self) -> dict[str, float]:
         """For each label, S(T) over the quartets that hold it. It is computed on first use."""
         return {} if self._fit_leaves is None else self._fit_leaves(self.tree)
+
+    @property
+    def placements(self) -> list[dict[str, Any]]:
+        """For each object that `place` added: its "label", the "nearest" old object, the "distance"
+        to that, and as "support" the share of the quartets around it that agree with its place."""
+        return [dict(own) for own in self.provenance.get("placements", ())]
 
     def to_frame(self, clusters: int | None = None) -> DataFrame:
         """The leaves for pandas.

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from helpers import LANGUAGES, MAMMALS, dna, run, stored
 from scipy.cluster.hierarchy import is_valid_linkage
-from simulate import alignment, texts
+from simulate import alignment, serial_alignment, texts
 from sklearn.datasets import load_digits, make_blobs
 from sklearn.metrics import adjusted_rand_score
 
@@ -31,6 +31,26 @@ def test_sequences_lose_next_to_nothing(refine):
     few, every = (mqtc.cluster(rows, pairs=own, refine=refine) for own in ("sparse", "all"))
     assert share_found(truth, few.tree) > share_found(truth, every.tree) - 0.015
     assert ("refinement" in few.provenance) == refine and "pairs" not in every.provenance
+
+
+@pytest.mark.parametrize(
+    ("shape", "least"),
+    [((3000, 1, 3), 0.97), ((4000, 400, 0.1), 0.71)],
+    ids=["lineage", "radiation"],
+)
+def test_other_shapes_than_a_balanced_one_are_found(shape, least):
+    truth, rows = serial_alignment(*shape, 0, 2000 if shape[1] == 1 else 1000)
+    result = sparse(rows, refine=False, metric="columns")
+    assert share_found(truth, result.tree) > least and result.provenance["recall"] >= 0.95
+
+
+def test_a_low_recall_gets_a_warning():
+    """Each row has one near partner, to which no other row leads."""
+    random = np.random.default_rng(0)
+    rows = random.integers(1000, size=(4000, 100)).repeat(2, axis=0)
+    rows[::2, :85] = random.integers(1000, size=(4000, 85))
+    with pytest.warns(mqtc.InputWarning, match="found the nearest neighbour of only"):
+        assert sparse(rows, metric="hamming").provenance["recall"] < 0.7
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ from math import isfinite
 from typing import Any
 
 import mqtc
-from mqtc import InputError, Interrupted, Progress
+from mqtc import InputError, Interrupted, Progress, Result
 from mqtc.base.errors import ExecutorError, MissingExtraError
 from mqtc.cli import terminal
 from mqtc.cli.outputs import Outputs
@@ -21,11 +21,11 @@ from mqtc.context import Context
 from mqtc.data.dataset import Dataset
 from mqtc.data.load import Paths, load
 from mqtc.data.problems import PROBLEMS, problem_of
-from mqtc.figures.reports import share_text
+from mqtc.figures.reports import of_placements, share_text
 from mqtc.io.matrices.formats import SUFFIXES
 from mqtc.io.text.output import output_format, write_lines
 from mqtc.options import FOR_ANY_DATA, Options
-from mqtc.pipeline.outputs import Output
+from mqtc.pipeline.outputs import Output, check_outputs
 from mqtc.pipeline.plan import Demands, Plan
 from mqtc.pipeline.run import measure, run, warn_if_alone
 from mqtc.result import matrix_of, read_result_or_tree, tree_of
@@ -47,6 +47,26 @@ def cluster(flags: Namespace) -> None:
     outputs, options = Outputs(flags, flags.paths), _options_in(flags)
     data = load_any(Paths(flags.paths), None, options)
     _find_and_write(data, options, outputs, flags, is_plain=False)
+
+
+def place(flags: Namespace) -> None:
+    from mqtc.io import leaves, placements
+    from mqtc.pipeline.placing import loaded_for, placed
+
+    outputs, old = Outputs(flags, flags.paths), read_result_or_tree(flags.tree, None)
+    formats = {path: output_format(path, None, leaves.SUFFIXES) for path in flags.placements}
+    data, options = loaded_for(old, Paths(flags.paths), None, _options_in(flags))
+    files = [*outputs.demands.outputs, *(Output("--placements", path) for path in formats)]
+    check_outputs(files, data.files)
+    outputs.expect(data.labels)
+    with _with_executor(options, flags) as options, Context.of(options) as context:
+        result = placed(tree_of(old), data, options, context)
+    for path, format in formats.items():
+        write_lines(path, placements.lines(result.placements, format))
+    _write(result, outputs, flags)
+    if not (flags.quiet or formats):
+        for line in of_placements(result.placements):
+            terminal.say(line)
 
 
 def ncd(flags: Namespace) -> None:
@@ -126,7 +146,7 @@ def draw(flags: Namespace) -> None:
 
 
 COMMANDS: dict[str, Callable[[Namespace], None]] = {
-    command.__name__: command for command in (solve, cluster, ncd, score, compare, draw)
+    command.__name__: command for command in (solve, cluster, place, ncd, score, compare, draw)
 }
 
 
@@ -155,6 +175,12 @@ def _find_and_write(
             if "result" not in vars(failure):
                 raise
             result, interruption = vars(failure)["result"], failure
+    _write(result, outputs, flags)
+    if interruption is not None:
+        raise interruption
+
+
+def _write(result: Result, outputs: Outputs, flags: Namespace) -> None:
     found = outputs.prepared(result)
     try:
         outputs.matrix = matrix_of(result)
@@ -166,8 +192,6 @@ def _find_and_write(
         if not flags.quiet:
             terminal.say(str(result))
             outputs.advise(result)
-    if interruption is not None:
-        raise interruption
 
 
 @contextmanager

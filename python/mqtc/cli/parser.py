@@ -18,7 +18,7 @@ from mqtc.cli.output_flags import (
     add_tree_output,
 )
 from mqtc.data.problems import PROBLEMS
-from mqtc.options import FOR_COMPRESSION, FOR_DISTANCES
+from mqtc.options import FOR_COMPRESSION, FOR_DISTANCES, FOR_TABLES
 from mqtc.search.scoring import SCORERS
 
 _A_TREE = "a Newick, Nexus, dot or JSON file"
@@ -41,6 +41,23 @@ def _cluster(parser: ArgumentParser) -> None:
     add_tree_output(parser)
     add_kinds(parser, KINDS[::-1])
     add_search(parser)
+    add_looks(parser)
+    add_running(parser, "executor")
+
+
+def _place(parser: ArgumentParser) -> None:
+    parser.add_argument("tree", metavar="TREE", help=f"{_A_TREE}, which brings its measure")
+    _add_paths(parser)
+    add_tree_output(parser)
+    group = parser.add_argument_group("placement")
+    add_files(group.add_argument, "--placements", help="a table (.csv .tsv) of the new objects")
+    add_options(group, "metric", "seed", "per", "cache", "scale")
+    for title, names in (
+        ("compression", FOR_COMPRESSION),
+        ("a table", FOR_TABLES),
+        ("distances", FOR_DISTANCES),
+    ):
+        add_options(parser.add_argument_group(f"for {title}"), *names)
     add_looks(parser)
     add_running(parser, "executor")
 
@@ -114,9 +131,14 @@ _COMMANDS = {
     ),
     "cluster": _Command(
         _cluster,
-        "Find the most accurate tree for any data: files, an alignment, a table, distances or "
-        "gene trees.",
+        "Find the most accurate tree for any data: files, alignments, variants, a table, "
+        "distances or gene trees.",
         "genomes/ -o tree.html",
+    ),
+    "place": _Command(
+        _place,
+        "Add the objects that a tree lacks, and leave the tree as it is.",
+        "result.json old.fasta new.fasta -o more.json --placements new.csv",
     ),
     "ncd": _Command(
         _ncd, "Compute the compression distances between files.", "texts/ -c parse -o distances.phy"

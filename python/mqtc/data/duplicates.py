@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mqtc.shapes.clusters import Neighbours
-from mqtc.shapes.shape import Edge, Shape
+from mqtc.shapes.shape import Shape
 
 _NO_EVIDENCE = round(1 / 3, 4)
 
@@ -60,20 +60,24 @@ class Duplicates(NamedTuple):
         added = sum(map(len, self.beside.values()))
         if not added:
             return shape
-        values = {name: 0.0 if name == "bootstrap" else _NO_EVIDENCE for name in shape.values}
-        number = [*self.kept, *(node + added for node in shape.internal_nodes)]
-        edges = [
-            own._replace(one=number[own.one], other=number[own.other]) for own in shape.edges()
-        ]
-        unused = number[-1] + 1
+        leaves, no_evidence = shape.leaves + added, dict.fromkeys(shape.values, _NO_EVIDENCE)
+        no_evidence |= {"bootstrap": 0.0} if "bootstrap" in no_evidence else {}
+        # The new internal nodes come first, since they lie below the others.
+        number = np.append(self.kept, np.arange(shape.leaves, shape.root + 1) + 2 * added)
+        parents, unused = np.empty(number[-1], np.intp), leaves
         for place, leaf in enumerate(self.kept):
-            # Joining from the front and adding at the back keeps the new part shallow.
-            nodes = [leaf, *self.beside.get(leaf, ())]
-            for first in range(0, 2 * len(nodes) - 2, 2):
-                for node in nodes[first : first + 2]:
-                    edges.append(Edge(node, unused, 0.0, values if node > number[-1] else {}))
-                nodes.append(unused)
-                unused += 1
-            if nodes[1:]:
-                edges[place] = edges[place]._replace(one=nodes[-1], values=values)
-        return Shape.rooted_at(shape.leaves + added, edges, number[-1])
+            if leaf in self.beside:
+                # Joining from the front and adding at the back keeps the new part shallow.
+                nodes = [leaf, *self.beside[leaf]]
+                nodes += range(unused, unused := unused + len(nodes) - 1)
+                parents[nodes[:-1]] = np.repeat(nodes[len(nodes) // 2 + 1 :], 2)
+                number[place] = nodes[-1]
+        parents[number[:-1]] = number[list(shape.parents)]
+        lengths, values = np.zeros(len(parents)), {}
+        lengths[number[:-1]] = shape.lengths
+        for name, own in shape.values.items():
+            column = np.full(len(parents), np.nan)
+            column[number[:-1]] = own
+            column[leaves:unused] = no_evidence[name]
+            values[name] = column.tolist()
+        return Shape.of(leaves, parents.tolist(), lengths.tolist(), values)

@@ -5,7 +5,7 @@ Both take the fields of a result.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import ceil
 from typing import Any
 
@@ -14,12 +14,14 @@ from mqtc.shapes.collapse import empty_edges
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.support import SUPPORTED
 
+_MOST_PLACEMENTS_SHOWN = 10
 _REASONS = {
     "optimal": "proved optimal",
     "agreement": "independent runs agree",
     "patience": "no further gain",
     "stalled": "the bound has stalled",
     "passes": "all passes made",
+    "placed": "new objects placed",
     "target": "target reached",
     "time_limit": "time limit reached",
     "interrupted": "interrupted",
@@ -33,8 +35,8 @@ _MEANING = (
     "objects, and 0 if the worst. It is not the chance that the tree is true."
 )
 _SUPPORTS = {
-    "bootstrap": "The share of {replicates:,} replicates, each with its columns resampled, whose "
-    "quartet tree has the edge. This is the careful choice: 0.7 or more is seldom chance.",
+    "bootstrap": "The share of {replicates:,} replicates, each with its columns or loci "
+    "resampled, whose tree has the edge. This is the careful choice: 0.7 or more is seldom chance.",
     "local": "How much better the sequences fit this edge than the best trees without it that are "
     "one move away. Trust 0.95 or more; 1/3 means no evidence.",
     "quartets": "The share of the quartets around an edge that agree with it. This is no "
@@ -117,6 +119,17 @@ def of_empty_edges(shape: Shape, measure: str, is_collapsed: bool) -> str:
     why = f": no {site} supports {them}" if SUPPORTED in shape.values else ", with a length of 0"
     text = f"{count:,} of {_counted(shape.root - shape.leaves, 'inner edge')} {are} empty{why}."
     return text if is_collapsed else f"{text} --collapse 0 (collapse=0) contracts {them}."
+
+
+def of_placements(placements: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    for own in placements[:_MOST_PLACEMENTS_SHOWN]:
+        if own["nearest"] is not None:
+            yield (
+                f"{own['label']}: nearest to {own['nearest']}, at {own['distance']:.4g}; "
+                f"support {own['support']:.2f}"
+            )
+    if placements[_MOST_PLACEMENTS_SHOWN:]:
+        yield f"--placements FILE lists all {len(placements):,} new objects."
 
 
 def share_text(cost: float, share: float) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mqtc.base.labels import printable
+from mqtc.base.limits import check_square_output
 from mqtc.figures.style import Style, support_texts
 from mqtc.shapes.shape import Shape
 from mqtc.shapes.support import AS_READ, caption
@@ -15,6 +16,9 @@ def outline(shape: Shape, labels: Sequence[str], style: Style) -> str:
     text, supports = "", support_texts(shape, style)
     # All inner edges are equally long, so that the nodes of one depth stand in one column.
     width = 1 + max(map(len, supports.values()), default=0)
+    # For each node above it, a leaf's line has two characters and any support. Each takes 2 bytes.
+    above = sum(shape.sizes[shape.leaves :])
+    check_square_output(above, 2 * (2 + width * bool(supports)), "its text", "to_html can show it")
     # A node, what stands left of its first line, and what stands left of its later ones.
     pending = [(shape.root, "", "")]
     while pending:

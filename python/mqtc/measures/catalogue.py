@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mqtc.base.arguments import one_of
 from mqtc.base.errors import InputError
-from mqtc.base.limits import check_objects
+from mqtc.base.limits import check_matrix
 from mqtc.base.provenance import new_provenance
 from mqtc.context import Context
 from mqtc.data.measurable import Measurable
@@ -93,6 +93,6 @@ class Metric(NamedTuple):
         return self.data.is_large() and not (prefers_all and prefers_all(self.data, self.measuring))
 
     def matrix(self) -> DistanceMatrix:
-        check_objects(len(self.data.labels))
+        check_matrix(len(self.data.labels))
         values = self.measure.between(self.data, self.measuring)
         return adopt(values, self.data.labels, new_provenance(self.name, self.description))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Compressor: TypeAlias = str | Callable[[bytes], float]
 Source: TypeAlias = Any
-"""A table with its metric, an alignment, or a count of objects with a callable on pairs."""
+"""A matrix, a table with its metric, an alignment, or objects with a callable on pairs."""
 Replicate: TypeAlias = tuple[Floats, Callable[[Shape], list[bool]]]
 """The distances of a bootstrap replicate, and which edges of a tree its own sites support."""
 

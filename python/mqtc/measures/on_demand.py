@@ -51,7 +51,7 @@ def source(
     advice.warn_of_strands(names, contents, coder)
     with coding(data, coder, measuring) as pairs:
         advice.warn_if_incompressible(contents, coder, pairs.alone[0, 1:])
-        yield len(names), lambda own: (d if d is None else transform(d) for d in pairs.between(own))
+        yield contents, lambda own: (d if d is None else transform(d) for d in pairs.between(own))
 
 
 @contextmanager

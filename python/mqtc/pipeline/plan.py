@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from mqtc.measures.catalogue import Metric
 
 _NEED_ALL_PAIRS = ("save_matrix", "save_counts", "bootstrap", "start", *STEERING_THE_SEARCH)
+_SPARSE = '--pairs sparse (pairs="sparse")'
 
 
 class Demands(NamedTuple):
@@ -108,6 +109,16 @@ class Plan:
             return None
         return self.metric.matrix if len(self.data.labels) < self.metric.data.sparse_from else None
 
+    @property
+    def way_to_less_memory(self) -> str | None:
+        if self.options.method == "exact":
+            return 'use the method "auto" in place of "exact"'
+        if self.is_sparse:
+            return "cluster a sample of the objects, and add the others in parts with mqtc place"
+        if self.metric is not None and self.metric.measure.source is not None:
+            return f"use the sparse search, by {_SPARSE}, and leave out what needs all pairs"
+        return None
+
     @cached_property
     def duplicates(self) -> Duplicates:
         """They stay in where the tree is to be that of the best S(T) over all objects."""
@@ -151,7 +162,10 @@ def _is_sparse(metric: Metric, weighting: str, options: Options, demands: Demand
     if options.pairs == "sparse" and needs:
         raise InputError(f"{needs[0]} needs all pairs; leave it out, or use --pairs all")
     if options.pairs == "auto" and needs and size > MOST_OBJECTS:
-        raise InputError(f"{needs[0]} needs all pairs, and the limit is {MOST_OBJECTS:,} objects")
+        raise InputError(
+            f"{needs[0]} needs all pairs, and the limit is {MOST_OBJECTS:,} objects; "
+            "leave it out for the sparse search"
+        )
     if options.pairs == "auto":
         return not needs and metric.suits_sparse_pairs()
     return options.pairs == "sparse" and size >= 4

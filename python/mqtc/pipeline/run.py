@@ -22,6 +22,18 @@ _MOST_WITHOUT_EVIDENCE = 0.5
 
 
 def run(plan: Plan, context: Context) -> Result:
+    try:
+        return _run(plan, context)
+    except MemoryError as shortage:
+        cause = str(shortage).partition(";")[0] or "there is not enough memory"
+        if (way_on := plan.way_to_less_memory) is None:
+            raise
+        error = MemoryError(f"{cause}; {way_on}")
+        vars(error).update(vars(shortage))
+        raise error from None
+
+
+def _run(plan: Plan, context: Context) -> Result:
     if not plan.is_plain:
         _announce(plan)
     plan = replace(plan, data=plan.data.prepared(plan.options, context))

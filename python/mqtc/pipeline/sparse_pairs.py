@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _DRAWS, _DRAWS_PER_OBJECT, _LEAST_DRAWS = 100_000, 2, 500
 # So many have to do once the time is up.
 _LATE_DRAWS = 5000
+_LEAST_RECALL = 0.7
 
 
 class SparsePairs:
@@ -59,7 +60,7 @@ class SparsePairs:
             trees_examined=1 + run.passes,
             cause=cause,
         )
-        return draft.noting(pairs=run.measured).then(self._fitted)
+        return draft.noting(pairs=run.measured, recall=run.recall).then(self._fitted)
 
     def _fitted(self, draft: Draft) -> Draft:
         _review(self._run, self._plan.kept.labels)
@@ -85,7 +86,13 @@ class SparsePairs:
 def _review(run: Sparse, labels: tuple[str, ...]) -> None:
     if not run.is_finished:
         warn("the time limit ended the search early, so this tree is rough; allow more time")
-    elif run.loose:
+        return
+    if run.recall is not None and run.recall < _LEAST_RECALL:
+        warn(
+            f"the sparse search found the nearest neighbour of only {run.recall:.0%} of a sample "
+            "of the objects, so close relatives may lie apart; use --pairs all if memory allows"
+        )
+    if run.loose:
         warn(
             f"no pair that can be measured ties {listed(labels[row] for row in run.loose)} "
             "to the other objects, so their places in the tree mean nothing"

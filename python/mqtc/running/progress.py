@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # Work that ends sooner than this is not worth a display, unless one was asked for.
 _PATIENCE_SECONDS = 0.4
+_SECONDS_TO_ESTIMATE = 1.0
+_UNITS = ((3600, "h"), (60, "min"), (1, "s"))
 _PHASES = {
     "ncd": "Compressing",
     "distances": "Measuring",
@@ -106,16 +108,39 @@ def _facts(report: Progress) -> str:
     return f"{score}{effort}{report.seconds:.1f} s"
 
 
+class _Estimate:
+    """The time that a phase has left, from its pace so far."""
+
+    def __init__(self) -> None:
+        self._first: Progress | None = None
+
+    def words(self, report: Progress) -> str:
+        first = self._first
+        if first is None or first.fraction is None or first.phase != report.phase:
+            self._first = first = report
+        done, seconds = (
+            (report.fraction or 0) - (first.fraction or 0),
+            report.seconds - first.seconds,
+        )
+        if report.fraction is None or done <= 0 or seconds < _SECONDS_TO_ESTIMATE:
+            return ""
+        left = max(1 - report.fraction, 0) * seconds / done
+        size, unit = next(own for own in _UNITS if left >= 2 * own[0] or own[0] == 1)
+        return f", about {left / size:.0f} {unit} left"
+
+
 class _Cell:
     """A line below a notebook's cell. Rich would need ipywidgets for that."""
 
     def __init__(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
         self._handle: Any = None
+        self._estimate = _Estimate()
 
     def show(self, report: Progress) -> None:
         done = "" if report.fraction is None else f" {report.fraction:.0%}"
-        line = {"text/plain": f"{_PHASES[report.phase]}{done}  {_facts(report)}"}
+        facts = _facts(report) + self._estimate.words(report)
+        line = {"text/plain": f"{_PHASES[report.phase]}{done}  {facts}"}
         if self._handle is not None:
             self._handle.update(line, raw=True)
         elif _is_due(report, self._is_wanted):
@@ -130,16 +155,16 @@ class _Display:
     def __init__(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
         self._bar: rich.progress.Progress | None = None
-        self._phase = ""
+        self._phase, self._estimate = "", _Estimate()
 
     def show(self, report: Progress) -> None:
         if self._bar is None:
             if not _is_due(report, self._is_wanted):
                 return
             self._bar = self._open()
-        facts = _facts(report)
+        facts = _facts(report) + self._estimate.words(report)
         if report.phase != self._phase:
-            # A new task, so that the time remaining is estimated from this phase alone.
+            # A new task, since one that has had a total cannot go back to none.
             for task in self._bar.task_ids:
                 self._bar.remove_task(task)
             self._phase = report.phase
@@ -158,7 +183,6 @@ class _Display:
             "{task.description}",
             rich.progress.BarColumn(bar_width=16),
             "{task.fields[facts]}",
-            rich.progress.TimeRemainingColumn(compact=True),
             console=console,
             transient=not self._is_wanted,
             redirect_stdout=False,

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from mqtc._core import cut, neighbours_in_matrix, neighbours_in_tree
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
-from mqtc.base.limits import check_objects
 from mqtc.shapes.shape import Shape
 
 Neighbours: TypeAlias = NDArray[np.uint32]
@@ -25,7 +24,6 @@ def by_matrix(values: Floats, rows: Sequence[int], threads: int | None) -> Neigh
 
 
 def by_paths(shape: Shape, threads: int | None) -> Neighbours:
-    check_objects(shape.leaves)
     found = neighbours_in_tree(shape.leaves, shape.parents, shape.usable_lengths(), threads)
     return found.reshape(shape.leaves, -1)
 

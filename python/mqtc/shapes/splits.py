@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+from mqtc.base.limits import check_square_output
 from mqtc.shapes.shape import Shape
+
+_BYTES_IN_A_SET = 50
 
 
 def smaller_sides(
@@ -21,6 +24,9 @@ def smaller_sides(
             row.append(labels[node])
         elif node != shape.root and is_wanted(node):
             starts[node] = len(row)
+    entries = sum(min(shape.sizes[node], len(row) - shape.sizes[node]) for node in starts)
+    advice = 'to_newick(support="values") and --edge-values give the values of its edges'
+    check_square_output(entries, _BYTES_IN_A_SET, "the labels of its splits", advice)
     first_place = row.index(min(labels))
     for node, start in starts.items():
         end = start + shape.sizes[node]

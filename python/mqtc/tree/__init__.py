@@ -13,7 +13,6 @@ from mqtc.base.arguments import thread_count, whole_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import outgroup_leaves, positions
-from mqtc.base.limits import MOST_OBJECTS
 from mqtc.base.stored import check_version
 from mqtc.io.trees import newick
 from mqtc.matrix import MatrixLike, as_matrix
@@ -110,7 +109,7 @@ class Tree(Drawable):
             return np.empty((0, 4))
         shape = self._shape if self.is_rooted else self.rooted()._shape
         fewest = min(shape.sizes[side] for side in shape.children[shape.root])
-        if not self.is_rooted and fewest / _OUTLYING_SHARE < len(self) <= MOST_OBJECTS:
+        if not self.is_rooted and fewest / _OUTLYING_SHARE < len(self):
             shape, _ = rooting.by_outgroup(self._shape, set(self.clusters(2).nonzero()[0].tolist()))
         return linkage(shape)
 

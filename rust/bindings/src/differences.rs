@@ -1,7 +1,7 @@
 //! Close sequences, as their differences from a consensus.
 
 use mqtc_core::alignment::differences::{Differences, Encoder};
-use mqtc_core::distances::runs::Runs;
+use mqtc_core::distances::columns::Columns;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -52,5 +52,5 @@ pub fn encode_rows<'py>(py: Python<'py>, rows: Bound<PyAny>) -> PyResult<Option<
 #[pyfunction]
 pub fn are_close(py: Python, rows: Encoded, threads: Option<usize>) -> PyResult<bool> {
     let differences = rows.differences()?;
-    Watch::on(threads).run(py, |_| Runs::new(&differences).are_close())
+    Watch::on(threads).run(py, |_| Columns::are_close(&differences))
 }

@@ -11,6 +11,7 @@ mod genomes;
 mod joining;
 mod kinds;
 mod measures;
+mod placement;
 mod problem;
 mod resources;
 mod results;
@@ -47,6 +48,8 @@ mod _core {
     use crate::genomes::{Reference, Round, SequenceStore};
     #[pymodule_export]
     use crate::joining::join;
+    #[pymodule_export]
+    use crate::placement::place;
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]

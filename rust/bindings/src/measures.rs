@@ -4,21 +4,24 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use mqtc_core::control::{Control, Halt, Phase};
+use mqtc_core::distances::sketch::{self, Sketch};
 use mqtc_core::distances::{Measure, Pair, table};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use rustc_hash::FxHashMap;
 
 use crate::alignments::Rows;
-use crate::convert::metric_named;
+use crate::convert::{metric_named, square_of};
 use crate::watch::Watch;
 
-/// A table with its metric, an alignment, or a count of objects with a callable. That is given an
+/// A matrix, a table with its metric, an alignment, or objects with a callable. That is given an
 /// array of pairs, and yields `None` while it works, and then their distances.
 #[derive(FromPyObject)]
 pub enum Source<'py> {
+    Matrix(PyReadonlyArray2<'py, f64>),
     Table(PyReadonlyArray2<'py, f64>, String),
-    Callable(usize, Py<PyAny>),
+    Callable(Vec<PyBackedBytes>, Py<PyAny>),
     Alignment(Rows<'py>),
 }
 
@@ -73,26 +76,28 @@ impl Source<'_> {
     ) -> PyResult<(T, Option<PyErr>)> {
         let failure = &OnceLock::new();
         let with = |measure: &dyn Measure, control: &Control| {
+            control.enter(phase);
             work(measure, &Calls { control, failure }, control)
         };
         let (done, raised) = match self {
+            Self::Matrix(values) => {
+                let square = square_of(values, 0)?;
+                watch.run_through(py, |control| with(&square, control))
+            }
             Self::Table(values, metric) => {
                 let (columns, metric) = (values.shape()[1], metric_named(metric)?);
                 let mut values = values.as_slice()?.to_vec();
                 watch.run_through(py, |control| {
-                    control.enter(phase);
                     with(&Counted(&table::Rows::new(&mut values, columns, metric), ledger), control)
                 })
             }
             Self::Alignment(rows) => {
                 let alignment = rows.aligned()?;
                 watch.run_through(py, |control| {
-                    control.enter(phase);
                     with(&Counted(&alignment.columns(), ledger), control)
                 })
             }
-            &Self::Callable(objects, ref callable) => watch.run_through(py, |control| {
-                control.enter(phase);
+            Self::Callable(objects, callable) => watch.run_through(py, |control| {
                 with(
                     &InPython { objects, callable, ledger, calls: Calls { control, failure } },
                     control,
@@ -115,10 +120,18 @@ impl Measure for Counted<'_> {
         self.1.measured.fetch_add(pairs.len() as u64, Ordering::Relaxed);
         self.0.of_pairs(pairs, halt)
     }
+
+    fn sketches(&self, seed: u64, halt: Halt) -> Option<Vec<Sketch>> {
+        self.0.sketches(seed, halt)
+    }
+
+    fn is_tree_like(&self) -> bool {
+        self.0.is_tree_like()
+    }
 }
 
 struct InPython<'a> {
-    objects: usize,
+    objects: &'a [PyBackedBytes],
     callable: &'a Py<PyAny>,
     ledger: &'a Ledger,
     calls: Calls<'a>,
@@ -126,7 +139,19 @@ struct InPython<'a> {
 
 impl Measure for InPython<'_> {
     fn objects(&self) -> usize {
-        self.objects
+        self.objects.len()
+    }
+
+    fn sketches(&self, seed: u64, halt: Halt) -> Option<Vec<Sketch>> {
+        Some(sketch::of_texts(
+            &self.objects.iter().map(|own| &**own).collect::<Vec<_>>(),
+            seed,
+            halt,
+        ))
+    }
+
+    fn is_expensive(&self) -> bool {
+        true
     }
 
     fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>> {

@@ -10,12 +10,24 @@ use pyo3::prelude::*;
 pub fn within_memory<T>(work: impl FnOnce() -> T) -> PyResult<T> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<Shortage>() {
         Ok(shortage) => PyMemoryError::new_err(format!(
-            "this needs {} MB more memory, which is not there; take fewer objects, use the method \
-             \"auto\" in place of \"exact\", or raise the limit",
+            "this needs {} MB more memory, which is not there; take fewer objects, or use the \
+             sparse search of mqtc cluster on the data itself, which needs no matrix",
             shortage.needed.div_ceil(1_000_000)
         )),
         Err(other) => resume_unwind(other),
     })
+}
+
+/// Gives the system the memory that has been freed in many small pieces. glibc would keep it for
+/// the thread that had it, which after a million sequences were read is a gigabyte.
+pub fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
 }
 
 /// The bytes that can still be had, where that is known.

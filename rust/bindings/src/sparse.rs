@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 
 use crate::convert::{Numbered, Parents, input_error, tree_from};
 use crate::measures::{Calls, Ledger, Source};
+use crate::resources::return_freed_memory;
 use crate::results::{Fitted, Packed};
 use crate::settings::Settings;
 use crate::watch::Watch;
@@ -35,6 +36,7 @@ impl Sparse {
     ) -> PyResult<(Self, Option<PyErr>)> {
         let (options, ledger) = (settings.options(0.0)?, Ledger::default());
         let watch = Watch { threads: settings.threads, report };
+        return_freed_memory();
         let (found, cause) =
             source.run(py, &ledger, watch, Phase::Neighbours, |measure, calls, control| {
                 let solve = |tasks: &[Task], halt: Halt| match &solver {
@@ -43,6 +45,7 @@ impl Sparse {
                 };
                 sparse::search(measure, &solve, options.seed, options.deadline, control)
             })?;
+        return_freed_memory();
         Ok((Self { found, ledger }, cause))
     }
 
@@ -69,6 +72,11 @@ impl Sparse {
     #[getter]
     fn measured(&self) -> u64 {
         self.ledger.measured.load(Ordering::Relaxed)
+    }
+
+    #[getter]
+    fn recall(&self) -> Option<f64> {
+        self.found.sparse.recall()
     }
 
     fn neighbours(&self) -> Packed {

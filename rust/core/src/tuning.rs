@@ -51,6 +51,11 @@ pub const MOST_LEAVES_SUMMED_BY_TRIANGLES: usize = 360;
 /// Above this the sample for the leaves stops growing, since each quartet is a miss of the cache.
 pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
 
+// Flat clusters.
+
+/// Above this, the paths between all leaves of a tree take seconds.
+pub const MOST_LEAVES_WITH_ALL_PATHS: usize = 20_000;
+
 // Close sequences.
 
 /// The mean share of sites at which they may differ from their consensus. Beyond it, long edges
@@ -70,6 +75,8 @@ pub const NODES_OF_A_PIECE: Range<usize> = 4..100;
 pub const BYTES_OF_A_PIECE: usize = 256 << 20;
 /// With more leaves, the few wrong edges of a first tree hardly change the rate of a site.
 pub const MOST_LEAVES_FOR_SECOND_RATE_FIT: usize = 1000;
+/// A sample of so many leaves tells the rates of sites nearly as well as all do.
+pub const MOST_LEAVES_FOR_RATES: usize = 10_000;
 /// More pairs of sequences would tell the exchangeabilities no better.
 pub const MOST_PAIRS_FOR_GTR: usize = 1000;
 
@@ -77,3 +84,5 @@ pub const MOST_PAIRS_FOR_GTR: usize = 1000;
 
 /// The neighbours that are found for each object. The pairs that this takes grow as its square.
 pub const NEIGHBOURS: usize = 20;
+/// The search for a subtree's representatives follows no more paths than this at once.
+pub const WIDEST_SEARCH_FOR_LEAVES: usize = 64;

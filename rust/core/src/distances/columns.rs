@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::planes::Planes;
 use super::runs::Runs;
+use super::sketch::{self, Sketch};
 use super::{Counts, Measure, Pair};
 use crate::alignment::differences::Differences;
 use crate::alignment::model::Model;
@@ -18,6 +19,9 @@ use crate::tuning;
 
 /// This many rows stay in the cache while all the others pass.
 const ROWS_AT_ONCE: usize = 16;
+/// So many tell whether sequences are close, but for one in so many.
+const ROWS_SAMPLED: usize = 64;
+const ROWS_PER_OUTLIER: usize = 16;
 
 /// An alignment, ready for any pair to be measured.
 pub struct Columns<'a> {
@@ -34,6 +38,15 @@ enum Rows {
 }
 
 impl Rows {
+    fn of_differences(alignment: &Differences) -> Self {
+        let letters = alignment.sequences() * alignment.sites();
+        if alignment.runs.len() * tuning::LEAST_SITES_PER_RUN <= letters {
+            Self::Runs(Runs::new(alignment))
+        } else {
+            Self::Planes(Planes::of_differences(alignment))
+        }
+    }
+
     #[inline]
     fn compare(&self, one: usize, other: usize) -> [u32; 2] {
         match self {
@@ -62,13 +75,7 @@ impl<'a> Columns<'a> {
 
     /// For close sequences, whose pairs take time as their differences do.
     pub fn of_differences(alignment: &Differences) -> Self {
-        let letters = alignment.sequences() * alignment.sites();
-        let rows = if alignment.runs.len() * tuning::LEAST_SITES_PER_RUN <= letters {
-            Rows::Runs(Runs::new(alignment))
-        } else {
-            Rows::Planes(Planes::of_differences(alignment))
-        };
-        Self::of(rows, None, alignment.sequences())
+        Self::of(Rows::of_differences(alignment), None, alignment.sequences())
     }
 
     fn of(rows: Rows, letters: Option<&'a Alignment<'a>>, count: usize) -> Self {
@@ -130,6 +137,34 @@ impl<'a> Columns<'a> {
         counts
     }
 
+    /// Whether the sequences are near their consensus, and nearer still to one another, so that an
+    /// edge of their tree seldom changes a site twice.
+    pub fn are_close(alignment: &Differences) -> bool {
+        let sites_of = |is_base: bool| {
+            let runs = alignment.runs.iter().filter(|run| run.set().is_power_of_two() == is_base);
+            runs.map(|run| run.sites().len()).sum::<usize>()
+        };
+        let (count, differing) = (alignment.sequences(), sites_of(true));
+        let known = count * alignment.sites() - sites_of(false);
+        if differing as f64 > tuning::MOST_DIVERGENCE_OF_CLOSE * known as f64 {
+            return false;
+        }
+        let rows = Rows::of_differences(alignment);
+        // Copies of a sequence say nothing of the edges between different ones.
+        let to_nearest = |one: usize| {
+            let pairs = (0..count).into_par_iter().map(|other| rows.compare(one, other));
+            let shares = pairs.filter(|pair| pair[1] > 0).map(|[all, own]| own as f64 / all as f64);
+            shares.min_by(f64::total_cmp).unwrap_or(0.0)
+        };
+        let sample = (0..count).step_by(count.div_ceil(ROWS_SAMPLED));
+        let mut nearest: Vec<_> = sample.map(to_nearest).collect();
+        // An outgroup, or a few bad sequences, must not decide for all.
+        nearest.sort_by(f64::total_cmp);
+        nearest.truncate(nearest.len() - nearest.len() / ROWS_PER_OUTLIER);
+        nearest.iter().sum::<f64>()
+            <= tuning::MOST_DISTANCE_TO_NEAREST_OF_CLOSE * nearest.len() as f64
+    }
+
     /// NaN for a pair that shares too few columns.
     #[inline]
     fn if_sound(&self, one: usize, other: usize) -> f64 {
@@ -147,6 +182,22 @@ impl Measure for Columns<'_> {
         super::in_parallel(pairs, halt, |pairs, distances| {
             for (&[one, other], distance) in pairs.iter().zip(distances) {
                 *distance = self.if_sound(one as usize, other as usize);
+            }
+        })
+    }
+
+    /// The features of a sequence are its differences from the consensus.
+    fn sketches(&self, seed: u64, halt: Halt) -> Option<Vec<Sketch>> {
+        let count = self.objects();
+        Some(match &self.rows {
+            Rows::Runs(runs) => {
+                sketch::of_features(count, seed, halt, |row, found| runs.differences(row, found))
+            }
+            Rows::Planes(planes) => {
+                let consensus = planes.consensus();
+                sketch::of_features(count, seed, halt, |row, found| {
+                    planes.differences(row, &consensus, found)
+                })
             }
         })
     }

@@ -6,11 +6,13 @@ pub mod genomes;
 pub(crate) mod nearest;
 mod planes;
 pub mod runs;
+pub mod sketch;
 pub mod table;
 
 use rayon::prelude::*;
 
 pub use self::counts::Counts;
+use self::sketch::Sketch;
 use crate::control::Halt;
 
 /// A square, symmetric, finite matrix with a zero diagonal, row after row.
@@ -68,6 +70,31 @@ pub trait Measure: Sync {
 
     /// The distance of each pair, or NaN where that cannot be told. `None` if halted.
     fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>>;
+
+    /// One for each object, if near objects share features. Another seed gives others.
+    fn sketches(&self, _seed: u64, _: Halt) -> Option<Vec<Sketch>> {
+        None
+    }
+
+    /// Whether a pair takes far longer than the search spends on it.
+    fn is_expensive(&self) -> bool {
+        false
+    }
+
+    /// Whether its objects have descended from one another, and are not points in a space.
+    fn is_tree_like(&self) -> bool {
+        true
+    }
+}
+
+impl Measure for Square<'_> {
+    fn objects(&self) -> usize {
+        self.order
+    }
+
+    fn of_pairs(&self, pairs: &[Pair], _: Halt) -> Option<Vec<f64>> {
+        Some(pairs.iter().map(|&[u, v]| self.row(u as usize)[v as usize]).collect())
+    }
 }
 
 /// A thread takes so many pairs at a time.

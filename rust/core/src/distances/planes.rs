@@ -21,6 +21,8 @@ pub struct Planes {
 impl Planes {
     /// Planes of DNA are compared fastest if their words are a multiple of this.
     const LONG: usize = 64;
+    /// So many rows tell the consensus.
+    const SAMPLED: usize = 256;
     /// Only genotypes have this depth.
     const GENOTYPES: usize = 4;
 
@@ -63,6 +65,39 @@ impl Planes {
     /// Sequences of DNA whose planes, of `width` words each, are laid out already.
     pub fn of_dna(words: Vec<u64>, width: usize) -> Self {
         Self { words, width, depth: 3 }
+    }
+
+    /// For each bit, the value that most of a sample have, of those that are known there.
+    pub fn consensus(&self) -> Vec<u64> {
+        let rows = self.words.chunks(self.width * self.depth);
+        let sample: Vec<_> = rows.clone().step_by(rows.len().div_ceil(Self::SAMPLED)).collect();
+        let of_word = |word: usize| {
+            let mut leads = [0i32; 64];
+            for row in &sample {
+                let known = self.known(row, word % self.width);
+                for (bit, lead) in leads.iter_mut().enumerate() {
+                    *lead += 2 * (row[word] >> bit & 1) as i32 - (known >> bit & 1) as i32;
+                }
+            }
+            leads.iter().rev().fold(0, |bits, &lead| bits << 1 | u64::from(lead > 0))
+        };
+        (0..self.width * self.depth).into_par_iter().map(of_word).collect()
+    }
+
+    /// Appends the place of each known bit in which a row differs from the consensus.
+    pub fn differences(&self, row: usize, consensus: &[u64], found: &mut Vec<u32>) {
+        let row = &self.words[row * consensus.len()..][..consensus.len()];
+        for (word, (own, usual)) in row.iter().zip(consensus).enumerate() {
+            let mut bits = (own ^ usual) & self.known(row, word % self.width);
+            while bits != 0 {
+                found.push((word as u32) << 6 | bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+    }
+
+    fn known(&self, row: &[u64], word: usize) -> u64 {
+        row[word..].iter().step_by(self.width).fold(0, |any, plane| any | plane)
     }
 
     /// The sites at which both are known, and those of them at which they differ. Genotypes count

@@ -1,14 +1,9 @@
 //! Close sequences are compared where either differs from their consensus, and nowhere else.
 
-use rayon::prelude::*;
-
 use crate::alignment::differences::{Differences, Run};
-use crate::tuning;
 
 /// The state of a run that is no single base.
 const UNKNOWN: u32 = 4;
-const ROWS_SAMPLED: usize = 64;
-const ROWS_PER_OUTLIER: usize = 16;
 
 /// For the states of two runs: how many of the differences that they have from the consensus are
 /// none between them.
@@ -66,26 +61,9 @@ impl Runs {
         [self.sites - unknown, one.differing + other.differing - cancelled]
     }
 
-    /// Whether the sequences are near their consensus, and nearer still to one another, so that an
-    /// edge of their tree seldom changes a site twice.
-    pub fn are_close(&self) -> bool {
-        let sum = |of: fn(&Row) -> u32| self.rows.iter().map(|row| f64::from(of(row))).sum::<f64>();
-        let known = f64::from(self.sites) * self.rows.len() as f64 - sum(|row| row.unknown);
-        if sum(|row| row.differing) > tuning::MOST_DIVERGENCE_OF_CLOSE * known {
-            return false;
-        }
-        // Copies of a sequence say nothing of the edges between different ones.
-        let to_nearest = |one: usize| {
-            let pairs = (0..self.rows.len()).into_par_iter().map(|other| self.compare(one, other));
-            let shares = pairs.filter(|pair| pair[1] > 0).map(|[all, own]| own as f64 / all as f64);
-            shares.min_by(f64::total_cmp).unwrap_or(0.0)
-        };
-        let sample = (0..self.rows.len()).step_by(self.rows.len().div_ceil(ROWS_SAMPLED));
-        let mut nearest: Vec<_> = sample.map(to_nearest).collect();
-        // An outgroup, or a few bad sequences, must not decide for all.
-        nearest.sort_by(f64::total_cmp);
-        nearest.truncate(nearest.len() - nearest.len() / ROWS_PER_OUTLIER);
-        nearest.iter().sum::<f64>()
-            <= tuning::MOST_DISTANCE_TO_NEAREST_OF_CLOSE * nearest.len() as f64
+    /// Appends a number for each base in which a row differs from the consensus.
+    pub fn differences(&self, row: usize, found: &mut Vec<u32>) {
+        let known = self.rows[row].runs.iter().filter(|run| run.letter != UNKNOWN);
+        found.extend(known.flat_map(|run| (run.start..run.end).map(|site| site << 2 | run.letter)));
     }
 }

@@ -131,6 +131,10 @@ impl Measure for Rows<'_> {
     fn of_pairs(&self, pairs: &[Pair], halt: Halt) -> Option<Vec<f64>> {
         super::in_parallel(pairs, halt, |pairs, distances| fill_pairs(self, pairs, distances))
     }
+
+    fn is_tree_like(&self) -> bool {
+        false
+    }
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]

@@ -6,6 +6,18 @@ use crate::distances::{Measure, Pair};
 /// Enough to keep all threads or workers busy.
 const PAIRS_PER_BATCH: usize = 1 << 18;
 
+/// An amount of work that depends on what a pair costs.
+pub struct Effort {
+    pub cheap: usize,
+    pub expensive: usize,
+}
+
+impl Effort {
+    pub fn under(self, measure: &dyn Measure) -> usize {
+        if measure.is_expensive() { self.expensive } else { self.cheap }
+    }
+}
+
 /// Gives `work` one batch after another: its items, each with its pairs and their distances. `None`
 /// if halted first.
 pub fn in_batches<T>(

@@ -43,6 +43,16 @@ fn sums(distances: &[f64], [a, b, c, d]: [usize; 4]) -> Option<[f64; 3]> {
 /// The length and the support of each edge, as the mean of what its quartets say. Unknown for
 /// those that the halt cuts off.
 pub fn edges(measure: &dyn Measure, tree: &Tree, halt: Halt) -> Edges {
+    some_edges(measure, tree, 1..tree.nodes(), halt)
+}
+
+/// The same for only the edges above some nodes.
+pub(super) fn some_edges(
+    measure: &dyn Measure,
+    tree: &Tree,
+    nodes: impl Iterator<Item = usize>,
+    halt: Halt,
+) -> Edges {
     let rooted = Rooted::new(tree, ANCHOR);
     let all = Representatives::new(&rooted, REPRESENTATIVES);
     // A leaf's edge has one subtree at that end, and so its sides are three.
@@ -63,7 +73,7 @@ pub fn edges(measure: &dyn Measure, tree: &Tree, halt: Halt) -> Edges {
     };
     let (mut lengths, mut support) = (vec![f64::NAN; tree.nodes()], vec![f64::NAN; tree.nodes()]);
     let list = |(_, sides): &(_, Vec<Vec<u32>>), pairs: &mut _| all_among(&sides.concat(), pairs);
-    in_batches(measure, (1..tree.nodes()).map(sides_of), list, halt, |batch| {
+    in_batches(measure, nodes.map(sides_of), list, halt, |batch| {
         let found: Vec<_> =
             batch.par_iter().map(|own| of_edge(&own.item.1, own.distances)).collect();
         for (own, [length, share]) in batch.iter().zip(found) {

@@ -1,16 +1,21 @@
 //! The near weighting without a matrix, in memory that grows as the number of objects does.
 //!
 //! Each object has only about nine effective neighbours, so most pairs need never be measured. The
-//! `nearest` few of each make a k-nearest-neighbour `graph`, the graph gives a tree to `start`
-//! from, and passes over its `regions` improve that.
+//! `nearest` few of each make a k-nearest-neighbour `graph`, the graph gives a first tree, and
+//! passes over its `regions` improve that. The first tree comes from `insertion`, or for the rows of
+//! a table from `linkage`. The same insertion serves for `placement` on an old tree.
 
 mod batches;
+mod candidates;
 pub mod fit;
 mod graph;
+mod insertion;
+mod linkage;
 mod nearest;
+pub mod placement;
 pub mod regions;
 mod representatives;
-mod start;
+mod spanning;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -18,9 +23,10 @@ use std::time::Instant;
 use rand::SeedableRng;
 
 use self::graph::Graph;
+use self::insertion::Growing;
 use self::nearest::Lists;
-use self::regions::{Pass, SCALES, Solver};
-use crate::control::{Control, Phase};
+use self::regions::{AFTER_INSERTION, AFTER_LINKAGE, Pass, Solver};
+use crate::control::{Control, Halt, Phase};
 use crate::distances::Measure;
 use crate::tree::Tree;
 use crate::{Random, memory, tuning};
@@ -69,20 +75,41 @@ pub fn search(
     let nearest = nearest::find(measure, &everyone, random, control.until(deadline.map(sooner)));
     control.enter(Phase::Start);
     let graph = Graph::new(&nearest);
-    let (mut tree, loose) = start::joined(measure, &graph, random, halt);
+    let ((mut tree, loose), scales) = match measure.is_tree_like() {
+        true => (inserted(measure, &graph, random, halt), &AFTER_INSERTION[..]),
+        false => (linkage::joined(measure, &graph, random, halt), &AFTER_LINKAGE[..]),
+    };
 
     control.enter(Phase::Search);
-    let (share, mut passes) = (1.0 / SCALES.len() as f64, 0);
-    for scale in SCALES.into_iter().take_while(|_| !halt.is_due()) {
+    let (share, mut passes) = (1.0 / scales.len() as f64, 0);
+    for &scale in scales.iter().take_while(|_| !halt.is_due()) {
         control.update(|status| status.tree = Some(Arc::new(tree.clone())));
         tree = Pass { measure, graph: &graph, solver, scale, share }.over(&tree, random, halt);
         passes += usize::from(!halt.is_due());
     }
-    let is_finished = passes == SCALES.len();
+    let is_finished = passes == scales.len();
     Found { sparse: Sparse { nearest, graph }, tree, passes, is_finished, loose }
 }
 
+/// A first tree by insertion, and the objects that no measured pair connects to the others.
+fn inserted(
+    measure: &dyn Measure,
+    graph: &Graph,
+    random: &mut Random,
+    halt: Halt,
+) -> (Tree, Vec<u32>) {
+    let (order, loose) = spanning::tree(measure, &graph.links, random, halt);
+    let mut tree = Growing::new(measure.objects(), order[0].object);
+    tree.insert(measure, &order[1..], halt);
+    (tree.finished(), loose)
+}
+
 impl Sparse {
+    /// The share of a sample of the objects whose nearest was found, unless halted early.
+    pub fn recall(&self) -> Option<f64> {
+        self.nearest.recall
+    }
+
     /// Equally many neighbours for one object after another, the nearest first. An object that
     /// has too few is its own for the rest.
     pub fn neighbours(&self) -> Vec<u32> {

@@ -1,18 +1,27 @@
 //! An approximate k-nearest-neighbour graph, from few pairs and for any measure.
 //!
-//! As in a random projection tree, the objects are halved recursively by which of two pivots they
-//! are nearer to, and the pairs within each small part are measured. From there the neighbours of a
-//! neighbour are tried until few are nearer, which is NN-descent (Dong et al. 2011).
+//! The first `candidates` come from sketches, or else from pivots. From there the neighbours of a
+//! neighbour are tried until few are nearer, which is NN-descent (Dong et al. 2011). All that is
+//! repeated while the *recall* is low: the share of a sample whose true nearest has been found.
 
 use rand::RngExt;
-use rand::seq::SliceRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::batches::{Measured, all_among, in_batches};
+use super::batches::{Effort, Measured, all_among, in_batches};
+use super::candidates;
 use crate::control::Halt;
+use crate::distances::sketch::Sketch;
 use crate::distances::{Measure, Pair};
 use crate::{Random, tuning};
 
 const PROJECTION_TREES: usize = 2;
+/// In each of so many orders of the sketches, an object is measured against so many before it.
+const ORDERS: Effort = Effort { cheap: 40, expensive: 12 };
+const WINDOW: usize = 4;
+/// The objects that are measured against all others.
+const SAMPLED_FOR_RECALL: Effort = Effort { cheap: 100, expensive: 20 };
+const HIGH_RECALL: f64 = 0.95;
+const MOST_ATTEMPTS: usize = 3;
 const MOST_ROUNDS: usize = 12;
 /// Of an object's new neighbours, and of its old ones, so many are sampled for the local join of a
 /// round.
@@ -33,13 +42,19 @@ pub struct Lists {
     /// What a pair has to beat. It stands apart since most pairs need no more than this.
     furthest: Vec<f64>,
     changes: usize,
+    /// Unknown after an early halt.
+    pub recall: Option<f64>,
 }
 
 /// Those among some of the objects, as far as they are found before a halt.
 pub fn find(measure: &dyn Measure, objects: &[u32], random: &mut Random, halt: Halt) -> Lists {
     let count = measure.objects();
-    let mut found =
-        Lists { lists: vec![Vec::new(); count], furthest: vec![f64::INFINITY; count], changes: 0 };
+    let mut found = Lists {
+        lists: vec![Vec::new(); count],
+        furthest: vec![f64::INFINITY; count],
+        changes: 0,
+        recall: None,
+    };
     found.search(measure, objects, random, halt);
     found
 }
@@ -52,12 +67,60 @@ impl Lists {
         random: &mut Random,
         halt: Halt,
     ) -> Option<()> {
-        // Each round is much shorter than the one before.
-        let mut share = 0.3 * objects.len() as f64 / measure.objects() as f64;
-        // Taking near objects one after another keeps their neighbours in the cache.
+        let (mut share, mut truth) = (0.3 * objects.len() as f64 / measure.objects() as f64, None);
+        for attempt in 0..MOST_ATTEMPTS {
+            let (sketches, is_retry) = (measure.sketches(random.random(), halt), attempt > 0);
+            // So many orders leave little to find, and further rounds would only sort strangers.
+            let is_nearly_done = sketches.is_some() && !measure.is_expensive() && !is_retry;
+            let order = self.propose(measure, objects, sketches, is_retry, random, halt)?;
+            halt.advance(share);
+            self.descend(
+                measure,
+                &order,
+                if is_nearly_done { 1 } else { MOST_ROUNDS },
+                &mut share,
+                random,
+                halt,
+            )?;
+            if truth.is_none() {
+                truth = Some(true_nearest(measure, objects, random, halt)?);
+            }
+            let sample = truth.as_ref()?;
+            let is_found = |&&(object, distance): &&(u32, f64)| {
+                self.lists[object as usize].first().map_or(f64::INFINITY, |own| own.distance)
+                    <= distance
+            };
+            self.recall = Some(sample.iter().filter(is_found).count() as f64 / sample.len() as f64);
+            if self.recall >= Some(HIGH_RECALL) {
+                break;
+            }
+        }
+        Some(())
+    }
+
+    /// Offers candidates. Gives the objects in an order that keeps their neighbours in the cache.
+    fn propose(
+        &mut self,
+        measure: &dyn Measure,
+        objects: &[u32],
+        sketches: Option<Vec<Sketch>>,
+        is_retry: bool,
+        random: &mut Random,
+        halt: Halt,
+    ) -> Option<Vec<u32>> {
         let mut order = Vec::new();
-        for _ in 0..PROJECTION_TREES {
-            let parts = halved(measure, objects, random, halt)?;
+        for sketches in
+            sketches.iter().flat_map(|own| std::iter::repeat_n(own, ORDERS.under(measure)))
+        {
+            order = candidates::sorted(sketches, objects, random);
+            let list = |&place: &usize, pairs: &mut Vec<Pair>| {
+                let before = &order[place.saturating_sub(WINDOW)..place];
+                pairs.extend(before.iter().map(|&other| [order[place], other]));
+            };
+            in_batches(measure, 0..order.len(), list, halt, |own| self.offer(own))?;
+        }
+        for _ in (0..PROJECTION_TREES).filter(|_| is_retry || sketches.is_none()) {
+            let parts = candidates::halved(measure, objects, random, halt)?;
             order = parts.concat();
             in_batches(
                 measure,
@@ -66,9 +129,21 @@ impl Lists {
                 halt,
                 |own| self.offer(own),
             )?;
-            halt.advance(share / PROJECTION_TREES as f64);
         }
-        for _ in 0..MOST_ROUNDS {
+        Some(order)
+    }
+
+    /// `share` is that of the progress which the next round has.
+    fn descend(
+        &mut self,
+        measure: &dyn Measure,
+        order: &[u32],
+        rounds: usize,
+        share: &mut f64,
+        random: &mut Random,
+        halt: Halt,
+    ) -> Option<()> {
+        for _ in 0..rounds {
             self.changes = 0;
             let list = |[new, old]: &[Vec<u32>; 2], pairs: &mut Vec<Pair>| {
                 all_among(new, pairs);
@@ -79,10 +154,11 @@ impl Lists {
             let circles = order.iter().map(|&object| std::mem::take(&mut circles[object as usize]));
             in_batches(measure, circles, list, halt, |own| {
                 self.offer(own);
-                halt.advance(share * own.len() as f64 / measure.objects() as f64);
+                halt.advance(*share * own.len() as f64 / measure.objects() as f64);
             })?;
-            share *= 0.55;
-            if (self.changes as f64) < SETTLED * (tuning::NEIGHBOURS * objects.len()) as f64 {
+            // Each round is much shorter than the one before.
+            *share *= 0.55;
+            if (self.changes as f64) < SETTLED * (tuning::NEIGHBOURS * order.len()) as f64 {
                 break;
             }
         }
@@ -125,7 +201,9 @@ impl Lists {
         let list = &mut self.lists[owner];
         if list.iter().all(|known| known.object != new.object) {
             list.truncate(tuning::NEIGHBOURS - 1);
-            list.insert(list.partition_point(|known| known.distance <= new.distance), new);
+            let rank = list.partition_point(|known| known.distance <= new.distance);
+            list.reserve_exact(tuning::NEIGHBOURS - list.len());
+            list.insert(rank, new);
             if let Some(last) = list.get(tuning::NEIGHBOURS - 1) {
                 self.furthest[owner] = last.distance;
             }
@@ -134,35 +212,27 @@ impl Lists {
     }
 }
 
-/// Parts that are small enough for all their pairs to be measured.
-fn halved(
+/// A sample of the objects, each with the distance to its nearest among them all.
+fn true_nearest(
     measure: &dyn Measure,
     objects: &[u32],
     random: &mut Random,
     halt: Halt,
-) -> Option<Vec<Vec<u32>>> {
-    let mut parts = vec![objects.to_vec()];
-    while parts.iter().any(|part| part.len() > 2 * tuning::NEIGHBOURS) {
-        parts.iter_mut().for_each(|part| part.shuffle(random));
-        let list = |part: &Vec<u32>, pairs: &mut Vec<Pair>| {
-            pairs.extend(
-                part[2..].iter().flat_map(|&object| [[part[0], object], [part[1], object]]),
-            );
-        };
-        let mut halves = Vec::new();
-        in_batches(measure, parts, list, halt, |batch| {
-            for Measured { item: part, distances, .. } in batch {
-                let leanings = distances.chunks(2).map(|own| own[0] - own[1]);
-                let leanings = [f64::MIN, f64::MAX].into_iter().chain(leanings);
-                let or_any =
-                    |own: f64| if own.is_nan() { random.random::<f64>() - 0.5 } else { own };
-                let mut sorted: Vec<_> = leanings.map(or_any).zip(part).collect();
-                sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let own = sorted.chunks(part.len().div_ceil(2));
-                halves.extend(own.map(|half| half.iter().map(|(_, object)| **object).collect()));
-            }
-        })?;
-        parts = halves;
-    }
-    Some(parts)
+) -> Option<Vec<(u32, f64)>> {
+    let count = SAMPLED_FOR_RECALL.under(measure);
+    let mut sample: Vec<_> =
+        objects.sample(random, count).map(|&own| (own, f64::INFINITY)).collect();
+    let chosen: Vec<u32> = sample.iter().map(|own| own.0).collect();
+    let list = |&&other: &&u32, pairs: &mut Vec<Pair>| {
+        pairs.extend(chosen.iter().filter(|&&own| own != other).map(|&own| [own, other]));
+    };
+    in_batches(measure, objects, list, halt, |batch| {
+        for own in batch {
+            let others = sample.iter_mut().filter(|(object, _)| object != own.item);
+            others
+                .zip(own.distances)
+                .for_each(|((_, least), &distance)| *least = least.min(distance));
+        }
+    })?;
+    Some(sample)
 }

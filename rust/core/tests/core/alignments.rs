@@ -175,7 +175,9 @@ fn a_tree_in_many_pieces_is_repaired_alike_on_any_number_of_threads() {
     let on = |threads: usize| -> Refined {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let (lengths, control) = (vec![0.2; start.nodes()], Control::default());
-        pool.install(|| refine(&alignment, &start, &lengths, Moves::NniAndSpr, control.until(None)).unwrap())
+        pool.install(|| {
+            refine(&alignment, &start, &lengths, Moves::NniAndSpr, control.until(None)).unwrap()
+        })
     };
     let (one, three) = (on(1), on(3));
     assert!(!start.has_splits_of(&truth) && one.tree.has_splits_of(&truth));

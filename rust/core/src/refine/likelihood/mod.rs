@@ -70,7 +70,7 @@ pub fn log_likelihood<const K: usize>(
     halt: Halt,
 ) -> Option<f64> {
     let sites = Sites::new(alignment, model);
-    let logs = rates::of_patterns(&sites, tree, 1.0, halt)?;
+    let logs = rates::of_patterns(&sites, tree, 1.0, 1, halt)?;
     Some(logs.iter().zip(&sites.patterns).map(|(log, pattern)| log * pattern.count).sum())
 }
 
@@ -116,6 +116,9 @@ fn under<const K: usize>(
         visit(&sites, &mut tree, halt, 0.4, |cache, piece| {
             if fits_twice {
                 cache.fit_lengths(piece, halt);
+            }
+            if !fits_twice && spr::is_unresolved(piece) {
+                return;
             }
             cache.spr_round(piece, halt);
             for slot in piece.downward() {

@@ -7,6 +7,8 @@ use super::sites::{Partial, Sites};
 use crate::block::LANES;
 use crate::control::Halt;
 use crate::refine::unrooted::{Unrooted, node_of};
+use crate::tree::ANCHOR;
+use crate::tuning;
 
 /// The rates that are tried.
 const RATES: usize = 9;
@@ -15,31 +17,40 @@ const FASTEST: f64 = 8.0;
 /// The means of the gamma priors that are tried. Lengths fitted under one rate are too short.
 const MEANS: [f64; 7] = [0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0];
 
-/// The log-likelihood of each pattern if all lengths are times `rate`, unless halted.
+/// The log-likelihood of each pattern if all lengths are times `rate`, unless halted. Only one leaf
+/// in `stride` counts.
 pub fn of_patterns<const K: usize>(
     sites: &Sites<K>,
     tree: &Unrooted,
     rate: f64,
+    stride: usize,
     halt: Halt,
 ) -> Option<Vec<f64>> {
     let mut logs = vec![[0.0; LANES]; sites.weights.len()];
-    let mut waiting: Vec<Partial<K>> = Vec::new();
+    // The partial likelihood of a subtree that has any leaves, and the length of the path from it.
+    let mut waiting: Vec<Option<(Partial<K>, f64)>> = Vec::new();
     // A leaf waits for nothing, so that a caterpillar tree needs no more memory than a cherry.
-    let arriving = |slot, waiting: &mut Vec<Partial<K>>| match tree.beyond(slot) {
-        Some(_) => waiting.pop().expect("a node comes after those beyond it"),
-        None => {
-            let leaf = sites.of_leaf(node_of(tree.opposite(slot)));
-            propagated(sites, &leaf, rate * tree.edge(slot).length)
-        }
+    let beyond = |slot, waiting: &mut Vec<_>| {
+        let (partial, length) = match (tree.beyond(slot), node_of(tree.opposite(slot))) {
+            (Some(_), _) => waiting.pop().expect("a node comes after those beyond it"),
+            (None, leaf) => leaf.is_multiple_of(stride).then(|| (sites.of_leaf(leaf), 0.0)),
+        }?;
+        Some((partial, length + tree.edge(slot).length))
     };
+    let arriving =
+        |(partial, length): (Partial<K>, f64)| propagated(sites, &partial, rate * length);
     for slot in tree.downward().into_iter().rev() {
         let Some([left, right]) = tree.beyond(slot) else { continue };
         (!halt.is_due()).then_some(())?;
-        let [one, other] = [right, left].map(|slot| arriving(slot, &mut waiting));
-        let joined = scaled_product(&one, &other, &mut logs);
-        waiting.push(propagated(sites, &joined, rate * tree.edge(slot).length));
+        let joined = match [right, left].map(|slot| beyond(slot, &mut waiting)) {
+            [Some(one), Some(other)] => {
+                Some((scaled_product(&arriving(one), &arriving(other), &mut logs), 0.0))
+            }
+            [one, other] => one.or(other),
+        };
+        waiting.push(joined);
     }
-    let whole = product(&waiting.pop()?, &sites.of_leaf(0));
+    let whole = product(&arriving(beyond(3 * ANCHOR, &mut waiting)?), &sites.of_leaf(ANCHOR));
     let of_pattern = |place: usize| {
         let (block, site) = (place / LANES, place % LANES);
         let states = whole[block].iter().zip(sites.frequencies);
@@ -56,7 +67,8 @@ pub fn posterior<const K: usize>(
     halt: Halt,
 ) -> Option<Vec<f64>> {
     let rates: [f64; RATES] = geometric(SLOWEST, FASTEST);
-    let logs = rates.par_iter().map(|&rate| of_patterns(sites, tree, rate, halt));
+    let stride = tree.leaves().div_ceil(tuning::MOST_LEAVES_FOR_RATES);
+    let logs = rates.par_iter().map(|&rate| of_patterns(sites, tree, rate, stride, halt));
     let logs: Vec<_> = logs.collect::<Option<_>>()?;
     let relative = |pattern: usize| -> [f64; RATES] {
         let most = logs.iter().fold(f64::MIN, |most, own| most.max(own[pattern]));

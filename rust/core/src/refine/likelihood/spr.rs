@@ -12,6 +12,9 @@ use crate::refine::unrooted::{Edge, Slot, Unrooted, beside, node_of};
 const MARGIN: f64 = 10.0;
 const MOST_STEPS: usize = 8;
 const LEAST_GAIN: f64 = 0.1;
+/// One substitution on an edge gives it a greater lead in log-likelihood than this.
+const LEAD_OF_NO_CHANGE: f64 = 2.0;
+const MOST_EMPTY_EDGES: f64 = 0.25;
 
 /// An edge onto which a subtree could be regrafted.
 struct Place {
@@ -109,6 +112,15 @@ impl<const K: usize> PartialCache<'_, K> {
 /// That of the edge which remains when the mover has gone.
 fn joined_length(tree: &Unrooted, mover: Slot) -> f64 {
     beside(mover).map(|slot| tree.edge(slot).length).iter().sum::<f64>().min(LONGEST)
+}
+
+/// Whether much of a tree is a polytomy. Each SPR there would try hundreds of places, among which
+/// only chance decides.
+pub fn is_unresolved(tree: &Unrooted) -> bool {
+    let scores = tree.downward().into_iter().filter_map(|slot| tree.edge(slot).scores);
+    let leads: Vec<_> = scores.map(|[own, one, other]| own - one.max(other)).collect();
+    let empty = leads.iter().filter(|&&lead| lead <= LEAD_OF_NO_CHANGE).count();
+    empty as f64 > MOST_EMPTY_EDGES * leads.len() as f64
 }
 
 /// Whether another resolution of an edge may be within the margin of its own.
