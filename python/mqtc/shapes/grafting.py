@@ -26,25 +26,32 @@ def grafted(old: Shape, grown: Shape) -> Shape:
     for node, key in enumerate(keys):
         pieces[olds.get(key) if key else -1].append(node)
 
-    def edge(node: int, length: float, values: dict[str, float]) -> Edge:
-        return Edge(homes[node], homes[grown.parents[node]], length, values)
+    def edge(node: int, length: float) -> Edge:
+        return Edge(homes[node], homes[grown.parents[node]], length)
 
     unit = 1.0 if old.has_lengths else nan
-    edges = {node: edge(node, unit * grown.lengths[node], {}) for node in pieces.pop(-1, ())}
-    tops = old.children[old.root]
+    edges = {node: edge(node, unit * grown.lengths[node]) for node in pieces.pop(-1, ())}
+    # The two edges at a root are one edge of the unrooted tree. Its key leads to the last of them.
+    tops, lengths = old.children[old.root], list(old.lengths)
+    top = max(tops)
+    if old.is_rooted:
+        lengths[top] += lengths[min(tops)]
     for origin, nodes in pieces.items():
         if origin is not None:
-            is_divided = old.is_rooted and origin in tops
-            whole = sum(old.lengths[own] for own in (tops if is_divided else [origin]))
-            for node, share in zip(nodes, _shares([grown.lengths[n] for n in nodes]), strict=True):
-                edges[node] = edge(node, share * whole, old.values_above(origin))
-    # The pieces of the edge above the root's last child, which in a rooted tree is both edges.
-    top = max(tops)
+            shares = _shares([grown.lengths[node] for node in nodes]) if nodes[1:] else [1.0]
+            for node, share in zip(nodes, shares, strict=True):
+                edges[node] = edge(node, share * lengths[origin])
     path = _upward(old, top, grown, {node: edges.pop(node) for node in pieces[top]})
     root = path[-1].other
     if old.is_rooted:
         path = _with_node(path, root := grown.root + 1, old.lengths[top])
-    return Shape.rooted_at(grown.leaves, [*edges.values(), *path], root)
+    shape = Shape.rooted_at(grown.leaves, [*edges.values(), *path], root)
+    origins = [olds.get(key) for key in keys_of(shape, places)[:-1]]
+    values = {
+        name: [nan if origin is None else column[origin] for origin in origins]
+        for name, column in old.values.items()
+    }
+    return shape.with_values(**values)
 
 
 def _shares(lengths: list[float]) -> list[float]:

@@ -14,6 +14,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isnan, nan
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from mqtc.shapes.support import AS_READ, SUPPORTED, SUPPORTS
@@ -62,27 +63,29 @@ class Shape:
     def rooted_at(cls, leaves: int, edges: Iterable[Edge], root: int) -> Shape:
         """Roots a tree's edges at an internal node, passing over nodes that have one child."""
         around: dict[int, list[Edge]] = defaultdict(list)
-        for one, other, length, values in edges:
-            around[one].append(Edge(other, one, length, values))
-            around[other].append(Edge(one, other, length, values))
-        # Each edge here leads from a node up to its parent.
+        for edge in edges:
+            around[edge.one].append(edge)
+            around[edge.other].append(edge)
+        # Each row has a node, its parent, and the length and the values of the edge between them.
         downward = []
-        pending = [(edge, root) for edge in around[root]]
+        pending = [(edge, root, root, edge.length, edge.values) for edge in around[root]]
         while pending:
-            edge, came_from = pending.pop()
-            below = [lower for lower in around[edge.one] if lower.one != came_from]
+            edge, came_from, parent, length, values = pending.pop()
+            node = edge.one if edge.other == came_from else edge.other
+            below = [lower for lower in around[node] if lower is not edge]
             if len(below) == 1:
-                values = {**edge.values, **below[0].values}
-                joined = Edge(below[0].one, edge.other, edge.length + below[0].length, values)
-                pending.append((joined, edge.one))
+                [lower] = below
+                pending.append(
+                    (lower, node, parent, length + lower.length, {**values, **lower.values})
+                )
             else:
-                downward.append(edge)
-                pending.extend((lower, edge.one) for lower in below)
+                downward.append((node, parent, length, values))
+                pending += [(lower, node, node, lower.length, lower.values) for lower in below]
         # The leaves in order, then the internal nodes from the bottom up.
-        downward.reverse()
-        ordered = sorted(downward, key=lambda edge: min(edge.one, leaves))
-        number = {edge.one: index for index, edge in enumerate(ordered)} | {root: len(ordered)}
-        _, parents, lengths, rows = zip(*ordered, strict=True)
+        ordered = sorted((row for row in downward if row[0] < leaves), key=itemgetter(0))
+        ordered += [row for row in reversed(downward) if row[0] >= leaves]
+        nodes, parents, lengths, rows = zip(*ordered, strict=True)
+        number = {node: index for index, node in enumerate((*nodes, root))}
         names = dict.fromkeys(name for row in rows for name in row)
         columns = {name: [row.get(name, nan) for row in rows] for name in names}
         return cls.of(leaves, [number[node] for node in parents], lengths, columns)

@@ -86,7 +86,8 @@ def parse_statement(text: str, offset: int, statement: str) -> tuple[list[str], 
             length = numbers.number(token)
             if length is None or abs(length) == float("inf"):
                 fault = f"{quoted(token)} is not a branch length"
-            edges[-1], token = edges[-1]._replace(length=length or 0.0), "length"
+            one, other, _, values = edges[-1]
+            edges[-1], token = Edge(one, other, length or 0.0, values), "length"
         elif (previous, token) == ("length", ":"):
             # As in Rich Newick, a second number is the support.
             token = "second colon"
@@ -144,10 +145,7 @@ def _shape(leaves: int, edges: list[Edge]) -> Shape:
     while children[root] == 1 and edges[-1].one < 0:
         edges.pop()
         root -= 1
-    renumber = [
-        edge._replace(one=_node(edge.one, leaves), other=_node(edge.other, leaves))
-        for edge in edges
-    ]
+    renumber = (Edge(_node(a, leaves), _node(b, leaves), *rest) for a, b, *rest in edges)
     return Shape.rooted_at(leaves, renumber, _node(root, leaves))
 
 
