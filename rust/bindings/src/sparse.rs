@@ -112,6 +112,7 @@ impl Sparse {
     ) -> PyResult<([[f64; 3]; 2], Vec<f64>)> {
         let (tree, sparse) = (tree_from(&tree, self.found.tree.leaves())?, &self.found.sparse);
         let (watch, (draws, with_leaves)) = (Watch { threads, report }, effort);
+        return_freed_memory();
         let (scored, cause) =
             source.run(py, &self.ledger, watch, Phase::Bounds, |measure, _, control| {
                 let halt = control.until(None);

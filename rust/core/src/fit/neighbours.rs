@@ -42,7 +42,7 @@ pub fn in_tree(leaves: usize, parents: &[usize], lengths: &[f64], halt: Halt) ->
 
 /// As many as the sparse search finds, in linear time: each node learns its nearest leaves from its
 /// children, and then from its parent.
-pub fn few_in_tree(leaves: usize, parents: &[usize], lengths: &[f64]) -> Vec<u32> {
+fn few_in_tree(leaves: usize, parents: &[usize], lengths: &[f64]) -> Vec<u32> {
     let wanted = tuning::NEIGHBOURS.min(leaves - 1);
     let mut nearest: Vec<Vec<(f32, u32)>> =
         (0..leaves as u32).map(|leaf| vec![(0.0, leaf)]).collect();

@@ -35,6 +35,7 @@ impl Graph {
                 }
             }
         }
+        links.iter_mut().for_each(Vec::shrink_to_fit);
         let mut graph = Self {
             offsets: vec![0.0; links.len()],
             handicaps: handicaps(nearest),

@@ -13,6 +13,7 @@ mod insertion;
 mod linkage;
 mod nearest;
 pub mod placement;
+mod recall;
 pub mod regions;
 mod representatives;
 mod spanning;

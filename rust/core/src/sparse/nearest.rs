@@ -2,15 +2,15 @@
 //!
 //! The first `candidates` come from sketches, or else from pivots. From there the neighbours of a
 //! neighbour are tried until few are nearer, which is NN-descent (Dong et al. 2011). All that is
-//! repeated while the *recall* is low: the share of a sample whose true nearest has been found.
+//! repeated while the `recall` is low.
 
 use rand::RngExt;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::SliceRandom;
 
 use super::batches::{Effort, Measured, all_among, in_batches};
 use super::candidates;
+use super::recall::Sample;
 use crate::control::Halt;
-use crate::distances::sketch::Sketch;
 use crate::distances::{Measure, Pair};
 use crate::{Random, tuning};
 
@@ -18,8 +18,6 @@ const PROJECTION_TREES: usize = 2;
 /// In each of so many orders of the sketches, an object is measured against so many before it.
 const ORDERS: Effort = Effort { cheap: 40, expensive: 12 };
 const WINDOW: usize = 4;
-/// The objects that are measured against all others.
-const SAMPLED_FOR_RECALL: Effort = Effort { cheap: 100, expensive: 20 };
 const HIGH_RECALL: f64 = 0.95;
 const MOST_ATTEMPTS: usize = 3;
 const MOST_ROUNDS: usize = 12;
@@ -67,70 +65,63 @@ impl Lists {
         random: &mut Random,
         halt: Halt,
     ) -> Option<()> {
-        let (mut share, mut truth) = (0.3 * objects.len() as f64 / measure.objects() as f64, None);
+        let (mut share, mut sample) = (0.3 * objects.len() as f64 / measure.objects() as f64, None);
         for attempt in 0..MOST_ATTEMPTS {
-            let (sketches, is_retry) = (measure.sketches(random.random(), halt), attempt > 0);
-            // So many orders leave little to find, and further rounds would only sort strangers.
-            let is_nearly_done = sketches.is_some() && !measure.is_expensive() && !is_retry;
-            let order = self.propose(measure, objects, sketches, is_retry, random, halt)?;
-            halt.advance(share);
-            self.descend(
-                measure,
-                &order,
-                if is_nearly_done { 1 } else { MOST_ROUNDS },
-                &mut share,
-                random,
-                halt,
-            )?;
-            if truth.is_none() {
-                truth = Some(true_nearest(measure, objects, random, halt)?);
+            let (mut rounds, mut order) = (MOST_ROUNDS, None);
+            if let Some(sketches) = measure.sketches(random.random(), halt) {
+                // So many orders leave little to find, and further rounds would only sort strangers.
+                let is_most = attempt == 0 && !measure.is_expensive();
+                rounds = if is_most { 1 } else { rounds };
+                let orders = (0..ORDERS.under(measure))
+                    .map(|_| candidates::sorted(&sketches, objects, random));
+                order = self.offer_windows(
+                    measure,
+                    orders,
+                    if is_most { 2.0 * share } else { share },
+                    halt,
+                );
             }
-            let sample = truth.as_ref()?;
-            let is_found = |&&(object, distance): &&(u32, f64)| {
-                self.lists[object as usize].first().map_or(f64::INFINITY, |own| own.distance)
-                    <= distance
-            };
-            self.recall = Some(sample.iter().filter(is_found).count() as f64 / sample.len() as f64);
-            if self.recall >= Some(HIGH_RECALL) {
+            for _ in 0..if attempt > 0 || order.is_none() { PROJECTION_TREES } else { 0 } {
+                let parts = candidates::halved(measure, objects, random, halt)?;
+                order = Some(parts.concat());
+                let list = |part: &Vec<u32>, pairs: &mut _| all_among(part, pairs);
+                in_batches(measure, parts, list, halt, |own| self.offer(own))?;
+                halt.advance(share / PROJECTION_TREES as f64);
+            }
+            // Taking near objects one after another keeps their neighbours in the cache.
+            self.descend(measure, &order?, rounds, &mut share, random, halt)?;
+            sample = sample.or_else(|| Sample::new(measure, objects, random, halt));
+            let nearest = |object: u32| self.lists[object as usize].first();
+            let recall = sample
+                .as_ref()?
+                .recall(|own| nearest(own).map_or(f64::INFINITY, |own| own.distance));
+            self.recall = Some(recall);
+            if recall >= HIGH_RECALL {
                 break;
             }
         }
         Some(())
     }
 
-    /// Offers candidates. Gives the objects in an order that keeps their neighbours in the cache.
-    fn propose(
+    /// Measures each object against those just before it. Gives the last of the orders.
+    fn offer_windows(
         &mut self,
         measure: &dyn Measure,
-        objects: &[u32],
-        sketches: Option<Vec<Sketch>>,
-        is_retry: bool,
-        random: &mut Random,
+        orders: impl ExactSizeIterator<Item = Vec<u32>>,
+        share: f64,
         halt: Halt,
     ) -> Option<Vec<u32>> {
-        let mut order = Vec::new();
-        for sketches in
-            sketches.iter().flat_map(|own| std::iter::repeat_n(own, ORDERS.under(measure)))
-        {
-            order = candidates::sorted(sketches, objects, random);
+        let (share, mut last) = (share / orders.len() as f64, None);
+        for order in orders {
             let list = |&place: &usize, pairs: &mut Vec<Pair>| {
                 let before = &order[place.saturating_sub(WINDOW)..place];
                 pairs.extend(before.iter().map(|&other| [order[place], other]));
             };
             in_batches(measure, 0..order.len(), list, halt, |own| self.offer(own))?;
+            halt.advance(share);
+            last = Some(order);
         }
-        for _ in (0..PROJECTION_TREES).filter(|_| is_retry || sketches.is_none()) {
-            let parts = candidates::halved(measure, objects, random, halt)?;
-            order = parts.concat();
-            in_batches(
-                measure,
-                parts,
-                |part, pairs| all_among(part, pairs),
-                halt,
-                |own| self.offer(own),
-            )?;
-        }
-        Some(order)
+        last
     }
 
     /// `share` is that of the progress which the next round has.
@@ -210,29 +201,4 @@ impl Lists {
             self.changes += 1;
         }
     }
-}
-
-/// A sample of the objects, each with the distance to its nearest among them all.
-fn true_nearest(
-    measure: &dyn Measure,
-    objects: &[u32],
-    random: &mut Random,
-    halt: Halt,
-) -> Option<Vec<(u32, f64)>> {
-    let count = SAMPLED_FOR_RECALL.under(measure);
-    let mut sample: Vec<_> =
-        objects.sample(random, count).map(|&own| (own, f64::INFINITY)).collect();
-    let chosen: Vec<u32> = sample.iter().map(|own| own.0).collect();
-    let list = |&&other: &&u32, pairs: &mut Vec<Pair>| {
-        pairs.extend(chosen.iter().filter(|&&own| own != other).map(|&own| [own, other]));
-    };
-    in_batches(measure, objects, list, halt, |batch| {
-        for own in batch {
-            let others = sample.iter_mut().filter(|(object, _)| object != own.item);
-            others
-                .zip(own.distances)
-                .for_each(|((_, least), &distance)| *least = least.min(distance));
-        }
-    })?;
-    Some(sample)
 }

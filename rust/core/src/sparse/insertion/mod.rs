@@ -37,10 +37,11 @@ impl Growing {
                 false => followers[step.nearest as usize].push(place),
             }
         }
-        let mut leaves = measure.objects() - order.len();
+        let (mut leaves, mut attached) = (measure.objects() - order.len(), LARGEST_WAVE);
         while !ready.is_empty() {
             let size = (leaves / LEAVES_PER_OBJECT.under(measure)).clamp(1, LARGEST_WAVE);
-            let places: Vec<usize> = ready.iter().take(size).copied().collect();
+            // Where many want one edge, as in a star, a large wave would only walk again and again.
+            let places: Vec<usize> = ready.iter().take(size.min(2 * attached)).copied().collect();
             let wave: Vec<Step> = places.iter().map(|&place| order[place]).collect();
             let (edges, before) = (self.best_edges(measure, &wave, halt), leaves);
             for ((place, step), edge) in places.into_iter().zip(wave).zip(edges) {
@@ -51,7 +52,8 @@ impl Growing {
                 ready.extend(std::mem::take(&mut followers[step.object as usize]));
                 leaves += 1;
             }
-            halt.advance((leaves - before) as f64 / order.len() as f64);
+            attached = leaves - before;
+            halt.advance(attached as f64 / order.len() as f64);
         }
     }
 
@@ -74,27 +76,22 @@ impl Growing {
                 Some((walk, reached, Crossing::new(self, wave[walk].object, reached.edge)?))
             };
             let crossings: Vec<_> = walks.filter_map(crossing).collect();
-            in_batches(
-                measure,
-                &crossings,
-                |own, pairs| own.2.list(pairs),
-                halt,
-                |batch| {
-                    let measured = batch.par_iter().with_min_len(WALKS_PER_TASK);
-                    let changes: Vec<_> =
-                        measured.map(|own| own.item.2.changes(own.distances)).collect();
-                    for (own, changes) in batch.iter().zip(changes) {
-                        let (walk, reached, crossing) = own.item;
-                        for (edge, change) in crossing.onward.into_iter().zip(changes) {
-                            let next = reached.then(edge, change, best[*walk].cost);
-                            if next.cost < best[*walk].cost {
-                                best[*walk] = next;
-                            }
-                            frontier.extend(next.is_worth_following().then_some((*walk, next)));
+            let list = |own: &&(_, _, Crossing), pairs: &mut _| own.2.list(pairs);
+            in_batches(measure, &crossings, list, halt, |batch| {
+                let measured = batch.par_iter().with_min_len(WALKS_PER_TASK);
+                let changes: Vec<_> =
+                    measured.map(|own| own.item.2.changes(own.distances)).collect();
+                for (own, changes) in batch.iter().zip(changes) {
+                    let (walk, reached, crossing) = own.item;
+                    for (edge, change) in crossing.onward.into_iter().zip(changes) {
+                        let next = reached.then(edge, change, best[*walk].cost);
+                        if next.cost < best[*walk].cost {
+                            best[*walk] = next;
                         }
+                        frontier.extend(next.is_worth_following().then_some((*walk, next)));
                     }
-                },
-            );
+                }
+            });
         }
         best.into_iter().map(|own| own.edge).collect()
     }
