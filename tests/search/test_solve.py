@@ -258,3 +258,11 @@ def test_solve_works_side_by_side_and_after_a_fork():
 def test_a_single_run_goes_on_until_its_patience_ends(method):
     result = mqtc.solve(points(16), method=method, runs=1, patience=3000)
     assert result.stopped_by == "patience" and result.score > mqtc.solve(points(16)).score - 0.02
+
+
+def test_the_display_estimates_the_time_that_a_phase_has_left():
+    from mqtc.running.progress import Estimate
+
+    estimate, reports = Estimate(), [("refine", 5, 0.1), ("refine", 65, 0.2), ("fit", 66, 0.5)]
+    said = [estimate.words(mqtc.Progress(*report)) for report in reports]
+    assert said == ["", ", about 8 min left", ""]

@@ -1,6 +1,7 @@
 """Flat clusters, and SciPy's linkage."""
 
 import pickle
+import re
 from math import isqrt
 
 import mqtc
@@ -17,6 +18,8 @@ from helpers import (
     uniform,
 )
 from mqtc import Tree
+from mqtc.shapes.clusters import by_paths
+from mqtc.tree import shape_of
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 from sklearn.metrics import adjusted_rand_score
@@ -181,3 +184,14 @@ def test_an_outlier_takes_a_cluster_once_every_blob_has_one(seed, outlier):
     tree = mqtc.solve(pdist([*(np.array([(0, 0), (25, 0), (0, 25)])[blobs] + noise), outlier])).tree
     assert tree.clusters(3)[:-1].tolist() == blobs.tolist()
     assert tree.clusters(4).tolist() == [*blobs, 3]
+
+
+def test_a_large_tree_finds_its_neighbours_in_linear_time_as_the_paths_say():
+    tree = random_tree(300)
+    groups = (re.sub(r"(?<=[(,])(\d+):", rf"\g<1>_{n}:", tree.to_newick()[:-1]) for n in range(70))
+    large = mqtc.Tree.from_newick(f"({','.join(f'{own}:99' for own in groups)});")
+    found, paths = by_paths(shape_of(large), None), path_lengths(tree)
+    originals = np.array([int(label.partition("_")[0]) for label in large.labels])
+    for leaf in range(0, len(large), 997):
+        assert (found[leaf] // 300 == leaf // 300).all()
+        assert originals[found[leaf]].tolist() == paths[originals[leaf]].argsort()[1:21].tolist()

@@ -108,7 +108,7 @@ def _facts(report: Progress) -> str:
     return f"{score}{effort}{report.seconds:.1f} s"
 
 
-class _Estimate:
+class Estimate:
     """The time that a phase has left, from its pace so far."""
 
     def __init__(self) -> None:
@@ -135,7 +135,7 @@ class _Cell:
     def __init__(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
         self._handle: Any = None
-        self._estimate = _Estimate()
+        self._estimate = Estimate()
 
     def show(self, report: Progress) -> None:
         done = "" if report.fraction is None else f" {report.fraction:.0%}"
@@ -155,7 +155,7 @@ class _Display:
     def __init__(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
         self._bar: rich.progress.Progress | None = None
-        self._phase, self._estimate = "", _Estimate()
+        self._phase, self._estimate = "", Estimate()
 
     def show(self, report: Progress) -> None:
         if self._bar is None:
