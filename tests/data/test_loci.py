@@ -248,11 +248,12 @@ def test_unclear_folders_get_a_warning(tmp_path, folder):
     assert len(mqtc.cluster(folder, per="file").tree) == len(LOCI)
 
 
-def test_halves_of_one_alignment(tmp_path):
+def test_halves_of_one_alignment(tmp_path, monkeypatch):
     rows = list(alignment(12, 0.2, 0, 500)[1].items())
     folder = write_loci(tmp_path / "halves", [dict(rows[:6]), dict(rows[6:])])
     with pytest.warns(
         mqtc.InputWarning, match="for one tree of all the sequences use --per record"
     ):
         mqtc.cluster(folder)
+    monkeypatch.setattr("mqtc.data.locus_files._LARGEST_LOCUS", 100)
     assert mqtc.cluster(folder, per="record").tree.edges() == mqtc.cluster(dict(rows)).tree.edges()

@@ -62,7 +62,7 @@ def are_loci(files: list[File], options: Options) -> bool:
 
 def are_parts(files: list[File], options: Options) -> bool:
     """Whether they may be some sequences each of one alignment, and were asked for by record."""
-    sample = _sampled(files, _LARGEST_LOCUS) if options.per == "record" and files[1:] else []
+    sample = _sampled(files, None) if options.per == "record" and files[1:] else []
     if not sample or not all(sample):
         return False
     joined = Records.stacked(filter(None, sample))
