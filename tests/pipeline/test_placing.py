@@ -135,8 +135,8 @@ def test_mistakes_are_named():
     old = mqtc.cluster(OLD)
     with pytest.raises(mqtc.InputError, match=r"the data lacks 't0'.* beside the new"):
         mqtc.place(old, {name: ROWS[name] for name in NEW})
-    with pytest.raises(mqtc.InputError, match="none to place"):
-        mqtc.place(old, OLD)
+    with pytest.warns(mqtc.InputWarning, match="none to place"):
+        assert mqtc.place(old, OLD).tree.edges() == old.tree.edges()
     with pytest.raises(mqtc.InputError, match="gene trees have no distances"):
         mqtc.place(old, ROOT / "examples" / "genes.tre")
     with pytest.raises(mqtc.InputError, match="needs three leaves"):

@@ -90,13 +90,15 @@ def _with_measure_of(provenance: Mapping[str, Any], options: Options) -> Options
 
 def placed(old: Tree, data: Dataset, options: Options, context: Context) -> Result:
     data.check(options)
-    if len(old) < 3:
-        raise InputError("a tree needs three leaves to place others on; use mqtc cluster")
+    if len(old) < 3 or len(data.labels) < 4:
+        raise InputError(
+            "placing needs three leaves in the tree, and four objects; use mqtc cluster"
+        )
     places = matches(old.labels, data.labels)
     rows = [places[leaf] for leaf in old.labels]
     rows += sorted(set(range(len(data.labels))) - set(rows))
     if len(rows) == len(old):
-        raise InputError("the tree has all objects of the data already, so there is none to place")
+        warn("the tree has all objects of the data already, so there is none to place")
     labels = [*old.labels, *(data.labels[row] for row in rows[len(old) :])]
     opening, provenance = _source(data, rows, options, context)
     announce(f"Metric: {measure_in_words(provenance)}", options.progress)

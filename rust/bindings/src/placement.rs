@@ -36,12 +36,11 @@ pub fn place(
     let watch = Watch { threads, report };
     let (found, cause) =
         source.run(py, &ledger, watch, Phase::Neighbours, |measure, _, control| {
-            let placed = (old.leaves() < measure.objects())
-                .then(|| placement::place(measure, &old, seed, control))??;
+            let placed = placement::place(measure, &old, seed, control)?;
             Some((fit::uniform_score(measure, &placed.tree, draws, control.until(None))?, placed))
         })?;
-    let (score, placed) =
-        cause.map_or_else(|| found.ok_or_else(|| input_error("no object is new")), Err)?;
+    let (score, placed) = cause
+        .map_or_else(|| found.ok_or_else(|| input_error("the measure gave no distances")), Err)?;
     Ok(Placed {
         tree: Fitted::new(&placed.tree, placed.edges),
         nearest: placed.nearest,

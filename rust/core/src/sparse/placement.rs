@@ -95,7 +95,7 @@ impl Search<'_> {
             .iter()
             .map(|&object| Step { object, nearest: 0, distance: f64::INFINITY })
             .collect();
-        let affordable = PAIRS_SAMPLED.under(self.measure) / new.len();
+        let affordable = PAIRS_SAMPLED.under(self.measure) / new.len().max(1);
         let sample: Vec<u32> = everyone[..old as usize]
             .sample(random, affordable.max(LEAST_SAMPLED))
             .copied()
