@@ -43,7 +43,7 @@ impl Sparse {
                     Some(solver) => elsewhere(solver, calls, tasks, halt),
                     None => regions::locally(tasks, halt),
                 };
-                sparse::search(measure, &solve, options.seed, options.deadline, control)
+                sparse::search(measure, &solve, &options, control)
             })?;
         return_freed_memory();
         Ok((Self { found, ledger }, cause))

@@ -26,9 +26,10 @@ use rand::SeedableRng;
 use self::graph::Graph;
 use self::insertion::Growing;
 use self::nearest::Lists;
-use self::regions::{AFTER_INSERTION, AFTER_LINKAGE, Pass, Solver};
+use self::regions::{Pass, SCALES, SCALES_BEFORE_REFINING, Solver};
 use crate::control::{Control, Halt, Phase};
 use crate::distances::Measure;
+use crate::search::Options;
 use crate::tree::Tree;
 use crate::{Random, memory, tuning};
 
@@ -61,10 +62,10 @@ pub struct Found {
 pub fn search(
     measure: &dyn Measure,
     solver: &Solver,
-    seed: u64,
-    deadline: Option<Instant>,
+    options: &Options,
     control: &Control,
 ) -> Found {
+    let Options { seed, deadline, is_provisional, .. } = *options;
     memory::reserve(BYTES_PER_OBJECT * measure.objects());
     let (random, now) = (&mut Random::seed_from_u64(seed), Instant::now());
     let halt = control.until(deadline);
@@ -76,10 +77,11 @@ pub fn search(
     let nearest = nearest::find(measure, &everyone, random, control.until(deadline.map(sooner)));
     control.enter(Phase::Start);
     let graph = Graph::new(&nearest);
-    let ((mut tree, loose), scales) = match measure.is_tree_like() {
-        true => (inserted(measure, &graph, random, halt), &AFTER_INSERTION[..]),
-        false => (linkage::joined(measure, &graph, random, halt), &AFTER_LINKAGE[..]),
+    let (mut tree, loose) = match measure.is_tree_like() {
+        true => inserted(measure, &graph, random, halt),
+        false => linkage::joined(measure, &graph, random, halt),
     };
+    let scales = if is_provisional { &SCALES_BEFORE_REFINING[..] } else { &SCALES };
 
     control.enter(Phase::Search);
     let (share, mut passes) = (1.0 / scales.len() as f64, 0);

@@ -34,7 +34,7 @@ pub(super) struct Scale {
 
 /// From fine to coarse and back, so that a stray leaf can rise out of its clade, cross the tree
 /// and sink into another. Sizes differ, so that the borders fall elsewhere each time.
-pub(super) const AFTER_LINKAGE: [Scale; 6] = [
+pub(super) const SCALES: [Scale; 6] = [
     Scale { internal_nodes: 100, least_leaves: 0, representatives: 8 },
     Scale { internal_nodes: 150, least_leaves: 20, representatives: 3 },
     Scale { internal_nodes: 250, least_leaves: 400, representatives: 4 },
@@ -43,9 +43,8 @@ pub(super) const AFTER_LINKAGE: [Scale; 6] = [
     Scale { internal_nodes: 200, least_leaves: 0, representatives: 8 },
 ];
 
-/// Insertion leaves no strays, but has not compared whole clades.
-pub(super) const AFTER_INSERTION: [Scale; 3] =
-    [AFTER_LINKAGE[1], AFTER_LINKAGE[2], AFTER_LINKAGE[4]];
+/// A refinement finds what the others would, but not the misplaced clades that these do.
+pub(super) const SCALES_BEFORE_REFINING: [Scale; 3] = [SCALES[1], SCALES[2], SCALES[4]];
 
 /// Subtrees that are this many times the rest of a region lie far apart, as in a caterpillar tree,
 /// and the links between them are not worth looking for.
