@@ -124,8 +124,8 @@ def test_a_result_brings_the_metric_and_the_scaling_of_its_table(metric):
     assert mqtc.place(old, rows).placements[0]["distance"] == pytest.approx(expected)
 
 
-def test_genomes_and_variants_can_be_placed():
-    for path in ROOT / "examples" / "genomes", ROOT / "examples" / "variants.vcf":
+def test_genomes_variants_and_loci_can_be_placed():
+    for path in (ROOT / "examples" / name for name in ("genomes", "variants.vcf", "loci")):
         whole = mqtc.cluster(path).tree
         [own] = mqtc.place(as_ours(without(whole, whole.labels[:1])), path).placements
         assert own["nearest"] == whole.labels[1 + mqtc.distances(path).values[0, 1:].argmin()]

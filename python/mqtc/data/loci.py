@@ -103,6 +103,9 @@ class Loci(Problem):
     def refinement(self) -> Refinement:
         return votes_with("local support, and their lengths")
 
+    def concatenated(self, threads: int | None) -> Supermatrix:
+        return Supermatrix.of(self.study, "", threads).relabelled(self.labels)
+
     def prepared(self, options: Options, context: Context) -> GeneTrees:
         trees = _gene_trees(self.study.loci, context)
         if options.save_gene_trees is not None:

@@ -18,6 +18,7 @@ from mqtc.base.provenance import derived_provenance, measure_in_words, new_prove
 from mqtc.context import Context
 from mqtc.data.dataset import Dataset
 from mqtc.data.distances import Distances
+from mqtc.data.loci import Loci
 from mqtc.data.measurable import Measurable
 from mqtc.measures.catalogue import Metric, measure_named
 from mqtc.measures.compression import COMPRESSORS
@@ -53,6 +54,7 @@ def loaded_for(
         except InputError as failure:
             failures.append(failure)
             continue
+        data = data.concatenated(options.threads) if isinstance(data, Loci) else data
         if not (data.is_measured or isinstance(data, Distances)):
             raise InputError(f"{data.noun} have no distances by which to place new objects")
         if len(found := matches(leaves, data.labels)) < len(leaves):
