@@ -126,9 +126,9 @@ def test_a_result_brings_the_metric_and_the_scaling_of_its_table(metric):
 
 def test_genomes_variants_and_loci_can_be_placed():
     for path in (ROOT / "examples" / name for name in ("genomes", "variants.vcf", "loci")):
-        whole = mqtc.cluster(path).tree
-        [own] = mqtc.place(as_ours(without(whole, whole.labels[:1])), path).placements
-        assert own["nearest"] == whole.labels[1 + mqtc.distances(path).values[0, 1:].argmin()]
+        whole, matrix = mqtc.cluster(path).tree, mqtc.distances(path)
+        [own] = mqtc.place(as_ours(without(whole, matrix.labels[:1])), path).placements
+        assert own["nearest"] == matrix.labels[1 + matrix.values[0, 1:].argmin()]
 
 
 def test_mistakes_are_named():

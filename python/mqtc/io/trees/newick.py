@@ -145,7 +145,10 @@ def _shape(leaves: int, edges: list[Edge]) -> Shape:
     while children[root] == 1 and edges[-1].one < 0:
         edges.pop()
         root -= 1
-    renumber = (Edge(_node(a, leaves), _node(b, leaves), *rest) for a, b, *rest in edges)
+    renumber = (
+        Edge(_node(one, leaves), _node(other, leaves), length, values)
+        for one, other, length, values in edges
+    )
     return Shape.rooted_at(leaves, renumber, _node(root, leaves))
 
 
