@@ -16,16 +16,18 @@ __all__ = [
     "are_close",
     "between_columns",
     "between_rows",
+    "clusters_by_count",
+    "clusters_by_diameter",
     "cores",
     "count_columns",
     "count_coverage",
-    "cut",
     "encode_rows",
     "free_memory",
     "join",
     "neighbours_in_matrix",
     "neighbours_in_tree",
     "place",
+    "predict",
     "reach",
     "read_calls",
     "read_contigs",
@@ -175,8 +177,11 @@ class Problem:
     def leaf_fit(self, tree: _Parents, threads: int | None) -> list[float]: ...
 
 _OfPairs: TypeAlias = Callable[[NDArray[np.uint32]], Iterator[NDArray[np.float64] | None]]
+_Values: TypeAlias = (
+    NDArray[np.float64] | tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64], int]
+)
 _Source: TypeAlias = (
-    NDArray[np.float64] | tuple[NDArray[np.float64], str] | tuple[list[bytes], _OfPairs] | _Rows
+    NDArray[np.float64] | tuple[_Values, str] | tuple[list[bytes], _OfPairs] | _Rows
 )
 _Region: TypeAlias = tuple[NDArray[np.float64], list[list[int]]]
 
@@ -267,11 +272,14 @@ def neighbours_in_matrix(
 def neighbours_in_tree(
     leaves: int, parents: Sequence[int], lengths: list[float], threads: int | None
 ) -> NDArray[np.uint32]: ...
-def cut(
+def clusters_by_diameter(
+    leaves: int, parents: Sequence[int], lengths: list[float], most: float
+) -> list[int]: ...
+def clusters_by_count(
     parents: Sequence[int], lengths: list[float], neighbours: NDArray[np.uint32], count: int
 ) -> list[int]: ...
 def between_rows(
-    table: NDArray[np.float64],
+    table: _Values,
     metric: str,
     square: NDArray[np.float64],
     threads: int | None,
@@ -307,6 +315,9 @@ def place(
     threads: int | None,
     report: _Report | None,
 ) -> _Placed: ...
+def predict(
+    source: _Source, old: _Parents, clusters: list[int], seed: int, threads: int | None
+) -> list[int | None]: ...
 def read_calls(text: bytes, samples: int) -> _Calls: ...
 def read_contigs(text: bytes) -> bytes | None: ...
 def read_numbers(text: str) -> NDArray[np.float64] | None: ...

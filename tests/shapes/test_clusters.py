@@ -1,7 +1,9 @@
 """Flat clusters, and SciPy's linkage."""
 
+import json
 import pickle
 import re
+from itertools import combinations
 from math import isqrt
 
 import mqtc
@@ -15,6 +17,7 @@ from helpers import (
     path_lengths,
     points,
     random_tree,
+    run,
     uniform,
 )
 from mqtc import Tree
@@ -22,6 +25,8 @@ from mqtc.shapes.clusters import by_paths
 from mqtc.tree import shape_of
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
+from scipy.stats import entropy
+from sklearn.datasets import make_circles
 from sklearn.metrics import adjusted_rand_score
 
 MAMMAL_GROUPS = [
@@ -38,13 +43,18 @@ def members(tree, numbers):
     return {frozenset(np.array(tree.labels)[numbers == number]) for number in set(numbers)}
 
 
-def normalised_cut(values, numbers):
+def cost_of(values, paths, numbers):
     count = isqrt(len(values))
     ranks = values.argsort(axis=1).argsort(axis=1)
     links = np.where((ranks > 0) & (ranks <= count), count + 1 - ranks, 0)
+    links = links * np.where(links.T > 0, 4, 1)
     links = links + links.T
-    parts = (numbers == number for number in set(numbers))
-    return sum(links[part][:, ~part].sum() / links[part].sum() for part in parts)
+    parts = [numbers == number for number in set(numbers)]
+    cut = sum(links[part][:, ~part].sum() / links[part].sum() + 1e-5 for part in parts)
+    within = sum(paths[part][:, part].sum() / part.sum() for part in parts)
+    explained = 1 - within / (paths.sum() / len(paths))
+    effective_number = np.exp(entropy([part.sum() for part in parts]))
+    return cut / explained**4 / effective_number**1.5
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -54,13 +64,14 @@ def test_no_other_choice_of_one_cut_is_better(seed, k):
     tree = mqtc.solve(values).tree
     numbers, sides = tree.clusters(k), [*tree.splits(), *({label} for label in tree.labels)]
     masks = [np.isin(tree.labels, list(side)) for side in sides]
-    found, rivals = normalised_cut(values, numbers), []
+    paths, rivals = path_lengths(tree), []
+    found = cost_of(values, paths, numbers)
     for gone in range(k):
         for kept in range(gone):
             merged = np.where(numbers == gone, kept, numbers)
             if all(len(set(merged[mask]) & set(merged[~mask])) <= 1 for mask in masks):
                 cuts = (2 * merged + mask * np.isin(merged, merged[~mask]) for mask in masks)
-                rivals += [normalised_cut(values, cut) for cut in cuts if len(set(cut)) == k]
+                rivals += [cost_of(values, paths, cut) for cut in cuts if len(set(cut)) == k]
     assert min(rivals) == pytest.approx(found)
 
 
@@ -195,3 +206,78 @@ def test_a_large_tree_finds_its_neighbours_in_linear_time_as_the_paths_say():
     for leaf in range(0, len(large), 997):
         assert (found[leaf] // 300 == leaf // 300).all()
         assert originals[found[leaf]].tolist() == paths[originals[leaf]].argsort()[1:21].tolist()
+
+
+def test_islands_do_not_use_up_the_clusters_of_groups_that_overlap():
+    random, groups = np.random.default_rng(0), np.arange(1200) % 4
+    rows = random.normal(size=(1200, 6)) + 3.5 * np.eye(6)[groups]
+    islands = [row + 0.02 * random.normal(size=(40, 6)) for row in 1.5 * rows[:8]]
+    found = mqtc.cluster(np.vstack([rows, *islands])).tree.clusters(4)
+    assert adjusted_rand_score(groups, found[:1200]) > 0.8
+
+
+def test_rings_are_not_cut_across_although_they_explain_nothing():
+    rows, rings = make_circles(400, noise=0.03, factor=0.5, random_state=0)
+    assert adjusted_rand_score(rings, mqtc.cluster(rows).tree.clusters(2)) == 1
+
+
+def test_the_letters_do_not_fall_into_one_cluster(data):
+    stored = np.load(data / "tables" / "letter.npz")
+    found = mqtc.QuartetClustering(26).fit_predict(stored["X"])
+    assert adjusted_rand_score(stored["y"], found) >= 0.12
+
+
+@pytest.mark.parametrize(
+    "tree",
+    [
+        *(random_tree(8, seed) for seed in range(4)),
+        Tree.from_newick("((0:1,1:2,2:0):1,3:3,4:1,5:2);"),
+    ],
+)
+def test_a_threshold_gives_the_fewest_clusters_of_that_diameter(tree):
+    paths, sides = path_lengths(tree), [*tree.splits(), *({label} for label in tree.labels)]
+    masks = np.array([np.isin(tree.labels, list(side)) for side in sides])
+    paths = paths[np.ix_(*[list(map(int, tree.labels))] * 2)]
+
+    def diameter(numbers):
+        return paths[numbers[:, None] == numbers].max()
+
+    least_diameters = [
+        min(
+            diameter(2 ** np.arange(cuts) @ masks[list(own)])
+            for own in combinations(range(len(masks)), cuts)
+        )
+        for cuts in range(len(tree))
+    ]
+    for threshold in np.unique(paths):
+        numbers, most = tree.clusters(threshold=threshold), threshold + 1e-9
+        assert diameter(numbers) <= most
+        assert numbers.max() == next(n for n, own in enumerate(least_diameters) if own <= most)
+        assert np.array_equal(tree.rooted().clusters(threshold=most), tree.clusters(threshold=most))
+
+
+def test_a_threshold_needs_lengths_and_nothing_else():
+    tree = Tree.from_newick("((a:0.1,b:0.2):9,c:0,d:0);")
+    assert tree.clusters(threshold=0.3).tolist() == [0, 0, 1, 1]
+    assert not Tree.from_newick("((a:0,b:0):0,c:0,d:0);").clusters(threshold=0).any()
+    for own, arguments, message in [
+        (tree, {}, "either"),
+        (tree, {"k": 2, "threshold": 1}, "either"),
+        (tree, {"threshold": -1}, "at least 0"),
+        (tree, {"threshold": np.nan}, "at least 0"),
+        (tree, {"threshold": 1, "matrix": points(4)}, "no matrix"),
+        (Tree.from_newick("((a,b),c,d);"), {"threshold": 1}, "needs branch lengths"),
+    ]:
+        with pytest.raises(mqtc.InputError, match=message):
+            own.clusters(**arguments)
+
+
+def test_the_command_cuts_by_a_threshold_for_every_output(file, tmp_path):
+    path, page = file("((a:1,b:1):2,c:1,(d:1,e:1):3);"), tmp_path / "tree.html"
+    run("draw", path, "--threshold", 2, "-o", page)
+    assert "cluster 2" in page.read_text() and "cluster 3" not in page.read_text()
+    printed = run("draw", path, "--threshold", 2).stdout
+    assert printed.split()[2:] == list("a0b0c1d2e2")
+    stored = json.loads(run("solve", MAMMALS, "--threshold", 0.8, "--json").stdout)
+    assert stored["clusters"] == mqtc.solve(MAMMALS).tree.clusters(threshold=0.8).tolist()
+    assert "not by both" in run("draw", path, "--threshold", 2, "--clusters", 2).stderr

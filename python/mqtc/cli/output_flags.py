@@ -67,6 +67,9 @@ def add_looks(parser: ArgumentParser) -> None:
     add("--outgroup", action="append", metavar="LABEL", help="root beside this label; may repeat")
     add("--midpoint", action="store_true", help="root at the middle of the longest path")
     add("--clusters", type=int, metavar="K", help="cut the tree into K clusters")
+    add(
+        "--threshold", type=float, metavar="T", help="or into the fewest with no path longer than T"
+    )
     add("--support", action="store_true", help="show the support of inner edges")
     add("--groups", metavar="FILE", help="colour leaves by a table of label and group")
     add("--group-column", metavar="NAME", help="which column of that table, by name or number")

@@ -33,7 +33,7 @@ from mqtc.pipeline.outputs import Output, check_outputs
 from mqtc.pipeline.plan import Demands
 from mqtc.result import json_text, tree_of
 from mqtc.shapes.support import caption
-from mqtc.tree import neighbours_of, on_threads, shape_of
+from mqtc.tree import on_threads, shape_of
 from mqtc.tree.drawable import clusters_beside
 
 _SUFFIXES = TREE_SUFFIXES | drawing.SUFFIXES | page.SUFFIXES | leaves.SUFFIXES
@@ -61,6 +61,10 @@ class Outputs:
         self._warn_of_idle_flags()
         if flags.outgroup and flags.midpoint:
             raise InputError("root by --outgroup or by --midpoint, not by both")
+        if flags.threshold is not None:
+            real_number("--threshold", flags.threshold, 0)
+            if flags.clusters is not None:
+                raise InputError("cut the tree by --clusters or by --threshold, not by both")
         if flags.collapse is not None:
             # Only a tree from a file can have support that is no share.
             real_number("--collapse", flags.collapse, 0, inf if flags.command == "draw" else 1)
@@ -71,6 +75,7 @@ class Outputs:
         self._outgroup: list[str] = []
         self._saved: Tree | None = None
         self._next_checkpoint = 0.0
+        self._cut: tuple[Tree, list[int]] | None = None
 
     def _warn_of_idle_flags(self) -> None:
         flags, formats = self._flags, set(self._formats.values())
@@ -142,14 +147,10 @@ class Outputs:
             raise failures[0]
 
     def show(self, found: Tree | Result, *, as_json: bool = False, as_text: bool = False) -> None:
-        tree, clusters = tree_of(found), self._flags.clusters
-        is_terminal = sys.stdout.isatty()
+        tree, is_terminal = tree_of(found), sys.stdout.isatty()
+        clusters = self._clusters(tree)
         if as_json:
-            more = (
-                {}
-                if clusters is None
-                else {"clusters": clusters_beside(tree, clusters, self.matrix).tolist()}
-            )
+            more = {} if clusters is None else {"clusters": clusters}
             write_lines("-", [json_text(found, **more)])
         elif "-" in self._formats:
             self._write_tree(tree, "-")
@@ -176,7 +177,7 @@ class Outputs:
         ):
             terminal.say(empty)
         is_newick = "newick" in self._formats.values() or not (
-            self._flags.json or self._flags.clusters or sys.stdout.isatty()
+            self._flags.json or self._cut or sys.stdout.isatty()
         )
         if is_newick and self._flags.support and shape_of(tree).support_name:
             terminal.say(caption(shape_of(tree).support_name))
@@ -192,18 +193,28 @@ class Outputs:
         least = None if is_whole else flags.collapse
         mqtc.write_tree(found, path, lengths=lengths, support=support, quote=quote, collapse=least)
 
+    def _clusters(self, tree: Tree) -> list[int] | None:
+        """The tree is cut once, for all outputs."""
+        count, threshold = self._flags.clusters, self._flags.threshold
+        if count is None and threshold is None:
+            return None
+        if self._cut is None or self._cut[0] is not tree:
+            if count is None:
+                self._cut = tree, tree.clusters(threshold=threshold).tolist()
+            else:
+                self._cut = tree, clusters_beside(tree, count, self.matrix).tolist()
+        return self._cut[1]
+
     def _looks(self) -> dict[str, Any]:
-        names = ("clusters", "support", "to_scale", "title", "layout", "collapse")
+        names = ("support", "to_scale", "title", "layout", "collapse")
         return {name: getattr(self._flags, name) for name in names} | {"groups": self._groups}
 
     def _write_page(self, found: Tree | Result, path: str) -> None:
-        matrix = self.matrix if neighbours_of(tree_of(found)) is None else None
-        found.to_html(path, matrix=matrix, **self._looks())
+        found.to_html(path, clusters=self._clusters(tree_of(found)), **self._looks())
 
     def _as_text(self, tree: Tree) -> str:
-        groups, count = self._groups, self._flags.clusters
-        if count is not None:
-            numbers = clusters_beside(tree, count, self.matrix)
+        groups = self._groups
+        if numbers := self._clusters(tree):
             own = [groups[label] if groups else None for label in tree.labels]
             groups = [
                 ", ".join(filter(None, (g, f"cluster {n}")))
@@ -214,10 +225,8 @@ class Outputs:
         )
 
     def _write_leaves(self, found: Tree | Result, path: str, format: str) -> None:
-        tree, count = tree_of(found), self._flags.clusters
-        clusters = None if count is None else clusters_beside(tree, count, self.matrix)
-        fit = found.leaf_fit if isinstance(found, Result) else {}
-        write_lines(path, leaves.lines(tree.labels, clusters, fit, format))
+        tree, fit = tree_of(found), found.leaf_fit if isinstance(found, Result) else {}
+        write_lines(path, leaves.lines(tree.labels, self._clusters(tree), fit, format))
 
     def _draw(self, found: Tree | Result, path: str) -> None:
         flags, matrix = self._flags, self.matrix
@@ -225,7 +234,7 @@ class Outputs:
             raise InputError("a heat map needs distances; mqtc draw takes them as --matrix")
         looks: dict[str, Any] = self._looks() | {
             "matrix": matrix if flags.figure == "heatmap" else None,
-            "clusters": None if self._groups else flags.clusters,
+            "clusters": None if self._groups else self._clusters(tree_of(found)),
             "font": flags.font,
         }
         if isinstance(found, Result):

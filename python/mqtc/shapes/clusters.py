@@ -1,14 +1,20 @@
-"""Flat clusters: the connected parts of a tree that keep the most neighbours together."""
+"""Flat clusters, which are connected parts of a tree, and the neighbours that they go by."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import isnan
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc._core import cut, neighbours_in_matrix, neighbours_in_tree
+from mqtc._core import (
+    clusters_by_count,
+    clusters_by_diameter,
+    neighbours_in_matrix,
+    neighbours_in_tree,
+)
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError
 from mqtc.shapes.shape import Shape
@@ -39,6 +45,14 @@ def checked(stored: Any, leaves: int) -> Neighbours:
     return rows.astype(np.uint32)
 
 
-def clusters(shape: Shape, neighbours: Neighbours, count: int) -> NDArray[np.intp]:
+def by_count(shape: Shape, neighbours: Neighbours, count: int) -> NDArray[np.intp]:
     """The cluster of each leaf, numbered from 0 in the order of their first leaves."""
-    return np.array(cut(shape.parents, shape.usable_lengths(), neighbours, count), np.intp)
+    found = clusters_by_count(shape.parents, shape.usable_lengths(), neighbours, count)
+    return np.array(found, np.intp)
+
+
+def by_diameter(shape: Shape, most: float) -> NDArray[np.intp]:
+    if all(map(isnan, shape.lengths)):
+        raise InputError("a threshold needs branch lengths, and this tree has none")
+    lengths = [length if length > 0 else 0.0 for length in shape.lengths]
+    return np.array(clusters_by_diameter(shape.leaves, shape.parents, lengths, most), np.intp)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqtc.base.arguments import thread_count, whole_number
+from mqtc.base.arguments import real_number, thread_count, whole_number
 from mqtc.base.arrays import Floats
 from mqtc.base.errors import InputError, listed, warn
 from mqtc.base.labels import outgroup_leaves, positions
@@ -220,7 +220,12 @@ class Tree(Drawable):
         return reshaped(self, shape)
 
     def clusters(
-        self, k: int, matrix: MatrixLike | None = None, *, threads: int | None = None
+        self,
+        k: int | None = None,
+        matrix: MatrixLike | None = None,
+        *,
+        threshold: float | None = None,
+        threads: int | None = None,
     ) -> NDArray[np.intp]:
         """Cuts the tree into connected groups that keep near objects together.
 
@@ -228,16 +233,27 @@ class Tree(Drawable):
             k: The number of groups.
             matrix: Distances that say which objects are near. A solved tree remembers that, and any
                 other goes by the paths between its leaves.
+            threshold: In place of `k`, the longest path between two leaves of a group. There are
+                then as few groups as possible.
             threads: By default as many as the tree was solved with, or else all cores.
 
         Returns:
-            The group of each of `labels`, from 0 to k - 1.
+            The group of each of `labels`, numbered from 0.
 
         Examples:
             >>> tree = mqtc.Tree.from_newick("((a:1,b:1)88/95:2,c:1,(d:1,e:1)70:3);")
             >>> tree.clusters(2).tolist()
             [0, 0, 0, 1, 1]
+            >>> tree.clusters(threshold=2).tolist()
+            [0, 0, 1, 2, 2]
         """
+        if (k is None) == (threshold is None):
+            raise InputError("give either the number of clusters or a threshold")
+        if threshold is not None:
+            if matrix is not None:
+                raise InputError("a threshold goes by the tree's lengths, and takes no matrix")
+            most = real_number("the threshold", threshold, 0)
+            return clustering.by_diameter(self._shape.unrooted(), most)
         k = whole_number("the number of clusters", k, 1, len(self))
         shape, neighbours = self._shape.unrooted(), self._neighbours
         threads = thread_count(threads) or self._threads
@@ -248,7 +264,7 @@ class Tree(Drawable):
         if k == 1:
             return np.zeros(len(self), np.intp)
         neighbours = clustering.by_paths(shape, threads) if neighbours is None else neighbours
-        return clustering.clusters(shape, neighbours, k)
+        return clustering.by_count(shape, neighbours, k)
 
     def __len__(self) -> int:
         return len(self._labels)

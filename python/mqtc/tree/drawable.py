@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 MOST_LEAVES_AS_PICTURE = 100
 
 Groups: TypeAlias = Mapping[str, Any] | Sequence[Any] | None
+Clusters: TypeAlias = int | Iterable[int] | None
 
 
 class Drawable(ABC):
@@ -52,7 +53,7 @@ class Drawable(ABC):
         *,
         support: bool = False,
         groups: Groups = None,
-        clusters: int | None = None,
+        clusters: Clusters = None,
         collapse: float | None = None,
     ) -> str:
         """The tree in box characters, from its root or else its midpoint.
@@ -78,7 +79,7 @@ class Drawable(ABC):
         *,
         layout: str | None = None,
         groups: Groups = None,
-        clusters: int | None = None,
+        clusters: Clusters = None,
         matrix: MatrixLike | None = None,
         support: bool = False,
         to_scale: bool = False,
@@ -109,7 +110,7 @@ class Drawable(ABC):
         path: StrPath | None = None,
         *,
         matrix: MatrixLike | None = None,
-        clusters: int | None = None,
+        clusters: Clusters = None,
         groups: Groups = None,
         support: bool = False,
         to_scale: bool = False,
@@ -124,7 +125,7 @@ class Drawable(ABC):
         Args:
             path: Where to save it, as SVG, PNG or PDF.
             matrix: Distances, to draw a dendrogram beside their heat map.
-            clusters: Colours the leaves by this many clusters.
+            clusters: Colours the leaves by this many clusters, or by those that `clusters` gave.
             groups: Colours them by a group for each label, as a mapping or in order.
             support: Writes the support on inner edges.
             to_scale: Shows the branch lengths, and not the topology alone as in the paper.
@@ -179,7 +180,7 @@ def page_of(
     path: StrPath | None,
     layout: str | None,
     groups: Groups,
-    clusters: int | None,
+    clusters: Clusters,
     matrix: MatrixLike | None,
     style: Style,
     collapse: float | None,
@@ -204,13 +205,16 @@ def page_of(
 
 
 def _grouped(
-    tree: Drawable, groups: Groups, clusters: int | None, matrix: MatrixLike | None
+    tree: Drawable, groups: Groups, clusters: Clusters, matrix: MatrixLike | None
 ) -> list[str | None]:
     if clusters is None:
         return leaf_groups(tree._labels, groups)
     if groups is not None:
         raise InputError("colour the leaves by clusters or by groups, not by both")
-    return [f"cluster {number}" for number in clusters_beside(tree, clusters, matrix)]
+    numbers = (
+        clusters if isinstance(clusters, Iterable) else clusters_beside(tree, clusters, matrix)
+    )
+    return leaf_groups(tree._labels, [f"cluster {number}" for number in numbers])
 
 
 def _with_root(tree: Drawable) -> Shape:

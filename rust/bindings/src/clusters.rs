@@ -33,7 +33,7 @@ pub fn neighbours_in_tree(
 
 /// The cluster of each leaf. `neighbours` has a row for each.
 #[pyfunction]
-pub fn cut(
+pub fn clusters_by_count(
     py: Python,
     parents: Parents,
     lengths: Vec<f64>,
@@ -42,6 +42,18 @@ pub fn cut(
 ) -> PyResult<Option<Vec<usize>>> {
     let (leaves, neighbours) = (neighbours.shape()[0], neighbours.as_slice()?);
     Watch::on(Some(1)).run(py, |control| {
-        clusters::cut(leaves, &parents, &lengths, neighbours, count, control.until(None))
+        clusters::by_count(leaves, &parents, &lengths, neighbours, count, control.until(None))
     })
+}
+
+/// The same for the fewest clusters in which no two leaves are further apart than `most`.
+#[pyfunction]
+pub fn clusters_by_diameter(
+    py: Python,
+    leaves: usize,
+    parents: Parents,
+    lengths: Vec<f64>,
+    most: f64,
+) -> Vec<usize> {
+    py.detach(|| clusters::by_diameter(leaves, &parents, &lengths, most))
 }

@@ -35,7 +35,9 @@ mod _core {
         survey_columns,
     };
     #[pymodule_export]
-    use crate::clusters::{cut, neighbours_in_matrix, neighbours_in_tree};
+    use crate::clusters::{
+        clusters_by_count, clusters_by_diameter, neighbours_in_matrix, neighbours_in_tree,
+    };
     #[pymodule_export]
     use crate::coders::{Corpus, Flag, reach, without_layout, working_memory};
     #[pymodule_export]

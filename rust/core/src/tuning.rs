@@ -55,6 +55,8 @@ pub const MOST_LEAVES_FITTED_IN_FULL: usize = 1000;
 
 /// Above this, the paths between all leaves of a tree take seconds.
 pub const MOST_LEAVES_WITH_ALL_PATHS: usize = 20_000;
+/// Above this, trying every edge for each cut takes seconds, and one cut changes the sums little.
+pub const MOST_CLUSTERS_TIMES_LEAVES_CUT_EXACTLY: usize = 2_000_000;
 
 // Close sequences.
 

@@ -1,5 +1,6 @@
-//! The *links* of the k-nearest-neighbour graph. Those that leave a plainly separate group count
-//! little.
+//! The *links* of the k-nearest-neighbour graph. Each object is linked to its m neighbours, with
+//! weights from m for the nearest down to 1. Links that are not mutual count less, and those that
+//! leave a plainly separate group count little.
 //!
 //! A group of fewer objects than each has neighbours must link to strangers, however far off they
 //! are. So a link that crosses an edge far longer than is usual between neighbours, and is far
@@ -7,6 +8,8 @@
 
 use super::rooted::Rooted;
 
+/// A mutual link weighs so many times as much as another.
+const MUTUAL: u32 = 4;
 /// How many times the usual path an edge or a link has to be, to count as far.
 const FAR: f64 = 5.0;
 /// The weight of a far link falls as this power of its length.
@@ -34,7 +37,8 @@ pub(super) fn links(tree: &Rooted, leaves: usize, neighbours: &[u32]) -> Vec<Vec
         nearest(leaf).take(count).map(|v| paths.between(leaf, v)).sum::<f64>() / count as f64
     };
     let usual = positive_median((0..leaves).map(|leaf| mean_path(leaf, each)).collect());
-    let islands = islands(tree, FAR * usual);
+    let long_edges = (1..tree.parents.len()).filter(|&node| tree.lengths[node] > FAR * usual);
+    let islands = tree.tops(&long_edges.collect::<Vec<_>>());
     let island = |leaf: usize| islands[tree.places[leaf]];
     // Where distances fit no tree, long edges also separate objects that are each other's
     // neighbours.
@@ -58,6 +62,7 @@ pub(super) fn links(tree: &Rooted, leaves: usize, neighbours: &[u32]) -> Vec<Vec
         let least_kept = if is_alone { KEPT_BY_AN_OUTLIER } else { 0.0 };
         let mut looped = 0u32;
         for (other, rank) in nearest(leaf).zip((1..=each as u32).rev()) {
+            let rank = rank * if nearest(other).any(|v| v == leaf) { MUTUAL } else { 1 };
             let share = (f64::from(UNIT) * nearness(leaf, other).powi(STEEPNESS).max(least_kept))
                 .ceil() as u32;
             add([leaf, other], rank * share);
@@ -94,13 +99,4 @@ fn positive_median(mut values: Vec<f64>) -> f64 {
     values.retain(|&value| value > 0.0);
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied().unwrap_or(f64::INFINITY)
-}
-
-/// For each node, the root of its connected component once the longer edges are gone.
-fn islands(tree: &Rooted, longest: f64) -> Vec<usize> {
-    let mut tops: Vec<_> = (0..tree.parents.len()).collect();
-    for node in (1..tops.len()).filter(|&node| tree.lengths[node] <= longest) {
-        tops[node] = tops[tree.parents[node]];
-    }
-    tops
 }

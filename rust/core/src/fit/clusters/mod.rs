@@ -1,106 +1,30 @@
-//! Flat clusters: the connected parts of a tree with a low normalised cut (Shi and Malik 2000) in
-//! the k-nearest-neighbour graph.
+//! Flat clusters: the connected parts that are left once some edges of a tree are cut.
 //!
-//! Each object is linked to its m neighbours, with weights from m for the nearest down to 1. With
-//! vol(C) for the weight of the ends of links in a cluster, and cut(C) for that of those whose
-//! other end is outside, k − 1 edges are cut to make Σ cut(C)/vol(C) least: greedily, and then
-//! choosing each cut again until none changes.
+//! In the trees given here every node comes before its parent, and the leaves first. Clusters are
+//! numbered in the order of their first leaves.
 
+mod cost;
 mod links;
+mod parts;
 mod rooted;
 
-use std::collections::BTreeSet;
-
+use self::cost::Terms;
 use self::links::Link;
+use self::parts::{Offer, Parts};
 use self::rooted::Rooted;
 use crate::control::Halt;
+use crate::tuning;
 
-/// What cutting the edge above a node adds to the sum. The bits of a positive number sort as it
-/// does.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Offer {
-    loss: u64,
-    node: usize,
-}
+/// A smaller gain in the logarithm of the cost may be an error of rounding.
+const LEAST_GAIN: f64 = 1e-9;
 
-struct Parts {
-    tree: Rooted,
-    links: Vec<Vec<Link>>,
-    /// The ends of links at each node.
-    volumes: Vec<i64>,
-    /// The top node of each node's part.
-    tops: Vec<usize>,
-    /// By its top: each part's nodes in rising order, and its best cut.
-    members: Vec<Vec<usize>>,
-    best: Vec<Option<Offer>>,
-    offers: BTreeSet<Offer>,
-    /// Below each node, within its part: the volume, the ends of links that stay in the part, and
-    /// those that stay below the node.
-    sums: Vec<[i64; 3]>,
-}
-
-impl Parts {
-    /// Makes these nodes one part.
-    fn form(&mut self, members: Vec<usize>) {
-        let top = members[0];
-        for &node in &members {
-            (self.tops[node], self.sums[node]) = (top, [self.volumes[node], 0, 0]);
-        }
-        for &node in members.iter().rev() {
-            for &Link { other, lca, weight } in &self.links[node] {
-                if self.tops[other as usize] == top {
-                    self.sums[node][1] += i64::from(weight);
-                    self.sums[other as usize][1] += i64::from(weight);
-                    self.sums[lca as usize][2] += 2 * i64::from(weight);
-                }
-            }
-            if node != top {
-                let (parent, own) = (self.tree.parents[node], self.sums[node]);
-                self.sums[parent] = std::array::from_fn(|i| self.sums[parent][i] + own[i]);
-            }
-        }
-        self.best[top] = members[1..].iter().filter_map(|&node| self.offer(node)).min();
-        self.offers.extend(self.best[top]);
-        self.members[top] = members;
-    }
-
-    fn offer(&self, node: usize) -> Option<Offer> {
-        let ([volume, in_part, below], [whole, kept, _]) =
-            (self.sums[node], self.sums[self.tops[node]]);
-        let above = kept - below - 2 * (in_part - below);
-        // One unit is taken to leave every part, so that the most even wins among cuts that
-        // separate no neighbours.
-        let share = |part: i64, of: i64| (part - 1) as f64 / of as f64;
-        let loss = 2.0 + share(kept, whole) - share(below, volume) - share(above, whole - volume);
-        (0 < volume && volume < whole).then_some(Offer { loss: loss.to_bits(), node })
-    }
-
-    fn dissolve(&mut self, top: usize) -> Vec<usize> {
-        if let Some(offer) = self.best[top].take() {
-            self.offers.remove(&offer);
-        }
-        std::mem::take(&mut self.members[top])
-    }
-
-    fn cut(&mut self, node: usize) {
-        let (span, members) = (node..self.tree.ends[node], self.dissolve(self.tops[node]));
-        let (below, above) = members.into_iter().partition(|member| span.contains(member));
-        self.form(below);
-        self.form(above);
-    }
-
-    fn uncut(&mut self, node: usize) {
-        let mut members = self.dissolve(self.tops[self.tree.parents[node]]);
-        members.extend(self.dissolve(node));
-        members.sort();
-        self.form(members);
-    }
-}
-
-/// The cluster of each leaf, numbered in the order of their first leaves, unless halted first. In
-/// the tree every node comes before its parent, and the leaves first. `neighbours` holds equally
-/// many for each leaf in turn, the nearest first.
-pub fn cut(
+/// So many clusters with a low `cost`, unless halted first. `neighbours` holds equally many for
+/// each leaf in turn, the nearest first.
+///
+/// The cost is no sum over the clusters, but it is nearly one around a given clustering. So edges
+/// are cut greedily and chosen again under such a sum, which is then taken anew around the result.
+/// Where it takes little time, each is last chosen again under the cost itself.
+pub fn by_count(
     leaves: usize,
     parents: &[usize],
     lengths: &[f64],
@@ -109,45 +33,97 @@ pub fn cut(
     halt: Halt,
 ) -> Option<Vec<usize>> {
     crate::memory::reserve(2 * size_of::<Link>() * neighbours.len());
-    let (tree, nodes) = (Rooted::new(parents, lengths), parents.len() + 1);
-    let links = links::links(&tree, leaves, neighbours);
-    let mut volumes = vec![0; nodes];
-    for (node, link) in (0..nodes).flat_map(|node| links[node].iter().map(move |l| (node, l))) {
-        volumes[node] += i64::from(link.weight);
-        volumes[link.other as usize] += i64::from(link.weight);
+    let tree = Rooted::new(parents, lengths);
+    let mut parts = Parts::new(&tree, leaves, neighbours);
+    let mut best = (f64::INFINITY, Vec::new());
+    for start in Terms::extremes(count) {
+        let (mut cuts, mut last) = (Vec::new(), f64::INFINITY);
+        parts.restart(&cuts, start);
+        while cuts.len() + 1 < count {
+            let node = parts.best_offer().filter(|_| !halt.is_due())?.node;
+            parts.cut(node);
+            cuts.push(node);
+        }
+        loop {
+            choose_again(&mut parts, &mut cuts, halt, |parts, old| {
+                Some([parts.offer(old)?, parts.best_offer()?])
+            })?;
+            let sums = parts.sums();
+            let cost = sums.log_cost();
+            if cost < best.0 - LEAST_GAIN || best.1.is_empty() {
+                best = (cost, cuts.clone());
+            }
+            if cost < last - LEAST_GAIN {
+                last = cost;
+                parts.restart(&cuts, sums);
+            } else {
+                break;
+            }
+        }
     }
-    let mut parts = Parts {
-        links,
-        tree,
-        volumes,
-        tops: vec![0; nodes],
-        members: vec![Vec::new(); nodes],
-        best: vec![None; nodes],
-        offers: BTreeSet::new(),
-        sums: vec![[0; 3]; nodes],
-    };
-    parts.form((0..nodes).collect());
-    let mut cuts = Vec::new();
-    while cuts.len() + 1 < count {
-        let Offer { node, .. } = *parts.offers.first().filter(|_| !halt.is_due())?;
-        parts.cut(node);
-        cuts.push(node);
+    let mut cuts = best.1;
+    if count * leaves <= tuning::MOST_CLUSTERS_TIMES_LEAVES_CUT_EXACTLY {
+        parts.restart(&cuts, Terms::extremes(count)[0]);
+        choose_again(&mut parts, &mut cuts, halt, |parts, old| {
+            let sums = parts.sums();
+            let offer = |node| Some(Offer { loss: (sums + parts.change(node)?).log_cost(), node });
+            let others = (1..tree.parents.len()).filter(|&node| node != old).filter_map(offer);
+            Some([offer(old)?, others.min().or(offer(old))?])
+        })?;
     }
+    Some(numbered(&tree, leaves, &cuts))
+}
+
+/// Chooses each cut in turn again, until none changes. `offers` gives the old cut's, and the best.
+fn choose_again(
+    parts: &mut Parts,
+    cuts: &mut [usize],
+    halt: Halt,
+    offers: impl Fn(&Parts, usize) -> Option<[Offer; 2]>,
+) -> Option<()> {
     let (mut step, mut unchanged) = (0, 0);
     while unchanged < cuts.len() {
-        let node = &mut cuts[step % (count - 1)];
+        let node = &mut cuts[step % cuts.len()];
         parts.uncut(*node);
-        let (old, new) = (parts.offer(*node)?, *parts.offers.first().filter(|_| !halt.is_due())?);
-        let is_better = f64::from_bits(new.loss) < f64::from_bits(old.loss) - 1e-12;
-        (*node, unchanged) = if is_better { (new.node, 1) } else { (*node, unchanged + 1) };
+        let [old, new] = offers(parts, *node).filter(|_| !halt.is_due())?;
+        let gain = (old.loss - new.loss) / old.loss.abs().max(1.0);
+        // Where three clusters meet, an equal cut lets another two of them be joined next.
+        *node = if gain > -LEAST_GAIN * 1e-3 { new.node } else { *node };
+        unchanged = if gain > LEAST_GAIN { 1 } else { unchanged + 1 };
         parts.cut(*node);
         step += 1;
     }
-    let (mut numbers, mut used) = (vec![None; nodes], 0..);
-    let number = |leaf: usize| {
-        let number = &mut numbers[parts.tops[parts.tree.places[leaf]]];
-        *number = number.or_else(|| used.next());
-        *number
+    Some(())
+}
+
+/// The fewest clusters in which no path between two leaves is longer than `most` (Balaban et al.
+/// 2019). From the leaves up, the deeper of two subtrees is cut off if they are too far apart.
+pub fn by_diameter(leaves: usize, parents: &[usize], lengths: &[f64], most: f64) -> Vec<usize> {
+    // Lengths of 0.1 and 0.2 are to fit in 0.3.
+    let (tree, most) = (Rooted::new(parents, lengths), most * (1.0 + 1e-12));
+    // For each node, the depth of its deepest leaf, and the child that leads there.
+    let mut deepest = vec![(f64::NEG_INFINITY, 0); tree.parents.len()];
+    tree.places[..leaves].iter().for_each(|&leaf| deepest[leaf].0 = 0.0);
+    let mut cuts = Vec::new();
+    for node in (1..tree.parents.len()).rev() {
+        let own = (deepest[node].0 + tree.lengths[node], node);
+        let known = &mut deepest[tree.parents[node]];
+        let [low, high] = if own.0 >= known.0 { [*known, own] } else { [own, *known] };
+        let is_too_far = low.0 + high.0 > most;
+        cuts.extend(is_too_far.then_some(high.1));
+        *known = if is_too_far { low } else { high };
+    }
+    numbered(&tree, leaves, &cuts)
+}
+
+fn numbered(tree: &Rooted, leaves: usize, cuts: &[usize]) -> Vec<usize> {
+    let (tops, mut used) = (tree.tops(cuts), 0);
+    let mut numbers = vec![None; tops.len()];
+    let number = |&leaf: &usize| {
+        *numbers[tops[leaf]].get_or_insert_with(|| {
+            used += 1;
+            used - 1
+        })
     };
-    (0..leaves).map(number).collect()
+    tree.places[..leaves].iter().map(number).collect()
 }

@@ -50,6 +50,16 @@ impl Rooted {
         Self { parents, lengths, ends, places, highest }
     }
 
+    /// For each node, the top of its part once the edges above these nodes are cut.
+    pub fn tops(&self, cuts: &[usize]) -> Vec<usize> {
+        let mut tops = vec![0; self.parents.len()];
+        cuts.iter().for_each(|&node| tops[node] = node);
+        for node in 1..tops.len() {
+            tops[node] = tops[node].max(tops[self.parents[node]]);
+        }
+        tops
+    }
+
     /// The lowest common ancestor (LCA) of two nodes.
     pub fn lca(&self, one: usize, other: usize) -> usize {
         let (first, last) = (one.min(other), one.max(other));
