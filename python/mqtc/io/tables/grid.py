@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 from mqtc.base.errors import InputError, warn
 from mqtc.base.labels import repeats
 from mqtc.io.tables.header import is_header
+from mqtc.io.tables.packed import columns_of, packed
 from mqtc.io.tables.separators import without_thousands
 from mqtc.io.text import cells, numbers
 from mqtc.io.text.source import Source
 
-_Line = tuple[int, list[str]]
+_Line = tuple[int, Sequence[str]]
 
 
 class Grid(NamedTuple):
@@ -27,27 +28,30 @@ class Grid(NamedTuple):
 
 def read(source: Source, has_header: bool | None) -> Grid:
     delimiter = cells.delimiter_in([line for line in source.head if not line.startswith("# ")])
-    split = cells.split(source.lines(), delimiter)
-    lines = _without_titles(_without_comments(list(split), delimiter))
-    rows, header = [row for _, row in lines], None
-    margin = min((next(p for p, cell in enumerate(row) if cell) for row in rows), default=0)
-    rows = [row[margin:] for row in rows] if margin else rows
+    lines = [(number, packed(row)) for number, row in cells.split(source.lines(), delimiter)]
+    lines = _without_titles(_without_comments(lines, delimiter))
+    line_numbers, rows, header = [number for number, _ in lines], [row for _, row in lines], None
+    del lines
+    if rows and not any(row[0] for row in rows):
+        margin = min(next(p for p, cell in enumerate(row) if cell) for row in rows)
+        rows = [packed(row[margin:]) for row in rows]
     if has_header is None:
         has_header = len(rows) > 1 and is_header(rows[0], rows[1:])
     if has_header and rows:
-        header, lines = rows.pop(0), lines[1:]
+        header = list(rows.pop(0))
         if _continues_header(header, rows):
-            header, lines = _joined(header, rows.pop(0)), lines[1:]
+            header = _joined(header, rows.pop(0))
         # R writes no name above its row names.
         header = [""] * (2 * sum(len(row) > len(header) for row in rows) > len(rows)) + header
     width = len(header) if header else max(map(len, rows), default=0)
-    for (number, _), row in zip(lines, rows, strict=True):
-        if len(row) > width or (len(row) < width and delimiter == cells.SPACE):
-            raise InputError(f"line {number}: {len(row):,} cells under {width:,} headings")
-    short = {line[0] for line, row in zip(lines, rows, strict=True) if 1 < len(row) < width}
+    widths = dict(zip(line_numbers[len(line_numbers) - len(rows) :], map(len, rows), strict=True))
+    for number, own in widths.items():
+        if own > width or (own < width and delimiter == cells.SPACE):
+            raise InputError(f"line {number}: {own:,} cells under {width:,} headings")
+    short = {number for number, own in widths.items() if 1 < own < width}
     _warn_of_cut_lines(source, short, delimiter, width)
-    columns = list(zip(*(row + [""] * (width - len(row)) for row in rows), strict=True))
-    return Grid(header, without_thousands(columns, delimiter), [f"line {n}" for n, _ in lines])
+    columns = without_thousands(columns_of(rows, width), delimiter)
+    return Grid(header, columns, [f"line {number}" for number in widths])
 
 
 def _without_comments(lines: list[_Line], delimiter: str) -> list[_Line]:
@@ -55,21 +59,21 @@ def _without_comments(lines: list[_Line], delimiter: str) -> list[_Line]:
     width = max((len(row) for _, row in lines[-20:]), default=0)
     width_of_header = inf if delimiter == cells.SPACE else width
 
-    def is_comment(row: list[str]) -> bool:
+    def is_comment(row: Sequence[str]) -> bool:
         is_header = row[0] == "#" and len(row) >= width_of_header and not _has_values(row)
         return row[0].partition(" ")[0] == "#" and not is_header
 
     return [line for line in lines if not is_comment(line[1])]
 
 
-def _continues_header(header: list[str], rows: list[list[str]]) -> bool:
+def _continues_header(header: list[str], rows: list[Sequence[str]]) -> bool:
     """Merged cells leave gaps in the header, and a second row without a label below it."""
     if len(rows) < 2 or rows[0][0] or not (repeats(header[1:]) or "" in header[1:]):
         return False
     return all(numbers.number(row[0]) is None for row in rows[1:50])
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _joined(upper: list[str], lower: Sequence[str]) -> list[str]:
     names, above = [], ""
     for one, other in zip_longest(upper, lower, fillvalue=""):
         above = one or above
@@ -95,7 +99,7 @@ def _without_titles(lines: list[_Line]) -> list[_Line]:
     return lines[first:]
 
 
-def _has_values(row: list[str]) -> bool:
+def _has_values(row: Sequence[str]) -> bool:
     values = [numbers.number(cell.replace(",", "")) is not None for cell in row[1:] if cell]
     return 2 * sum(values) > len(values)
 

@@ -31,8 +31,8 @@ _ROWS_SAMPLED = 50
 _SURE, _DOUBTFUL = 0.01, 0.1
 
 
-def is_header(first: list[str], rows: list[list[str]]) -> bool:
-    rows = rows[:_ROWS_SAMPLED]
+def is_header(first_row: Sequence[str], other_rows: Sequence[Sequence[str]]) -> bool:
+    first, rows = list(first_row), [list(row) for row in other_rows[:_ROWS_SAMPLED]]
     if NAMES_LABELS.fullmatch(first[0]) or all(len(row) > len(first) for row in rows):
         return True
     if not any(map(numbers.is_number, first)) or _has_words_over_numbers(first, rows):

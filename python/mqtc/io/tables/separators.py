@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from mqtc.base.patterns import lazy_pattern
+from mqtc.io.tables.packed import packed
 from mqtc.io.text import cells
 
 _GROUPED = {
@@ -24,7 +25,7 @@ def without_thousands(columns: Sequence[Sequence[str]], delimiter: str) -> Seque
         if _is_grouping(marks, sample):
             plain = str.maketrans("", "", marks)
             return [
-                [cell.translate(plain) if grouped.fullmatch(cell) else cell for cell in column]
+                packed([own.translate(plain) if grouped.fullmatch(own) else own for own in column])
                 for column in columns
             ]
     for column in columns:
