@@ -7,8 +7,10 @@ import warnings
 from typing import Any
 
 from mqtc.base.errors import InputError, MissingExtraError, listed, quoted, warn
+from mqtc.base.patterns import lazy_pattern
 
 MAGIC, MARK = b"PK\x03\x04", b"xl/workbook.xml"
+_FORMULA = lazy_pattern(rb"<(\w+:)?f[ >]")
 
 
 def as_text(content: bytes, limit: int) -> bytes:
@@ -23,20 +25,33 @@ def as_text(content: bytes, limit: int) -> bytes:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = archive.infolist()
-        is_plain = all(entry.compress_type <= zipfile.ZIP_DEFLATED for entry in entries)
-        if not is_plain or sum(entry.file_size for entry in entries) > limit:
-            raise _too_large()
+            is_plain = all(entry.compress_type <= zipfile.ZIP_DEFLATED for entry in entries)
+            if not is_plain or sum(entry.file_size for entry in entries) > limit:
+                raise _too_large()
+            # Libraries ask for this, since they compute nothing. Excel does not.
+            is_uncomputed = b'fullCalcOnLoad="1"' in archive.read(MARK.decode())
+            parts = (archive.read(own) for own in entries if "worksheets/" in own.filename)
+            has_formulas = any(map(_FORMULA.search, parts))
         # It warns of styles and extensions that it cannot keep, which are nothing to us.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if _is_in_use(sheet)]
-            text = _text_of(sheets[0], limit) if sheets else b""
+            text, blank = _text_of(sheets[0], limit) if sheets else b"", []
+            if has_formulas:
+                sheet = (sheets or book.worksheets)[0]
+                as_written = load_workbook(io.BytesIO(content), read_only=True)[sheet.title]
+                blank = _formulas_without_values(sheet, as_written, is_uncomputed)
     except (InputError, MemoryError):
         raise
     # openpyxl lets through whatever zipfile and its XML parser raise.
     except Exception as cause:
         raise InputError(f"the workbook is damaged ({cause}); save the sheet as CSV") from None
+    if blank:
+        warn(
+            f"the formulas in {listed(blank)} were never computed, so they count as missing or 0; "
+            "open the workbook in a spreadsheet program and save it"
+        )
     if sheets[1:]:
         warn(
             f"the sheet {quoted(sheets[0].title)} was read, and not "
@@ -54,6 +69,18 @@ def _is_in_use(sheet: Any) -> bool:
     sheet.reset_dimensions()
     cells = (cell for row in sheet.iter_rows(values_only=True) for cell in row)
     return sheet.sheet_state == "visible" and any(cell is not None for cell in cells)
+
+
+def _formulas_without_values(sheet: Any, as_written: Any, is_uncomputed: bool) -> list[str]:
+    """Their cells. openpyxl leaves out the value of a formula, and XlsxWriter puts 0."""
+    as_written.reset_dimensions()
+    rows = zip(sheet.iter_rows(), as_written.iter_rows(), strict=True)
+    pairs = (pair for row in rows for pair in zip(*row, strict=True))
+    results = [cell for cell, written in pairs if written.data_type == "f"]
+    if is_uncomputed and not any(cell.value for cell in results):
+        return [cell.coordinate for cell in results]
+    # An empty text is a result too.
+    return [cell.coordinate for cell in results if cell.value is None and cell.data_type == "n"]
 
 
 def _text_of(sheet: Any, limit: int) -> bytes:
