@@ -1,15 +1,9 @@
 //! The symmetrised k-nearest-neighbour graph, and how steeply similarity falls with distance along
 //! its edges, the *links*.
 
-use super::nearest::{Lists, Neighbour};
+use super::nearest::Lists;
 use crate::control::Control;
 use crate::costs::matrix::near::Nearest;
-use crate::distances::Pair;
-
-/// A handicap is this many times the mean by which neighbours are further off than the nearest.
-const HANDICAP: f64 = 4.5;
-/// That mean is averaged over the neighbours so many times, since one object's is mostly chance.
-const SMOOTHINGS: usize = 14;
 
 /// For each object, the distance and number of its neighbours and of those that it is one to.
 pub type Links = Vec<Vec<(f64, u32)>>;
@@ -21,7 +15,6 @@ pub struct Graph {
     pub beta: f64,
     /// What is taken from each object's distances for its similarities to sum to about 1.
     offsets: Vec<f64>,
-    handicaps: Vec<f64>,
 }
 
 impl Graph {
@@ -36,12 +29,7 @@ impl Graph {
             }
         }
         links.iter_mut().for_each(Vec::shrink_to_fit);
-        let mut graph = Self {
-            offsets: vec![0.0; links.len()],
-            handicaps: handicaps(nearest),
-            links,
-            beta: 1.0,
-        };
+        let mut graph = Self { offsets: vec![0.0; links.len()], links, beta: 1.0 };
         // An outlier gives up half of its distance at first, and all the rest after that.
         for share in [0.5, 1.0] {
             let least = graph.per_object(|gaps| share * gaps.reduce(f64::min).unwrap_or(0.0));
@@ -68,6 +56,17 @@ impl Graph {
         graph
     }
 
+    pub fn is_connected(&self) -> bool {
+        let (mut is_met, mut pending) = (vec![false; self.links.len()], vec![0]);
+        while let Some(object) = pending.pop() {
+            if !std::mem::replace(&mut is_met[object], true) {
+                let others = self.links[object].iter().map(|link| link.1 as usize);
+                pending.extend(others.filter(|&other| !is_met[other]));
+            }
+        }
+        is_met.into_iter().all(|own| own)
+    }
+
     fn per_object(&self, of_gaps: impl Fn(&mut dyn Iterator<Item = f64>) -> f64) -> Vec<f64> {
         (0..self.links.len()).map(|u| of_gaps(&mut self.lowered(u).map(|link| link.0))).collect()
     }
@@ -77,12 +76,6 @@ impl Graph {
         let links = self.links[u].iter();
         links
             .map(move |&(distance, v)| (distance - (self.offsets[u] + self.offsets[v as usize]), v))
-    }
-
-    /// A distance with the handicaps of its pair, which change no quartet's best topology.
-    #[inline]
-    pub fn raised(&self, [u, v]: Pair, distance: f64) -> f64 {
-        distance + (self.handicaps[u as usize] + self.handicaps[v as usize])
     }
 
     /// That of a lowered distance.
@@ -96,18 +89,4 @@ impl Graph {
         let gap = self.beta * (one - other).abs();
         one.min(other) - if gap < 20.0 { (-gap).exp().ln_1p() / self.beta } else { 0.0 }
     }
-}
-
-/// An object's *handicap* is added to its distances, and is larger where the density is low. Dense
-/// parts are then joined first and grow outward, so that groups meet where few objects lie.
-fn handicaps(nearest: &Lists) -> Vec<f64> {
-    let means = |value: &dyn Fn(&[Neighbour], &Neighbour) -> f64| -> Vec<f64> {
-        let sum = |list: &[Neighbour]| list.iter().map(|own| value(list, own)).sum::<f64>();
-        nearest.lists.iter().map(|list| sum(list) / list.len().max(1) as f64).collect()
-    };
-    let mut handicaps = means(&|list, own| HANDICAP * (own.distance - list[0].distance));
-    for _ in 0..SMOOTHINGS {
-        handicaps = means(&|_, own| handicaps[own.object as usize]);
-    }
-    handicaps
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
-use super::nearest;
+use super::{Start, nearest};
 use crate::Random;
 use crate::control::Halt;
 use crate::distances::{Measure, Pair};
@@ -14,6 +14,8 @@ use crate::tree::Tree;
 /// the very best pair would be a little more accurate, but slow wherever one cluster has many
 /// links.
 const PART_PER_ROUND: usize = 8;
+/// A cluster is separate if the next is so many times as far from its leader as most of its own are.
+const SEPARATE: f64 = 10.0;
 
 /// A union-find structure: a cluster is named by one of its objects.
 struct Clusters {
@@ -23,18 +25,13 @@ struct Clusters {
     joins: Vec<[usize; 2]>,
 }
 
-/// The tree, and the objects that no measured pair connects to the others.
-pub fn joined(
-    measure: &dyn Measure,
-    graph: &Graph,
-    random: &mut Random,
-    halt: Halt,
-) -> (Tree, Vec<u32>) {
+pub fn joined(measure: &dyn Measure, graph: &Graph, random: &mut Random, halt: Halt) -> Start {
     let n = measure.objects();
     let mut names: Vec<u32> = (0..n as u32).collect();
     let mut clusters =
         Clusters { leaders: names.clone(), tops: (0..n).collect(), joins: Vec::new() };
     clusters.join_along(graph);
+    let mut groups = None;
     // Groups with no neighbours in common are joined through one object of each.
     loop {
         let before = names.len();
@@ -42,8 +39,11 @@ pub fn joined(
         if names.len() == 1 || names.len() == before {
             break;
         }
-        clusters.join_along(&Graph::new(&nearest::find(measure, &names, random, halt)));
+        let between = Graph::new(&nearest::find(measure, &names, random, halt));
+        groups = groups.or_else(|| clusters.separate_groups(measure, &between, halt));
+        clusters.join_along(&between);
     }
+    let groups = groups.unwrap_or_else(|| (0..n).collect());
     // Joining from the front and adding at the back keeps what is left shallow.
     let mut rest = names.clone();
     for first in (0..2 * names.len() - 2).step_by(2) {
@@ -54,7 +54,7 @@ pub fn joined(
     let edges =
         (n..).zip(internal_nodes).flat_map(|(node, below)| below.map(|child| [child, node]));
     let tree = Tree::from_edges(&edges.chain([*root]).collect::<Vec<_>>());
-    (tree.expect("each join has two clusters"), names.split_off(1))
+    Start { tree: tree.expect("each join has two clusters"), groups, loose: names.split_off(1) }
 }
 
 impl Clusters {
@@ -65,6 +65,28 @@ impl Clusters {
             name = next;
         }
         name
+    }
+
+    /// For each object, its cluster if all of those are separate, and else itself. A short piece of
+    /// a chain seems separate too, but the long piece beside it does not.
+    fn separate_groups(
+        &mut self,
+        measure: &dyn Measure,
+        between: &Graph,
+        halt: Halt,
+    ) -> Option<Vec<usize>> {
+        let objects = 0..measure.objects() as u32;
+        let pairs: Vec<Pair> = objects.map(|object| [object, self.leader(object)]).collect();
+        let gap =
+            |name: u32| between.links[name as usize].iter().map(|link| link.0).reduce(f64::min);
+        // A majority decides, since outliers belong to a cluster too.
+        let mut votes = vec![0; pairs.len()];
+        for (&[_, name], distance) in pairs.iter().zip(measure.of_pairs(&pairs, halt)?) {
+            let is_near = gap(name).is_some_and(|gap| gap > SEPARATE * distance);
+            votes[name as usize] += if is_near { 1 } else { -1 };
+        }
+        let are_separate = pairs.iter().all(|pair| votes[pair[1] as usize] > 0);
+        Some(pairs.iter().map(|pair| pair[usize::from(are_separate)] as usize).collect())
     }
 
     fn join(&mut self, kept: u32, other: u32) {
@@ -79,7 +101,7 @@ impl Clusters {
         let mut links: Vec<(Pair, f64)> = Vec::new();
         for (u, own) in (0..).zip(&graph.links) {
             for &(distance, v) in own.iter().filter(|link| link.1 > u) {
-                links.push(([u, v], graph.raised([u, v], distance)));
+                links.push(([u, v], distance));
             }
         }
         while !links.is_empty() {

@@ -2,8 +2,9 @@
 //!
 //! Each object has only about nine effective neighbours, so most pairs need never be measured. The
 //! `nearest` few of each make a k-nearest-neighbour `graph`, the graph gives a first tree, and
-//! passes over its `regions` improve that. The first tree comes from `insertion`, or for the rows of
-//! a table from `linkage`. The same insertion serves for `placement` on an old tree.
+//! passes over its `regions` improve that. The first tree comes from `insertion`, or from `linkage`
+//! for a table whose graph falls apart. The same insertion serves for `placement` on an old tree,
+//! and for the `prediction` of clusters.
 
 mod batches;
 mod candidates;
@@ -77,7 +78,7 @@ pub fn search(
     let nearest = nearest::find(measure, &everyone, random, control.until(deadline.map(sooner)));
     control.enter(Phase::Start);
     let graph = Graph::new(&nearest);
-    let (mut tree, loose) = match measure.is_tree_like() {
+    let Start { mut tree, groups, loose } = match measure.is_tree_like() || graph.is_connected() {
         true => inserted(measure, &graph, random, halt),
         false => linkage::joined(measure, &graph, random, halt),
     };
@@ -87,24 +88,29 @@ pub fn search(
     let (share, mut passes) = (1.0 / scales.len() as f64, 0);
     for &scale in scales.iter().take_while(|_| !halt.is_due()) {
         control.update(|status| status.tree = Some(Arc::new(tree.clone())));
-        tree = Pass { measure, graph: &graph, solver, scale, share }.over(&tree, random, halt);
+        tree = Pass { measure, graph: &graph, groups: &groups, solver, scale, share }
+            .over(&tree, random, halt);
         passes += usize::from(!halt.is_due());
     }
     let is_finished = passes == scales.len();
     Found { sparse: Sparse { nearest, graph }, tree, passes, is_finished, loose }
 }
 
-/// A first tree by insertion, and the objects that no measured pair connects to the others.
-fn inserted(
-    measure: &dyn Measure,
-    graph: &Graph,
-    random: &mut Random,
-    halt: Halt,
-) -> (Tree, Vec<u32>) {
+/// A first tree.
+struct Start {
+    tree: Tree,
+    /// For each object, a group that is to stay a clade. A table has such groups if they all lie
+    /// far apart, since one that lies between two more would be torn apart.
+    groups: Vec<usize>,
+    /// The objects that no measured pair connects to the others.
+    loose: Vec<u32>,
+}
+
+fn inserted(measure: &dyn Measure, graph: &Graph, random: &mut Random, halt: Halt) -> Start {
     let (order, loose) = spanning::tree(measure, &graph.links, random, halt);
     let mut tree = Growing::new(measure.objects(), order[0].object);
     tree.insert(measure, &order[1..], halt);
-    (tree.finished(), loose)
+    Start { tree: tree.finished(), groups: (0..measure.objects()).collect(), loose }
 }
 
 impl Sparse {

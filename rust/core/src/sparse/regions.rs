@@ -96,6 +96,8 @@ struct Region {
 pub(super) struct Pass<'a> {
     pub measure: &'a dyn Measure,
     pub graph: &'a Graph,
+    /// The group of each object. No region reaches across the border of one.
+    pub groups: &'a [usize],
     pub solver: &'a Solver<'a>,
     pub scale: Scale,
     /// Its share of the progress.
@@ -108,7 +110,7 @@ impl Pass<'_> {
         let rooted = Rooted::new(tree, random.random_range(0..tree.leaves()));
         let representatives = Representatives::new(&rooted, self.scale.representatives);
         let (mut above, mut reported) = (rooted.parents.clone(), 0.0);
-        let regions = partitioned(&rooted, self.scale)
+        let regions = partitioned(&rooted, self.groups, self.scale)
             .into_iter()
             .filter(|internal_nodes| internal_nodes.len() > 1);
         let regions =
@@ -136,10 +138,10 @@ impl Pass<'_> {
             (square[one * tips + other], square[other * tips + one]) = (sum, sum);
         };
         let places = (0..region.owners.len()).flat_map(|a| (0..a).map(move |b| [a, b]));
-        for ((places, &pair), &distance) in places.zip(measured.pairs).zip(measured.distances) {
+        for (places, &distance) in places.zip(measured.distances) {
             let [one, other] = places.map(|place| region.owners[place]);
             if one != other && !distance.is_nan() {
-                add(one, other, graph.raised(pair, distance));
+                add(one, other, distance);
             }
         }
         region.for_each_link(rooted, graph, add);
@@ -150,7 +152,10 @@ impl Pass<'_> {
 }
 
 /// The internal nodes of regions that cover the tree, each from its top down.
-fn partitioned(rooted: &Rooted, scale: Scale) -> Vec<Vec<usize>> {
+fn partitioned(rooted: &Rooted, groups: &[usize], scale: Scale) -> Vec<Vec<usize>> {
+    let spanning = rooted.spanning(groups);
+    let is_in_group =
+        |node: usize| rooted.children[node].iter().any(|&own| spanning[own].is_some());
     let (mut counts, mut tops) = (vec![0; rooted.parents.len()], vec![rooted.internal_nodes[0]]);
     for &node in
         rooted.internal_nodes.iter().rev().filter(|&&node| rooted.sizes[node] >= scale.least_leaves)
@@ -158,7 +163,10 @@ fn partitioned(rooted: &Rooted, scale: Scale) -> Vec<Vec<usize>> {
         let mut children = rooted.children[node];
         children.sort_by_key(|&child| counts[child]);
         for child in children.into_iter().rev() {
-            if counts[children[0]] + counts[children[1]] >= scale.internal_nodes {
+            let is_border = counts[child] > 0
+                && spanning[child].is_none()
+                && (is_in_group(child) || is_in_group(node));
+            if is_border || counts[children[0]] + counts[children[1]] >= scale.internal_nodes {
                 counts[child] = 0;
                 tops.push(child);
             }
@@ -259,11 +267,7 @@ impl Region {
                         !is_representative.contains(&leaf) || !is_representative.contains(&other)
                     };
                     if !is_done[tip_of(other)] && is_new() {
-                        add(
-                            tip,
-                            tip_of(other),
-                            graph.raised([leaf as u32, other as u32], distance),
-                        );
+                        add(tip, tip_of(other), distance);
                     }
                 }
             }

@@ -49,6 +49,24 @@ impl Rooted {
         (0..self.sizes.len()).filter(move |&node| fits(node) && !fits(self.parents[node]))
     }
 
+    /// For the edge above each node, the group that has leaves on both sides of it, if any. The
+    /// groups are connected parts of the tree, with numbers below that of the leaves.
+    pub fn spanning(&self, groups: &[usize]) -> Vec<Option<usize>> {
+        let mut sizes = vec![0; groups.len()];
+        groups.iter().for_each(|&group| sizes[group] += 1);
+        let is_open = |&(below, group): &(usize, usize)| below < sizes[group];
+        let mut found: Vec<_> = groups.iter().map(|&own| Some((1, own)).filter(is_open)).collect();
+        found.resize(self.parents.len(), None);
+        for &node in self.internal_nodes.iter().rev() {
+            let joined = match self.children[node].map(|child| found[child]) {
+                [Some(one), Some(other)] if one.1 == other.1 => Some((one.0 + other.0, one.1)),
+                [one, other] => one.max(other),
+            };
+            found[node] = joined.filter(is_open);
+        }
+        found.into_iter().map(|own| Some(own?.1)).collect()
+    }
+
     pub fn sibling(&self, node: usize) -> usize {
         let [left, right] = self.children[self.parents[node]];
         left ^ right ^ node
