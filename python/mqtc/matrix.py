@@ -95,7 +95,7 @@ class DistanceMatrix:
             >>> float(mqtc.DistanceMatrix([3.0], ["a", "b"]).to_frame().loc["a", "b"])
             3.0
         """
-        return frame(self._values, self._labels, None, list(self._labels))
+        return frame(self._values, self._labels, [None], list(self._labels))
 
     def __len__(self) -> int:
         return len(self._labels)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mqtc.base.arguments import StrPath, one_of
 from mqtc.base.errors import InputError
-from mqtc.base.frames import frame
+from mqtc.base.frames import NO_CLUSTER, OriginalIndex, frame
 from mqtc.base.provenance import UNRECORDED, restored
 from mqtc.base.stored import check_version
 from mqtc.figures import drawing, page, reports
@@ -24,14 +24,14 @@ from mqtc.io.trees.formats import SUFFIXES
 from mqtc.matrix import DistanceMatrix, MatrixLike
 from mqtc.shapes.collapse import collapsed
 from mqtc.tree import Tree, neighbours_of, new_tree, reshaped, shape_of
-from mqtc.tree.drawable import MOST_LEAVES_AS_PICTURE, Groups, page_of
+from mqtc.tree.drawable import MOST_LEAVES_AS_PICTURE, Clusters, Groups, page_of
 from mqtc.tree.reading import tree_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_PICKLE_VERSION = 6
+_PICKLE_VERSION = 7
 FIGURES = ("tree", "heatmap", "history")
 
 
@@ -97,6 +97,7 @@ class Result:
     rejected_mutations: dict[int, int] = field(default_factory=dict)
     provenance: Mapping[str, Any] = field(default_factory=lambda: UNRECORDED)
     _matrix: DistanceMatrix | None = None
+    _index: OriginalIndex | None = None
     _measure: Callable[[], DistanceMatrix] | None = None
     _fit_leaves: Callable[[Tree], dict[str, float]] | None = None
 
@@ -111,11 +112,14 @@ class Result:
         to that, and as "support" the share of the quartets around it that agree with its place."""
         return [dict(own) for own in self.provenance.get("placements", ())]
 
-    def to_frame(self, clusters: int | None = None) -> DataFrame:
+    def to_frame(self, clusters: int | None = None, *, original_index: bool = False) -> DataFrame:
         """The leaves for pandas.
 
         Args:
             clusters: A number of clusters to cut the tree into.
+            original_index: Gives a row for each that was given, under its own index, so that the
+                two frames can be joined. One that was left out has the cluster -1. A result from
+                JSON has only its labels.
 
         Returns:
             A frame with each label's `fit`, and its `cluster` if asked.
@@ -125,11 +129,12 @@ class Result:
             >>> list(result.to_frame(clusters=3).columns)
             ['cluster', 'fit']
         """
+        index = (original_index and self._index) or OriginalIndex(self.tree.labels)
         columns: dict[str, Any] = {}
         if clusters is not None:
-            columns["cluster"] = self.tree.clusters(clusters)
-        columns["fit"] = [self.leaf_fit.get(label, nan) for label in self.tree.labels]
-        return frame(columns, self.tree.labels, "label")
+            columns["cluster"] = index.spread(self.tree.clusters(clusters), NO_CLUSTER)
+        fit = [float(self.leaf_fit.get(label, nan)) for label in self.tree.labels]
+        return frame(columns | {"fit": index.spread(fit, nan)}, index.values, index.names)
 
     def draw(
         self,
@@ -137,7 +142,7 @@ class Result:
         *,
         figure: str = "tree",
         matrix: MatrixLike | None = None,
-        clusters: int | None = None,
+        clusters: Clusters = None,
         groups: Groups = None,
         support: bool = False,
         to_scale: bool = False,
@@ -194,7 +199,7 @@ class Result:
         warnings: Iterable[str] = (),
         layout: str | None = None,
         groups: Groups = None,
-        clusters: int | None = None,
+        clusters: Clusters = None,
         matrix: MatrixLike | None = None,
         support: bool = False,
         to_scale: bool = False,
@@ -240,7 +245,11 @@ class Result:
         return f"<p>{escape(str(self))}</p>{self.tree._repr_html_()}"
 
     def __getstate__(self) -> dict[str, Any]:
-        plain = {"history": list(map(tuple, self.history)), "provenance": dict(self.provenance)}
+        plain: dict[str, Any] = {
+            "history": list(map(tuple, self.history)),
+            "provenance": dict(self.provenance),
+        }
+        plain["index"] = self._index and tuple(self._index)
         return {"version": _PICKLE_VERSION, **_fields(self), **plain, "leaf_fit": self.leaf_fit}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -380,6 +389,7 @@ def _restored(
     history: Iterable[Any],
     leaf_fit: dict[str, float],
     provenance: Any = None,
+    index: Any = None,
     **others: Any,
 ) -> Result:
     if provenance is None:
@@ -389,6 +399,7 @@ def _restored(
         tree=tree,
         history=tuple(Step(*step) for step in history),
         provenance=restored(provenance),
+        _index=index and OriginalIndex(*index),
         _fit_leaves=lambda _: leaf_fit,
         **others,
     )

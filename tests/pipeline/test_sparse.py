@@ -67,11 +67,12 @@ def test_digits_keep_their_classes():
     assert adjusted_rand_score(classes, found) >= 0.8
 
 
-def test_additive_distances_give_their_tree_and_its_lengths():
+@pytest.mark.parametrize("seed", [0, 3, 9])
+def test_additive_distances_give_their_tree_and_its_lengths(seed):
     # Each column is an edge of a caterpillar tree, so the cityblock distances are its paths.
     count, random = 700, np.random.default_rng(0)
     rungs, steps = random.uniform(1, 2, count), random.uniform(1, 2, count)
-    result = sparse(np.c_[np.diag(rungs), np.tri(count) * steps], metric="cityblock")
+    result = sparse(np.c_[np.diag(rungs), np.tri(count) * steps], metric="cityblock", seed=seed)
     for edge in result.tree.edges():
         side = sorted(map(int, edge["side"]))
         assert side in (list(range(len(side))), list(range(count - len(side), count)))
@@ -99,8 +100,9 @@ def test_the_result_is_whole(tmp_path):
         assert np.array_equal(again.tree.clusters(6), result.tree.clusters(6))
 
 
-def test_copies_far_groups_and_outliers_split_no_group():
-    random = np.random.default_rng(0)
+@pytest.mark.parametrize("seed", [0, 4, 8])
+def test_copies_far_groups_and_outliers_split_no_group(seed):
+    random = np.random.default_rng(seed)
     centres = 300 * random.normal(size=(40, 4))
     groups = [centre + random.normal(size=(random.integers(25, 200), 4)) for centre in centres]
     groups[0] = np.r_[groups[0], groups[0][:2].repeat(2500, axis=0)]
@@ -210,3 +212,10 @@ def test_the_command_says_that_it_is_sparse():
 def test_of_cuts_that_part_no_neighbours_the_even_ones_are_taken():
     tree = sparse(alignment(2500, 0.3, 0, 300)[1], refine=False).tree
     assert np.bincount(tree.clusters(3)).min() > 200
+
+
+def test_a_table_goes_sparse_early_unless_it_is_wide_and_still_has_its_heat_map():
+    rows = np.random.default_rng(0).normal(size=(1500, 201))
+    narrow, wide = mqtc.cluster(rows[:, :3]), mqtc.cluster(rows)
+    assert "pairs" in narrow.provenance and "pairs" not in wide.provenance
+    assert narrow.draw(figure="heatmap").axes

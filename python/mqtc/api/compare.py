@@ -69,7 +69,7 @@ class Comparison(tuple[ComparisonRow, ...]):
         columns = {name: [getattr(row, name) for row in self] for name in names}
         if self.true_splits is not None:
             columns["true_splits"] = list(self.true_splits.values())
-        return frame(columns, [row.method for row in self], "method")
+        return frame(columns, [row.method for row in self], ["method"])
 
     def __repr__(self) -> str:
         names = [printable(row.method) for row in self]

@@ -95,3 +95,10 @@ def _not_numbers(array: NDArray[Any]) -> InputError:
                 "to compare the objects themselves, use mqtc.ncd"
             )
     return InputError(f"distances must be real numbers, not {array.dtype}")
+
+
+def variances_of(table: Floats) -> Floats:
+    """Of the known values of each column. A few columns at a time take little memory."""
+    parts = np.array_split(table, min(table.size // 100_000 + 1, table.shape[1]), axis=1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.concatenate([np.ma.masked_invalid(own).var(axis=0).filled(0) for own in parts])

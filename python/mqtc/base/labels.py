@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from unicodedata import category, normalize
 
 from mqtc.base.errors import InputError, listed, nearest, quoted, warn
@@ -29,6 +29,17 @@ def checked_labels(labels: Iterable[object] | None, count: int) -> tuple[str, ..
     if "" in names:
         raise InputError(f"the label of object {names.index('') + 1} is empty")
     return distinct(names)
+
+
+def labels_of_kept(
+    labels: Iterable[object] | None, count: int, left_out: Collection[int]
+) -> tuple[str, ...]:
+    """The same, from labels that may be those of the objects that were left out too."""
+    if left_out and isinstance(labels, Iterable):
+        labels = list(labels)
+        if len(labels) == count + len(left_out):
+            labels = [label for row, label in enumerate(labels) if row not in left_out]
+    return checked_labels(labels, count)
 
 
 def is_no_name(value: object) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, warn
+from mqtc.base.frames import OriginalIndex
 from mqtc.base.labels import checked_labels
 from mqtc.io.identify import Form, Kind
 from mqtc.io.text.source import Source
@@ -108,6 +109,10 @@ class Dataset:
     """Those that it was read from, which no output may replace."""
     too_late: tuple[str, ...] = field(default=(), kw_only=True)
     """The options that came too late for it, since it had been read already."""
+    left_out: Mapping[int, str] = field(default_factory=dict, kw_only=True)
+    """The names of the rows that were given but are no objects, by their rising numbers."""
+    index: OriginalIndex | None = field(default=None, kw_only=True)
+    """`None` where that is just the labels."""
 
     @classmethod
     def of_value(cls, value: Any, loading: Loading) -> Dataset | None:

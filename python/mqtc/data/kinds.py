@@ -8,20 +8,25 @@ from mqtc.data.genomes import Genomes
 from mqtc.data.loci import Concatenated, Loci
 from mqtc.data.objects import Objects
 from mqtc.data.problems import PROBLEMS
+from mqtc.data.sparse_table import SparseTable
 from mqtc.data.table import Table
 from mqtc.data.variants import Variants
 
 KINDS: tuple[type[Dataset], ...] = (Loci, Alignment, Variants, *PROBLEMS, Table, Genomes, Objects)
 """In the order in which they are tried. Anything at all can be objects."""
 
+# No file holds a sparse table, so it is no kind for the command's help.
+ANY: tuple[type[Dataset], ...] = (SparseTable, *KINDS)
+TABLES = (SparseTable, Table)
+
 MEASURABLE: tuple[type[Dataset], ...] = (
     Concatenated,
-    *(kind for kind in KINDS if kind.is_measured),
+    *(kind for kind in ANY if kind.is_measured),
 )
 ONLY_OBJECTS = (Ungapped, Objects)
 
 # A table is loaded too, so that it can be refused by name.
-_UNALIGNED = {Objects: (Ungapped, Table, Objects), Genomes: (Ungapped, Table, Genomes, Objects)}
+_UNALIGNED = {Objects: (Ungapped, *TABLES, Objects), Genomes: (Ungapped, *TABLES, Genomes, Objects)}
 
 
 def kinds_for(measured: type[Dataset] | None) -> tuple[type[Dataset], ...]:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mqtc.base.arguments import StrPath
 from mqtc.base.errors import InputError, advice_or, located
+from mqtc.base.frames import OriginalIndex
 from mqtc.data.dataset import Dataset, Loading, OpenFile, places_of
 from mqtc.data.distances import distances_in, request_in
 from mqtc.io import foreign
 from mqtc.io.identify import Form, Kind
+from mqtc.io.tables import frames
 from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.options import FOR_DISTANCES, FOR_TABLES, Options
 
@@ -32,17 +34,35 @@ def load(
     needs_gaps: bool = False,
 ) -> Dataset:
     """The data as the first of the kinds that takes it. A file of another kind is refused."""
+    source = frames.plain(source)
     paths = _paths_in(source)
     loading = Loading(kinds, options or Options(), labels, paths, needs_gaps)
-    if paths:
-        found = _from_paths(loading).relabelled(labels)
-    else:
-        # The last kind takes whatever is left, or refuses it.
-        found = next(filter(None, (kind.of_value(source, loading) for kind in kinds)))
+    found = _from_paths(loading).relabelled(labels) if paths else _from_value(source, loading)
+    index = original_index(source, found, loading.options)
     files, too_late = (*paths, *found.files), () if paths else found.too_late + _ONLY_FOR_FILES
     for kind in kinds:
         found = kind.recognised_in(found, loading) or found
-    return replace(found, files=files, too_late=too_late)
+    return replace(found, files=files, too_late=too_late, index=index)
+
+
+def _from_value(value: Any, loading: Loading) -> Dataset:
+    # The last kind takes whatever is left, or refuses it.
+    return next(filter(None, (kind.of_value(value, loading) for kind in loading.kinds)))
+
+
+def original_index(source: Any, found: Dataset, options: Options) -> OriginalIndex | None:
+    rows, left_out = list(found.labels), list(found.left_out)
+    for row, name in found.left_out.items():
+        rows.insert(row, name)
+    if hasattr(source, "iloc"):
+        own = source.columns if options.transpose and source.ndim == 2 else source.index
+        # Only measured data has an object for each row, whatever its labels are.
+        if len(own) == len(rows) and (found.is_measured or list(map(str, own)) == rows):
+            return OriginalIndex(list(own), list(own.names), left_out)
+    numbers = list(source) if isinstance(source, Mapping) else range(len(rows))
+    if all(type(own) is int for own in numbers) and list(map(str, numbers)) == rows:
+        return OriginalIndex(numbers, left_out=left_out)
+    return OriginalIndex(rows, left_out=left_out) if left_out else None
 
 
 def _paths_in(source: Any) -> Sequence[StrPath]:
@@ -86,6 +106,8 @@ def _from_paths(loading: Loading) -> Dataset:
 def _from_file(source: Source, loading: Loading) -> Dataset | None:
     """`None` for a file that is objects, if those are taken."""
     file = _identified(source, loading)
+    if file.form.format == foreign.PARQUET:
+        return _from_value(frames.read_parquet(source), loading._replace(labels=None))
     found = _first(kind.of_file(file, loading) for kind in loading.kinds)
     if found or (loading.takes_objects and file.holds in (Kind.SEQUENCES, Kind.OTHER)):
         return found

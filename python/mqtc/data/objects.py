@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeAlias
 
 from mqtc.base.arguments import StrPath
-from mqtc.base.errors import InputError, listed, quoted
+from mqtc.base.errors import InputError, listed, quoted, warn
 from mqtc.base.labels import checked_labels
 from mqtc.base.limits import check_unmeasured
 from mqtc.base.patterns import lazy_pattern
@@ -83,10 +83,14 @@ def _checked(objects: Any, labels: Iterable[object] | None) -> Objects:
     check_unmeasured(len(items))
     _refuse_path_strings(items)
     names = checked_labels(own_labels if labels is None else labels, len(items))
-    contents = [_content(name, item) for name, item in zip(names, items, strict=True)]
-    if empty := [name for name, content in zip(names, contents, strict=True) if not content]:
-        raise InputError(f"an empty object has no compression distance: {listed(empty)}")
-    return Objects(names, contents, files=paths)
+    contents = {name: _content(name, item) for name, item in zip(names, items, strict=True)}
+    empty = {row: name for row, name in enumerate(names) if not contents[name]}
+    kept = {name: content for name, content in contents.items() if content}
+    if empty and len(kept) < 2:
+        raise InputError(f"an empty object has no compression distance: {listed(empty.values())}")
+    if empty:
+        warn(f"empty objects were left out: {listed(empty.values())}")
+    return Objects(tuple(kept), list(kept.values()), files=paths, left_out=empty)
 
 
 def _content(label: str, item: object) -> bytes:
@@ -96,6 +100,9 @@ def _content(label: str, item: object) -> bytes:
         return content_at(item)
     if isinstance(item, bytes | bytearray | memoryview):
         return bytes(item)
+    # pandas reads an empty cell as one of these.
+    if item is None or str(item) in ("nan", "<NA>"):
+        return b""
     raise InputError(
         f"the object {quoted(label)} is {type(item).__name__}, not bytes, text or a Path"
     )

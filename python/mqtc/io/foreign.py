@@ -20,6 +20,8 @@ class _Foreign(NamedTuple):
     """Whether it can be read after all, once its rows and columns are chosen."""
 
 
+PARQUET = "parquet"
+
 _AS_CSV = "save the sheet as CSV"
 _AS_FASTA = "convert it to aligned FASTA"
 _THE_ALIGNMENT = "give the alignment that it refers to"
@@ -34,10 +36,16 @@ _FORMATS = {
         "an old Excel workbook", _AS_CSV, rb"\xd0\xcf\x11\xe0", "Workbook".encode("utf-16-le")
     ),
     "ods": _Foreign("an OpenDocument workbook", _AS_CSV, rb"PK\x03\x04.*opendocument\.spreadsheet"),
+    # Only as the data of a call is it read, and not among other files or as a table of groups.
+    PARQUET: _Foreign(
+        "a table in Parquet",
+        "give it alone to mqtc cluster or solve, or save it as CSV",
+        rb"PAR1\x15",
+    ),
     "columns": _Foreign(
-        "a table in Parquet, Arrow, HDF5, SQLite or R's own form",
+        "a table in Arrow, HDF5, SQLite or R's own form",
         "save it as CSV, or give mqtc.cluster a frame",
-        rb"PAR1\x15|ARROW1\0|\x89HDF\r\n|SQLite format 3\0|(RDX[23]\n)?X\n\0\0\0[\2\3]",
+        rb"ARROW1\0|\x89HDF\r\n|SQLite format 3\0|(RDX[23]\n)?X\n\0\0\0[\2\3]",
     ),
     "bcf": _Foreign(
         "variant calls in BCF", "convert it to VCF, as bcftools view does", rb"BCF\x02"

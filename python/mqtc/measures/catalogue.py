@@ -51,7 +51,7 @@ class Metric(NamedTuple):
     measuring: Measuring
 
     @classmethod
-    def chosen_for(cls, data: Measurable, options: Options) -> Metric:
+    def chosen_for(cls, data: Measurable, options: Options, fills: bool) -> Metric:
         name = data.default_metric if options.implied_metric == "auto" else options.implied_metric
         measure = measure_named(name)
         if measure is None and data.takes_scipy_metrics:
@@ -67,6 +67,7 @@ class Metric(NamedTuple):
             options.level,
             options.one_order,
             options.scale,
+            fills,
             options.cache,
             None if options.save_counts is None else CountsFile(options.save_counts),
             Context(options.threads),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +16,19 @@ from mqtc.data.table import Table
 from mqtc.measures.measure import Measure, Measuring, Source
 from mqtc.measures.table_advice import advice_on_words, review
 
+if TYPE_CHECKING:
+    from mqtc._core import _Values
 
-def _rows_for_the_core(metric: str, table: Table, measuring: Measuring) -> Floats:
-    rows = _prepared(table, metric, measuring.scale)
-    if metric in ("cosine", "correlation"):
-        _refuse_flat_rows(rows, table.labels, metric)
-    return rows
+_OF_DIRECTIONS, _OF_CATEGORIES = ("cosine", "correlation"), ("hamming", "jaccard")
+# To the first two, 0 means absent and has to stay so. To the others, the centre is nothing.
+_UNCENTRED = ("jaccard", "braycurtis", "euclidean", "cityblock", "hamming")
+
+
+def _rows_for_the_core(metric: str, table: Table, measuring: Measuring) -> _Values:
+    table = _prepared(table, metric, measuring)
+    if metric in _OF_DIRECTIONS:
+        _refuse_flat_rows(table, metric)
+    return table.for_the_core()
 
 
 def _source(metric: str, table: Table, measuring: Measuring) -> AbstractContextManager[Source]:
@@ -29,13 +37,13 @@ def _source(metric: str, table: Table, measuring: Measuring) -> AbstractContextM
 
 def _by_the_core(metric: str, table: Table, measuring: Measuring) -> Floats:
     rows = _rows_for_the_core(metric, table, measuring)
-    square = np.empty((len(rows),) * 2)
+    square = np.empty((len(table.labels),) * 2)
     context = measuring.context
     between_rows(rows, metric, square, context.threads, context.phase_reporter("distances"))
     np.fill_diagonal(square, 0.0)
-    if np.isnan(table.values).any() and np.isnan(square).any():
+    if table.missing and np.isnan(square).any():
         one, other = (
-            table.labels[row] for row in divmod(int(np.isnan(square).argmax()), len(rows))
+            table.labels[row] for row in divmod(int(np.isnan(square).argmax()), len(square))
         )
         raise InputError(
             f"{table.place}{quoted(one)} and {quoted(other)} have too few columns in common for a "
@@ -44,32 +52,26 @@ def _by_the_core(metric: str, table: Table, measuring: Measuring) -> Floats:
     return square
 
 
-def _prepared(table: Table, metric: str, is_scaled: bool) -> Floats:
-    """A copy of the values, which are standardised if asked."""
+def _prepared(table: Table, metric: str, measuring: Measuring) -> Table:
     if table.words and metric != "hamming":
         raise InputError(
             f"{table.place}not every column is numeric: {table.words}. {advice_on_words(table)}"
         )
-    rows = np.array(table.values, np.float64, order="C")
-    if is_scaled:
-        known = np.ma.masked_invalid(table.values)
-        # To these two, 0 means absent, and has to stay so.
-        if metric not in ("jaccard", "braycurtis"):
-            rows -= known.mean(axis=0).filled(0)
-        rows /= np.where(known.ptp(axis=0).filled(0) > 0, known.std(axis=0).filled(1), 1)
-    return rows
+    if measuring.scale:
+        table = table.scaled(is_centred=metric not in _UNCENTRED)
+    return table.filled() if measuring.fills and metric not in _OF_CATEGORIES else table
 
 
-def _refuse_flat_rows(rows: Floats, labels: Sequence[str], metric: str) -> None:
-    least, most = np.nanmin(rows, axis=1), np.nanmax(rows, axis=1)
+def _refuse_flat_rows(table: Table, metric: str) -> None:
+    least, most = table.ranges()
     if (is_flat := (least == most) & ((most == 0) | (metric == "correlation"))).any():
-        names = listed(labels[row] for row in np.flatnonzero(is_flat).tolist())
+        names = listed(table.labels[row] for row in np.flatnonzero(is_flat).tolist())
         fault = "all zero" if metric == "cosine" else "constant"
         raise InputError(f"a row that is {fault} has no {metric} distance: {names}")
 
 
 def _by_scipy(metric: str, choices: str, table: Table, measuring: Measuring) -> Floats:
-    rows = _prepared(table, metric, measuring.scale)
+    rows = _prepared(table.dense(), metric, measuring).values
     if np.isnan(rows).any():
         raise InputError(f"the metric {quoted(metric)} takes no missing values; {choices}")
     try:
@@ -88,7 +90,7 @@ def _by_scipy(metric: str, choices: str, table: Table, measuring: Measuring) -> 
 
 def _describe(table: Table, measuring: Measuring) -> str:
     rows, columns = table.values.shape
-    lacking = np.count_nonzero(np.isnan(table.values))
+    lacking = table.missing
     return (
         f"between {rows:,} {'columns' if table.is_transposed else 'rows'} of {columns:,} "
         f"{'scaled ' * bool(measuring.scale)}{'values' if table.words else 'numbers'}"

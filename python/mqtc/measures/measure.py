@@ -27,12 +27,14 @@ Replicate: TypeAlias = tuple[Floats, Callable[[Shape], list[bool]]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Measuring:
-    """The user's choices. Only the first four affect the distances."""
+    """The user's choices. Only the first five affect the distances."""
 
     compressor: Compressor | None = None
     level: int | None = None
     one_order: bool = False
     scale: bool = False
+    fills: bool = False
+    """Whether missing values may be estimated, as a good tree needs."""
     cache: StrPath | None = None
     counts_file: CountsFile | None = None
     context: Context = field(default_factory=Context)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mqtc.base.arrays import Floats, resembles_distances
+from mqtc.base.arrays import Floats, resembles_distances, variances_of
 from mqtc.base.errors import listed, quoted, warn
 from mqtc.base.patterns import lazy_pattern
 from mqtc.data.table import Table
@@ -33,7 +33,7 @@ _SAMPLE = lazy_pattern(r"(sample|isolate|[sed]rr|gsm)[\W_]?\d+", re.IGNORECASE)
 def review(metric: str, table: Table, measuring: Measuring) -> None:
     if table.words and metric != "hamming":
         return
-    for doubt in _doubts(table, metric, measuring.scale):
+    for doubt in _doubts(table.excerpt(), metric, measuring.scale):
         warn(table.place + doubt)
 
 
@@ -152,7 +152,9 @@ def _margins(table: Table) -> list[str]:
         is_telling = names is table.labels and values.shape[1] > 2 and len(values) > 4
         for place in {*named, *([0, len(values) - 1] if is_telling else [])}:
             own = np.nan_to_num(values[place])
-            rest = np.nansum(np.delete(values, [place, *named], axis=0), axis=0)
+            is_summed = ~np.isnan(values)
+            is_summed[[place, *named]] = False
+            rest = values.sum(axis=0, where=is_summed)
             counts = [1, max(len(values) - len(named), 1)] if place in named else [1]
             is_sum = any(np.allclose(own * count, rest, rtol=0.01, atol=0) for count in counts)
             if is_sum and own.any() and (place in named or np.count_nonzero(values) > 3 * len(own)):
@@ -185,7 +187,7 @@ def _are_alleles(rows: Floats) -> bool:
 def _dominant(values: Floats, sample: Floats) -> int | None:
     """A column on a larger scale. One that merely parts groups leaves near pairs to the others."""
     with np.errstate(over="ignore", invalid="ignore"):
-        spreads = np.ma.masked_invalid(values).var(axis=0).filled(0)
+        spreads = variances_of(values)
         column = int(spreads.argmax())
         if (
             len(values) < 4

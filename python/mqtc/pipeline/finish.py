@@ -54,6 +54,7 @@ def finish(draft: Draft, plan: Plan, way: Way, context: Context) -> Result:
         rejected_mutations=rejected,
         provenance=derived_provenance(way.provenance, **draft.facts),
         _matrix=way.matrix,
+        _index=plan.data.index,
         _measure=plan.matrix_on_demand,
         _fit_leaves=way.leaf_fit(),
     )

@@ -9,7 +9,7 @@ from typing import Any
 from mqtc.base.errors import InputError, advising
 from mqtc.data.dataset import Dataset
 from mqtc.data.distances import Distances
-from mqtc.data.kinds import KINDS, kinds_for
+from mqtc.data.kinds import ANY, kinds_for
 from mqtc.data.load import load
 from mqtc.measures.catalogue import measure_named
 from mqtc.measures.compression import coder_for
@@ -26,7 +26,7 @@ def load_any(source: Any, labels: Iterable[object] | None, options: Options) -> 
         )
     if options.compressor is not None:
         coder_for(options.compressor, options.level)
-    by_name: dict[str, tuple[type[Dataset], ...]] = {"auto": KINDS, "precomputed": (Distances,)}
+    by_name: dict[str, tuple[type[Dataset], ...]] = {"auto": ANY, "precomputed": (Distances,)}
     kinds = by_name.get(str(options.implied_metric)) or kinds_for(
         measure.takes if measure else None
     )

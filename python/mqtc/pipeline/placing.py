@@ -10,9 +10,11 @@ from math import isfinite, isnan
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mqtc._core import place
+from mqtc._core import place, predict
 from mqtc.base.errors import InputError, listed, rewarn, warn, withheld_warnings
+from mqtc.base.frames import NO_CLUSTER
 from mqtc.base.labels import matches
 from mqtc.base.provenance import derived_provenance, measure_in_words, new_provenance
 from mqtc.context import Context
@@ -102,15 +104,14 @@ def placed(old: Tree, data: Dataset, options: Options, context: Context) -> Resu
     if len(rows) == len(old):
         warn("the tree has all objects of the data already, so there is none to place")
     labels = [*old.labels, *(data.labels[row] for row in rows[len(old) :])]
-    opening, provenance = _source(data, rows, options, context)
+    opening, provenance = _source(data.subset(rows), options, context)
     announce(f"Metric: {measure_in_words(provenance)}", options.progress)
     draws = _DRAWS
     if isinstance(data, Measurable) and data.has_expensive_pairs:
         draws = max(_DRAWS_PER_OBJECT * (len(rows) - len(old)), _LEAST_DRAWS)
-    start = list(shape_of(old).unrooted().resolved(at_root=3).parents)
     report = context.phase_reporter(None)
     with opening as source:
-        found = place(source, start, draws, context.seed, context.threads, report)
+        found = place(source, _binary_parents(old), draws, context.seed, context.threads, report)
     grown = Shape.fitted(len(labels), found["tree"])
     if found["outliers"]:
         warn(
@@ -136,13 +137,30 @@ def placed(old: Tree, data: Dataset, options: Options, context: Context) -> Resu
     )
 
 
+def predicted(
+    tree: Tree, clusters: NDArray[np.intp], data: Dataset, options: Options, context: Context
+) -> NDArray[np.intp]:
+    """The cluster of each row of the data, whose first objects are the tree's leaves."""
+    if len(tree) < 3:
+        raise InputError("predicting needs three samples or more in the tree")
+    numbers = clusters.tolist()
+    with _source(data, options, context)[0] as source:
+        found = predict(source, _binary_parents(tree), numbers, context.seed, context.threads)
+    numbers += [NO_CLUSTER if own is None else own for own in found]
+    return data.index.spread(numbers, NO_CLUSTER) if data.index else np.array(numbers, np.intp)
+
+
+def _binary_parents(tree: Tree) -> list[int]:
+    return list(shape_of(tree).unrooted().resolved(at_root=3).parents)
+
+
 def _source(
-    data: Dataset, rows: list[int], options: Options, context: Context
+    data: Dataset, options: Options, context: Context
 ) -> tuple[AbstractContextManager[Source], Mapping[str, Any]]:
-    """Of the objects in this order."""
+    """What the core can measure, and its provenance."""
     if isinstance(data, Distances):
-        return nullcontext(data.distances.values[np.ix_(rows, rows)]), data.provenance
-    metric = Metric.chosen_for(cast(Measurable, data.subset(rows)), options).within(context)
+        return nullcontext(data.distances.values), data.provenance
+    metric = Metric.chosen_for(cast(Measurable, data), options, fills=True).within(context)
     metric.review()
     measure, provenance = metric.measure, new_provenance(metric.name, metric.description)
     prefers_all = measure.prefers_all_pairs

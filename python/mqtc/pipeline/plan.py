@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from mqtc.measures.catalogue import Metric
 
 _NEED_ALL_PAIRS = ("save_matrix", "save_counts", "bootstrap", "start", *STEERING_THE_SEARCH)
+_MOST_MEASURED_ON_DEMAND = 5000
 _SPARSE = '--pairs sparse (pairs="sparse")'
 
 
@@ -72,7 +73,7 @@ class Plan:
             # This loads late, so that commands on distances start sooner.
             from mqtc.measures.catalogue import Metric
 
-            metric = Metric.chosen_for(cast("Measurable", data), options)
+            metric = Metric.chosen_for(cast("Measurable", data), options, fills=not is_plain)
         else:
             data = cast(Problem, data).under(weighting)
         is_sparse = metric is not None and _is_sparse(metric, weighting, options, demands)
@@ -107,7 +108,9 @@ class Plan:
         """For a heat map, where the search did without a matrix that would be small."""
         if self.metric is None or not self.is_sparse or self.options.pairs == "sparse":
             return None
-        return self.metric.matrix if len(self.data.labels) < self.metric.data.sparse_from else None
+        data = self.metric.data
+        most = data.sparse_from if data.has_expensive_pairs else _MOST_MEASURED_ON_DEMAND
+        return self.metric.matrix if len(data.labels) < most else None
 
     @property
     def way_to_less_memory(self) -> str | None:

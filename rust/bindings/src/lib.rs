@@ -51,7 +51,7 @@ mod _core {
     #[pymodule_export]
     use crate::joining::join;
     #[pymodule_export]
-    use crate::placement::place;
+    use crate::placement::{place, predict};
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]

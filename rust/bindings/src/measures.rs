@@ -5,14 +5,15 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use mqtc_core::control::{Control, Halt, Phase};
 use mqtc_core::distances::sketch::{self, Sketch};
-use mqtc_core::distances::{Measure, Pair, table};
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use mqtc_core::distances::{Measure, Pair};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use rustc_hash::FxHashMap;
 
 use crate::alignments::Rows;
-use crate::convert::{metric_named, square_of};
+use crate::convert::square_of;
+use crate::features::Values;
 use crate::watch::Watch;
 
 /// A matrix, a table with its metric, an alignment, or objects with a callable. That is given an
@@ -20,7 +21,7 @@ use crate::watch::Watch;
 #[derive(FromPyObject)]
 pub enum Source<'py> {
     Matrix(PyReadonlyArray2<'py, f64>),
-    Table(PyReadonlyArray2<'py, f64>, String),
+    Table(Values<'py>, String),
     Callable(Vec<PyBackedBytes>, Py<PyAny>),
     Alignment(Rows<'py>),
 }
@@ -85,11 +86,8 @@ impl Source<'_> {
                 watch.run_through(py, |control| with(&square, control))
             }
             Self::Table(values, metric) => {
-                let (columns, metric) = (values.shape()[1], metric_named(metric)?);
-                let mut values = values.as_slice()?.to_vec();
-                watch.run_through(py, |control| {
-                    with(&Counted(&table::Rows::new(&mut values, columns, metric), ledger), control)
-                })
+                let mut table = values.copied(metric)?;
+                watch.run_through(py, |control| with(&Counted(&*table.rows(), ledger), control))
             }
             Self::Alignment(rows) => {
                 let alignment = rows.aligned()?;

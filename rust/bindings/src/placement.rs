@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use mqtc_core::control::Phase;
-use mqtc_core::sparse::{fit, placement};
+use mqtc_core::sparse::{fit, placement, prediction};
 use pyo3::prelude::*;
 
 use crate::convert::{Parents, input_error, tree_from};
@@ -39,8 +39,7 @@ pub fn place(
             let placed = placement::place(measure, &old, seed, control)?;
             Some((fit::uniform_score(measure, &placed.tree, draws, control.until(None))?, placed))
         })?;
-    let (score, placed) = cause
-        .map_or_else(|| found.ok_or_else(|| input_error("the measure gave no distances")), Err)?;
+    let (score, placed) = unless_cut_short(found, cause)?;
     Ok(Placed {
         tree: Fitted::new(&placed.tree, placed.edges),
         nearest: placed.nearest,
@@ -48,4 +47,26 @@ pub fn place(
         score: [score.cost, score.score, score.error],
         pairs: ledger.measured.load(Ordering::Relaxed),
     })
+}
+
+/// The cluster of each new object, given those of the old.
+#[pyfunction]
+pub fn predict(
+    py: Python,
+    source: Source,
+    old: Parents,
+    clusters: Vec<usize>,
+    seed: u64,
+    threads: Option<usize>,
+) -> PyResult<Vec<Option<usize>>> {
+    let (old, ledger) = (tree_from(&old, clusters.len())?, Ledger::default());
+    let (found, cause) =
+        source.run(py, &ledger, Watch::on(threads), Phase::Neighbours, |measure, _, control| {
+            prediction::clusters(measure, &old, &clusters, seed, control.until(None))
+        })?;
+    unless_cut_short(found, cause)
+}
+
+fn unless_cut_short<T>(found: Option<T>, cause: Option<PyErr>) -> PyResult<T> {
+    cause.map_or_else(|| found.ok_or_else(|| input_error("the measure gave no distances")), Err)
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from math import nan
 from typing import Any, NamedTuple
@@ -38,6 +38,8 @@ class Observations(NamedTuple):
     """Where it holds words, if anywhere."""
     misfit: str | None
     """Why its words are no observations of its rows, and what to do."""
+    left_out: Mapping[int, str]
+    """The names of the rows that are ignored or empty, by their numbers."""
 
 
 class Choice(NamedTuple):
@@ -92,18 +94,21 @@ def of_grid(
     if codes:
         _number_the_words(values, [kept.index(place) for place in worded], codes)
     is_kept = _rows_kept(values, names, choice.ignored, grid.places)
-    if not is_kept.all():
-        labels = [(labels or range(len(values)))[row] for row in np.flatnonzero(is_kept).tolist()]
+    every = labels or range(len(values))
+    left_out = {row: str(every[row]) for row in np.flatnonzero(~is_kept).tolist()}
+    if left_out:
+        labels, values = [every[row] for row in np.flatnonzero(is_kept).tolist()], values[is_kept]
     faults = [_first_word(header[p], columns[p], grid.places, choice.missing) for p in worded[:5]]
     more = f"; and {len(worded) - 5:,} more" if worded[5:] else ""
 
     return Observations(
         labels,
-        values[is_kept],
+        values,
         grid.header and [header[place] for place in kept],
         "" if label is None else header[label],
         "; ".join(faults) + more or None,
         misfit(named(worded[:_COLUMNS_EXAMINED]), labelled),
+        left_out,
     )
 
 
@@ -219,5 +224,5 @@ def _number_the_words(values: Floats, worded: list[int], codes: dict[str, float]
 def _first_word(
     name: str, column: Sequence[Any], places: Sequence[str], missing: Collection[str]
 ) -> str:
-    row = next(row for row, cell in enumerate(column) if _numbers([cell], missing) is None)
-    return f"{quoted(name)} holds {quoted(column[row], 20)} at {places[row]}"
+    row, word = next(own for own in enumerate(column) if _numbers([own[1]], missing) is None)
+    return f"{quoted(name)} holds {quoted(word, 20)} at {places[row]}"

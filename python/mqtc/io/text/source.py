@@ -132,11 +132,14 @@ class Source:
                     kept += [chunk] if self.size <= _MOST_KEPT else []
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as cause:
             raise InputError(f"the compressed data is damaged or cut short ({cause})") from None
-        if self.size > self.unpack_limit:
-            raise too_large(self.unpack_limit)
+        self.check_unpacked(self.size)
         if self.size <= _MOST_KEPT:
             content = b"".join(kept)
             self._open_packed, self._packing = lambda: io.BytesIO(content), None
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.unpack_limit:
+            raise too_large(self.unpack_limit)
 
     @contextmanager
     def binary(self) -> Iterator[BinaryIO]:

@@ -7,6 +7,7 @@ pub(crate) mod nearest;
 mod planes;
 pub mod runs;
 pub mod sketch;
+pub mod sparse_table;
 pub mod table;
 
 use rayon::prelude::*;

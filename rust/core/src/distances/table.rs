@@ -30,53 +30,77 @@ const LANES: usize = 8;
 /// This many rows stay in the cache while all the others pass.
 const ROWS_AT_ONCE: usize = 16;
 
+/// Two rows side by side.
+pub(super) trait Paired {
+    fn columns(&self) -> usize;
+    /// Over the columns.
+    fn sum(&self, term: impl Fn(f64, f64) -> f64) -> f64;
+}
+
+/// A table in either form.
+pub trait Table: Measure {
+    /// Fills the square of all distances but for its diagonal, unless halted.
+    fn fill(&self, square: &mut [f64], halt: Halt);
+}
+
 impl Metric {
-    /// Makes the row a direction of length 1, if only that counts.
-    fn prepare(self, row: &mut [f64]) {
-        if matches!(self, Self::Cosine | Self::Correlation) {
-            let largest = row.iter().fold(0.0, |most, value| value.abs().max(most));
-            row.iter_mut().for_each(|value| *value /= largest);
-            if self == Self::Correlation {
-                let mean = row.iter().sum::<f64>() / row.len() as f64;
-                row.iter_mut().for_each(|value| *value -= mean);
-            }
-            let length = sum(row, row, |a, b| a * b).sqrt();
-            row.iter_mut().for_each(|value| *value /= length);
+    /// Makes the row a direction of length 1, if only that counts. It has so many more zeros, and
+    /// what they become is returned.
+    pub(super) fn prepare(self, row: &mut [f64], zeros: usize) -> f64 {
+        if !matches!(self, Self::Cosine | Self::Correlation) {
+            return 0.0;
         }
+        let largest = row.iter().fold(0.0, |most, value| value.abs().max(most));
+        row.iter_mut().for_each(|value| *value /= largest);
+        let mut mean = 0.0;
+        if self == Self::Correlation {
+            mean = row.iter().sum::<f64>() / (row.len() + zeros) as f64;
+            row.iter_mut().for_each(|value| *value -= mean);
+        }
+        let length = ([&*row; 2].sum(|a, b| a * b) + zeros as f64 * mean * mean).sqrt();
+        row.iter_mut().for_each(|value| *value /= length);
+        -mean / length
     }
 
     /// For prepared rows, whose sums are scaled up to stand for so many columns.
     #[inline(always)]
-    fn between(self, one: &[f64], other: &[f64], columns: usize) -> f64 {
-        let scale = columns as f64 / one.len() as f64;
-        let squares = || sum(one, other, |a, b| (a - b) * (a - b));
-        let differences = || sum(one, other, |a, b| (a - b).abs());
+    pub(super) fn between(self, rows: &impl Paired, columns: usize) -> f64 {
+        let scale = columns as f64 / rows.columns() as f64;
+        let squares = || rows.sum(|a, b| (a - b) * (a - b));
+        let differences = || rows.sum(|a, b| (a - b).abs());
         let share = |part: f64, whole: f64| if part == 0.0 { 0.0 } else { part / whole };
         match self {
             Self::Euclidean => (scale * squares()).sqrt(),
             Self::Cityblock => scale * differences(),
-            Self::Hamming => sum(one, other, |a, b| f64::from(a != b)) / one.len() as f64,
+            Self::Hamming => rows.sum(|a, b| f64::from(a != b)) / rows.columns() as f64,
             Self::Cosine | Self::Correlation => squares() / 2.0,
             Self::Jaccard => share(
-                sum(one, other, |a, b| f64::from((a != 0.0) != (b != 0.0))),
-                sum(one, other, |a, b| f64::from((a != 0.0) | (b != 0.0))),
+                rows.sum(|a, b| f64::from((a != 0.0) != (b != 0.0))),
+                rows.sum(|a, b| f64::from((a != 0.0) | (b != 0.0))),
             ),
-            Self::BrayCurtis => share(differences(), sum(one, other, |a, b| (a + b).abs())),
+            Self::BrayCurtis => share(differences(), rows.sum(|a, b| (a + b).abs())),
         }
     }
 
     /// On the columns where both have a value; NaN if there are none.
-    fn between_partial(self, one: &[f64], other: &[f64], shared: &mut [Vec<f64>; 2]) -> f64 {
+    pub(super) fn between_partial(
+        self,
+        one: &[f64],
+        other: &[f64],
+        shared: &mut [Vec<f64>; 2],
+    ) -> f64 {
         shared.iter_mut().for_each(Vec::clear);
         for (&a, &b) in one.iter().zip(other).filter(|(a, b)| !a.is_nan() && !b.is_nan()) {
             shared[0].push(a);
             shared[1].push(b);
         }
-        shared.iter_mut().for_each(|row| self.prepare(row));
+        for row in shared.iter_mut() {
+            self.prepare(row, 0);
+        }
         if shared[0].is_empty() {
             f64::NAN
         } else {
-            self.between(&shared[0], &shared[1], one.len())
+            self.between(&[&*shared[0], &*shared[1]], one.len())
         }
     }
 }
@@ -96,14 +120,24 @@ impl<'a> Rows<'a> {
     pub fn new(table: &'a mut [f64], columns: usize, metric: Metric) -> Self {
         let prepared = |row: &'a mut [f64]| {
             let is_whole = !row.iter().any(|value| value.is_nan());
-            is_whole.then(|| metric.prepare(row));
+            is_whole.then(|| metric.prepare(row, 0));
             (&*row, is_whole)
         };
         Self { rows: table.chunks_mut(columns).map(prepared).collect(), metric }
     }
 
-    /// Fills the square of all distances, unless halted.
-    pub fn fill(&self, square: &mut [f64], halt: Halt) {
+    #[inline(always)]
+    fn between(&self, one: Row, other: Row, shared: &mut [Vec<f64>; 2]) -> f64 {
+        if one.1 && other.1 {
+            self.metric.between(&[one.0, other.0], one.0.len())
+        } else {
+            self.metric.between_partial(one.0, other.0, shared)
+        }
+    }
+}
+
+impl Table for Rows<'_> {
+    fn fill(&self, square: &mut [f64], halt: Halt) {
         let n = self.rows.len();
         let blocks =
             square.par_chunks_mut(ROWS_AT_ONCE * n).zip(self.rows.par_chunks(ROWS_AT_ONCE));
@@ -111,15 +145,6 @@ impl<'a> Rows<'a> {
             fill_block(self, block, distances);
             halt.advance(block.len() as f64 / n as f64);
         });
-    }
-
-    #[inline(always)]
-    fn between(&self, one: Row, other: Row, shared: &mut [Vec<f64>; 2]) -> f64 {
-        if one.1 && other.1 {
-            self.metric.between(one.0, other.0, one.0.len())
-        } else {
-            self.metric.between_partial(one.0, other.0, shared)
-        }
     }
 }
 
@@ -155,12 +180,19 @@ fn fill_pairs(table: &Rows, pairs: &[Pair], distances: &mut [f64]) {
     }
 }
 
-#[inline(always)]
-fn sum(one: &[f64], other: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let (one, other) = (one.as_chunks::<LANES>(), other.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (a, b) in one.0.iter().zip(other.0) {
-        sums = std::array::from_fn(|lane| sums[lane] + term(a[lane], b[lane]));
+impl Paired for [&[f64]; 2] {
+    #[inline(always)]
+    fn columns(&self) -> usize {
+        self[0].len()
     }
-    one.1.iter().zip(other.1).map(|(&a, &b)| term(a, b)).chain(sums).sum()
+
+    #[inline(always)]
+    fn sum(&self, term: impl Fn(f64, f64) -> f64) -> f64 {
+        let (one, other) = (self[0].as_chunks::<LANES>(), self[1].as_chunks::<LANES>());
+        let mut sums = [0.0; LANES];
+        for (a, b) in one.0.iter().zip(other.0) {
+            sums = std::array::from_fn(|lane| sums[lane] + term(a[lane], b[lane]));
+        }
+        one.1.iter().zip(other.1).map(|(&a, &b)| term(a, b)).chain(sums).sum()
+    }
 }

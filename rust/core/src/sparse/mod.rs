@@ -14,6 +14,7 @@ mod insertion;
 mod linkage;
 mod nearest;
 pub mod placement;
+pub mod prediction;
 mod recall;
 pub mod regions;
 mod representatives;

@@ -48,9 +48,8 @@ pub fn place(measure: &dyn Measure, old: &Tree, seed: u64, control: &Control) ->
     let new: Vec<_> = (old.leaves() as u32..measure.objects() as u32).collect();
 
     control.enter(Phase::Neighbours);
-    let mut search = Search { measure, halt, found: Vec::new(), old: old.leaves() as u32 };
-    search.run(&tree, random)?;
-    let furthest = furthest_usual(measure, &tree, search.old, random, halt)?;
+    let found = nearest_old(measure, &tree, old.leaves(), random, halt)?;
+    let furthest = furthest_usual(measure, &tree, old.leaves() as u32, random, halt)?;
     // New objects may be nearer to one another than to any old one.
     let mut links: Links = vec![Vec::new(); measure.objects()];
     for (object, list) in (0..).zip(nearest::find(measure, &new, random, halt).lists) {
@@ -59,9 +58,8 @@ pub fn place(measure: &dyn Measure, old: &Tree, seed: u64, control: &Control) ->
             links[own.object as usize].push((own.distance, object));
         }
     }
-    let order = spanning::grown(links.len(), search.found.iter().copied(), |own| {
-        links[own].iter().copied()
-    });
+    let order =
+        spanning::grown(links.len(), found.iter().copied(), |own| links[own].iter().copied());
 
     control.enter(Phase::Start);
     tree.insert(measure, &order, halt);
@@ -70,16 +68,27 @@ pub fn place(measure: &dyn Measure, old: &Tree, seed: u64, control: &Control) ->
     let added = tree.nodes() - new.len()..tree.nodes();
     let around = added.flat_map(|node| tree.children(node).into_iter().chain([node]));
     let edges = fit::some_edges(measure, &tree, around, halt);
-    let outliers = search.found.iter().filter(|own| own.distance > furthest);
+    let outliers = found.iter().filter(|own| own.distance > furthest);
     (!halt.is_due()).then(|| Placed {
         outliers: outliers.map(|own| own.object).collect(),
-        nearest: search.found.iter().map(|own| (own.nearest, own.distance)).collect(),
+        nearest: found.iter().map(|own| (own.nearest, own.distance)).collect(),
         tree,
         edges,
     })
 }
 
-/// The search for the nearest old object of each new one. It measures no pair of old ones.
+/// The nearest of so many old objects to each new one. It measures no pair of old ones.
+pub(super) fn nearest_old(
+    measure: &dyn Measure,
+    tree: &Growing,
+    old: usize,
+    random: &mut Random,
+    halt: Halt,
+) -> Option<Vec<Step>> {
+    let mut search = Search { measure, halt, found: Vec::new(), old: old as u32 };
+    search.run(tree, random).map(|()| search.found)
+}
+
 struct Search<'a> {
     measure: &'a dyn Measure,
     halt: Halt<'a>,

@@ -64,7 +64,8 @@ impl Growing {
         }
     }
 
-    fn best_edges(&self, measure: &dyn Measure, wave: &[Step], halt: Halt) -> Vec<Edge> {
+    /// Where each object would go, if it came alone.
+    pub fn best_edges(&self, measure: &dyn Measure, wave: &[Step], halt: Halt) -> Vec<Edge> {
         let mut best: Vec<_> =
             wave.iter().map(|own| Reached::first(self.edge_of(own.nearest))).collect();
         // A copy stays beside its original.
