@@ -106,3 +106,20 @@ def test_the_bound_of_json_5_and_pickles_6():
     for result in (mqtc.read_result(STORED / "result-5.json"), pickled):
         assert (result.stopped_by, result.optimal, len(result.tree)) == ("stalled", False, 27)
         assert result.score < result.score_bound < 1
+
+
+def test_the_original_index_of_pickles_7():
+    result = pickle.loads((STORED / "result-7.pickle").read_bytes())
+    frame = result.to_frame(2, original_index=True)
+    assert frame["cluster"].to_dict() == {10: 0, 20: 0, 30: -1, 40: 1, 50: 1}
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_an_estimator_without_its_samples_opens_and_says_why_it_cannot_predict():
+    model = pickle.loads((STORED / "estimator-1.pickle").read_bytes())
+    assert (
+        model.labels_.tolist() == [0, 0, 1, 1] and model.get_params()["distance_threshold"] is None
+    )
+    with pytest.raises(mqtc.InputError, match="fit again"):
+        model.predict([[0]])
+    assert model.fit([[0], [1], [8], [9]]).predict([[7]]).tolist() == [1]
