@@ -12,6 +12,7 @@ import alignment_trees
 import best_known_scores
 import bootstraps
 import figure_speed
+import flat_clusters
 import genome_trees
 import large_matrices
 import listed_quartets
@@ -64,7 +65,11 @@ SECTIONS: dict[str, Callable[[], None]] = {
         weighted_genes.families,
         weighted_genes.many_genes,
         true_splits.splits,
-        true_splits.clusters,
+        flat_clusters.real_tables,
+        flat_clusters.table_speed,
+        flat_clusters.shape_sets,
+        flat_clusters.distant_groups,
+        flat_clusters.prediction,
         alignment_trees.alignments,
         bootstraps.calibration,
         bootstraps.ultrafast,

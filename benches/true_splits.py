@@ -1,4 +1,4 @@
-"""How true the answers are: splits beside NJ and FastME, and clusters beside Ward's method."""
+"""How many true splits are found, beside NJ and FastME."""
 
 from __future__ import annotations
 
@@ -60,29 +60,3 @@ def splits() -> None:
             yield row(f"`{name}` by `{compressor}`", [(groups_of(name), matrix)])
 
     table("true splits; time | NJ | FastME | uniform | near", rows())
-
-
-def clusters() -> None:
-    from sklearn import datasets
-    from sklearn.cluster import AgglomerativeClustering
-    from sklearn.metrics import adjusted_rand_score
-    from sklearn.preprocessing import scale
-
-    def row(name: str, rows: np.ndarray, kinds: np.ndarray) -> list[object]:
-        count = len(set(kinds))
-        methods = [mqtc.QuartetClustering(count, weighting=way) for way in ("uniform", "near")]
-        found = (method.fit_predict(rows) for method in (AgglomerativeClustering(count), *methods))
-        return [name, *(f"{adjusted_rand_score(kinds, groups):.2f}" for groups in found)]
-
-    def rows() -> Iterator[list[object]]:
-        for name in ("iris", "wine", "breast_cancer", "digits"):
-            rows, kinds = getattr(datasets, f"load_{name}")(return_X_y=True)
-            is_scaled = name in ("wine", "breast_cancer")
-            name = name.replace("_", " ") + ", scaled" * is_scaled
-            yield row(name, scale(rows) if is_scaled else rows, kinds)
-        yield row("two moons", *datasets.make_moons(400, noise=0.1, random_state=7))
-        yield row(
-            "round blobs", *datasets.make_blobs(600, 8, centers=6, cluster_std=4, random_state=7)
-        )
-
-    table("adjusted Rand index | Ward | uniform | near", rows())
