@@ -61,6 +61,11 @@ def test_a_column_of_texts_is_objects(make):
     assert np.array_equal(mqtc.ncd(make(texts)), mqtc.ncd(texts))
 
 
+def test_a_missing_vector_is_named():
+    with pytest.raises(InputError, match="row 1 of the column 'v' is not a list of 2 values"):
+        mqtc.cluster(pl.DataFrame({"v": [[1, 2], None, [3, 4]]}))
+
+
 def test_parquet_holds_a_table_or_distances(tmp_path):
     FRAME.to_parquet(path := tmp_path / "table.parquet")
     assert run("cluster", path).stdout.strip() == mqtc.cluster(FRAME).tree.to_newick()

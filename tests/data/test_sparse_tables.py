@@ -55,3 +55,5 @@ def test_faults_name_their_rows():
         values[7] = row
         with pytest.raises(mqtc.InputError, match=message):
             mqtc.distances(sparse.csr_array(values), metric=metric)
+    with pytest.raises(mqtc.InputError, match="not dia_matrix"):
+        mqtc.ncd(sparse.eye(5))

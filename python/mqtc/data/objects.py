@@ -59,7 +59,8 @@ class Objects(Measurable):
 
 
 def _checked(objects: Any, labels: Iterable[object] | None) -> Objects:
-    if isinstance(objects, bytes | bytearray) or not isinstance(objects, Iterable):
+    is_one = isinstance(objects, bytes | bytearray) or hasattr(objects, "tocsr")
+    if is_one or not isinstance(objects, Iterable):
         raise InputError(
             f"expected a list or mapping of objects, or a path, not {type(objects).__name__}"
         )

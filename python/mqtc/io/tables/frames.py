@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -27,6 +27,9 @@ class Frame:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.index), len(self.columns)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
 
     def to_numpy(self) -> NDArray[Any]:
         return np.array(self)
