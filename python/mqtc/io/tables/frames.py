@@ -28,6 +28,9 @@ class Frame:
     def shape(self) -> tuple[int, int]:
         return len(self.index), len(self.columns)
 
+    def __len__(self) -> int:
+        return len(self.index)
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)
 
