@@ -15,7 +15,6 @@ from mqtc.data.dataset import Dataset, Loading, OpenFile, places_of
 from mqtc.data.distances import distances_in, request_in
 from mqtc.io import foreign
 from mqtc.io.identify import Form, Kind
-from mqtc.io.tables import frames
 from mqtc.io.text.source import Source, is_folder, opened
 from mqtc.options import FOR_DISTANCES, FOR_TABLES, Options
 
@@ -34,8 +33,11 @@ def load(
     needs_gaps: bool = False,
 ) -> Dataset:
     """The data as the first of the kinds that takes it. A file of another kind is refused."""
-    source = frames.plain(source)
-    paths = _paths_in(source)
+    if not (paths := _paths_in(source)):
+        # This loads late, so that commands on distances start sooner.
+        from mqtc.io.tables.frames import plain
+
+        source = plain(source)
     loading = Loading(kinds, options or Options(), labels, paths, needs_gaps)
     found = _from_paths(loading).relabelled(labels) if paths else _from_value(source, loading)
     index = original_index(source, found, loading.options)
@@ -107,7 +109,9 @@ def _from_file(source: Source, loading: Loading) -> Dataset | None:
     """`None` for a file that is objects, if those are taken."""
     file = _identified(source, loading)
     if file.form.format == foreign.PARQUET:
-        return _from_value(frames.read_parquet(source), loading._replace(labels=None))
+        from mqtc.io.tables.frames import read_parquet
+
+        return _from_value(read_parquet(source), loading._replace(labels=None))
     found = _first(kind.of_file(file, loading) for kind in loading.kinds)
     if found or (loading.takes_objects and file.holds in (Kind.SEQUENCES, Kind.OTHER)):
         return found
