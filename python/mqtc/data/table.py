@@ -23,7 +23,7 @@ from mqtc.options import FOR_TABLES, NEEDS_A_TABLE, Options
 if TYPE_CHECKING:
     from mqtc._core import _Values
 
-# Without a column that makes more of the variance than this, a row seems near to all groups.
+# A row that lacks a column with more of the variance than this would seem near to all groups.
 _LEAST_SHARE_FILLED = 0.1
 # With more columns, a row's few nearest say less, and finding them takes as long as all pairs.
 _MOST_COLUMNS_OF_NARROW, _WIDE_SPARSE_FROM = 200, 5000
