@@ -28,7 +28,8 @@ _MODULES = {
     "matrix": ("DistanceMatrix", "read_matrix", "write_matrix"),
     "measures.ngd": ("ngd",),
     "quartets": ("QuartetCosts", "read_quartets"),
-    "result": ("Interrupted", "Result", "Step", "read_result", "write_tree"),
+    "result": ("Interrupted", "Result", "Step"),
+    "result_files": ("read_result", "write_tree"),
     "running.progress": ("Progress",),
     "tree": ("Tree",),
     "tree.reading": ("read_tree",),
@@ -51,7 +52,8 @@ if TYPE_CHECKING:
     from mqtc.matrix import DistanceMatrix, read_matrix, write_matrix
     from mqtc.measures.ngd import ngd
     from mqtc.quartets import QuartetCosts, read_quartets
-    from mqtc.result import Interrupted, Result, Step, read_result, write_tree
+    from mqtc.result import Interrupted, Result, Step
+    from mqtc.result_files import read_result, write_tree
     from mqtc.running.progress import Progress
     from mqtc.tree import Tree
     from mqtc.tree.reading import read_tree

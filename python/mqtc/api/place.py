@@ -12,7 +12,8 @@ from mqtc.context import Context
 from mqtc.measures.measure import Compressor
 from mqtc.options import Options
 from mqtc.pipeline.placing import loaded_for, placed
-from mqtc.result import Result, read_result_or_tree, tree_of
+from mqtc.result import Result, tree_of
+from mqtc.result_files import read_result_or_tree
 from mqtc.running.progress import ProgressLike
 from mqtc.tree.reading import TreeLike, as_tree, is_newick
 

@@ -28,7 +28,8 @@ from mqtc.options import FOR_ANY_DATA, Options
 from mqtc.pipeline.outputs import Output, check_outputs
 from mqtc.pipeline.plan import Demands, Plan
 from mqtc.pipeline.run import measure, run, warn_if_alone
-from mqtc.result import matrix_of, read_result_or_tree, tree_of
+from mqtc.result import matrix_of, tree_of
+from mqtc.result_files import read_result_or_tree
 from mqtc.running.progress import listening
 from mqtc.search.scoring import scores_of
 

@@ -31,7 +31,8 @@ from mqtc.io.trees.formats import SUFFIXES as TREE_SUFFIXES
 from mqtc.io.trees.newick import Shown, is_bare
 from mqtc.pipeline.outputs import Output, check_outputs
 from mqtc.pipeline.plan import Demands
-from mqtc.result import json_text, tree_of
+from mqtc.result import tree_of
+from mqtc.result_files import json_text
 from mqtc.shapes.support import caption
 from mqtc.tree import on_threads, shape_of
 from mqtc.tree.drawable import clusters_beside
